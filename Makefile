@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+STAGES := core train quantize codegen firmware host
+PIP := $(BIN)/python -m pip install --config-settings editable_mode=strict
+QUIETLY := > $(VENV)/pip.log 2>&1 || { cat $(VENV)/pip.log; exit 1; }
+
+.PHONY: demo test lint format install clean FORCE
+
+demo: install
+	$(BIN)/hartool demo -o build/demo
+
+test: install
+	$(BIN)/python -m pytest -n auto $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: install
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+install: $(VENV)/linked
+
+$(VENV)/installed: pyproject.toml
+	@echo "Installing hartool and its dependencies into $(VENV); the first time takes a few minutes."
+	@test -d $(BIN) || $(PYTHON) -m venv $(VENV)
+	@$(PIP) --editable '.[dev]' $(QUIETLY)
+	@touch $@
+
+# A strict editable install links each file, so it is redone when the list of files changes.
+$(VENV)/linked: $(VENV)/installed FORCE
+	@find $(STAGES) -type f ! -name '*.pyc' | sort > $@.new
+	@if cmp -s $@.new $@ && test -d build; then rm $@.new; else \
+	  $(PIP) --no-deps --no-build-isolation --editable . $(QUIETLY); mv $@.new $@; fi
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info

@@ -1,0 +1,1 @@
+"""C from an integer graph."""

@@ -1,0 +1,55 @@
+"""Recordings in memory, and what a model remembers of the ones that it was trained on."""
+
+from dataclasses import dataclass
+
+from hartool.arrays import Floats, Ints
+
+UNLABELLED = -1
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One column of samples. `unit` is empty when nobody stated it."""
+
+    name: str
+    unit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Evenly spaced samples with no gap, or consecutive rows of a feature table."""
+
+    source: str
+    """Where it came from, as shown to the user. The pieces of a file that has gaps share one source."""
+    samples: Floats
+    """(samples, channels), in each channel's unit. Finite, except for NaN in a feature table."""
+    labels: Ints
+    """(samples,), an index into the data set's classes, or UNLABELLED."""
+    subject: str | None = None
+    start_s: float = 0.0
+    """Time of the first sample since the start of its source. In a feature table, the first row's number."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Recordings that share their channels, rate and classes."""
+
+    recordings: tuple[Recording, ...]
+    channels: tuple[Channel, ...]
+    rate_hz: float | None
+    """None for a feature table."""
+    classes: tuple[str, ...]
+    test_subjects: tuple[str, ...] = ()
+    """The official test subjects of a public set."""
+
+
+@dataclass(frozen=True, eq=False)
+class Signature:
+    """The data that a model takes. Each array is (channels,), over the training samples, in their unit."""
+
+    channels: tuple[Channel, ...]
+    rate_hz: float | None
+    low: Floats
+    high: Floats
+    mean: Floats
+    deviation: Floats

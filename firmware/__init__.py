@@ -1,0 +1,1 @@
+"""C sources: runtime kernels, the link protocol, the bench application and boards."""

@@ -1,0 +1,1 @@
+"""Workflows, the command line, and everything that talks to a device."""

@@ -1,0 +1,41 @@
+"""The `hartool` command: its subcommands, and how their failures reach the user."""
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from hartool import __version__
+from hartool.errors import HartoolError
+from hartool.host.cli.console import reporting, say
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"hartool {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def hartool(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """From labelled wearable recordings to a bit-exact classifier on a microcontroller."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a class name may not fit the terminal's encoding
+    try:
+        with reporting():
+            app(arguments, prog_name="hartool")
+    except HartoolError as error:
+        say("Error", str(error), "bold red")
+        sys.exit(error.exit_code)

@@ -1,0 +1,1 @@
+"""Fixed-point primitives, calibration and the integer evaluator."""

@@ -1,0 +1,1 @@
+"""Readers, front ends, models and evaluation protocols."""

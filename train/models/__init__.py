@@ -1,0 +1,1 @@
+"""Classifiers: scikit-learn estimators that lower onto the graph."""

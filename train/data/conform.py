@@ -1,0 +1,48 @@
+"""Making new data fit a model: its channels, units and rate."""
+
+from dataclasses import replace
+
+from hartool.errors import InputError
+from hartool.recording import Channel, Dataset, Signature
+from hartool.train.data.drift import differences, signature_of
+from hartool.train.data.matching import match, rearranged
+from hartool.train.data.notices import Tally, log
+from hartool.train.data.options import DataOptions
+from hartool.train.data.read import Sources, read_data
+from hartool.train.data.resampling import resample
+
+__all__ = ["conform", "read_for", "resample", "signature_of"]
+
+
+def conform(dataset: Dataset, signature: Signature) -> Dataset:
+    """`dataset` with the channels, units and rate of `signature`. Warns if it is far from its ranges."""
+    if (dataset.rate_hz is None) != (signature.rate_hz is None):
+        kinds = ["rows of features", "recordings of samples"][:: 1 if dataset.rate_hz is None else -1]
+        raise InputError(
+            f"The data holds {kinds[0]}, but the model takes {kinds[1]}.", f"Give it {kinds[1]}."
+        )
+    tally = Tally()
+    sources = {recording.source for recording in dataset.recordings}
+    source = sources.pop() if len(sources) == 1 else "The data"
+    columns, factors = match(signature.channels, dataset.channels, source, "the model", tally)
+    tally.report()
+    stated = tuple(
+        Channel(wanted.name, dataset.channels[at].unit and wanted.unit)
+        for wanted, at in zip(signature.channels, columns, strict=True)
+    )
+    recordings = tuple(
+        replace(r, samples=rearranged(r.samples, columns, factors)) for r in dataset.recordings
+    )
+    dataset = replace(dataset, recordings=recordings, channels=stated)
+    if signature.rate_hz is not None and dataset.rate_hz != signature.rate_hz:
+        before, dataset = dataset.rate_hz, resample(dataset, signature.rate_hz)
+        log.info("%s: resampled from %g Hz to the model's %g Hz.", source, before, signature.rate_hz)
+    for warning in differences(dataset, signature):
+        log.warning("%s", warning)
+    return replace(dataset, channels=signature.channels)
+
+
+def read_for(signature: Signature, sources: Sources, options: DataOptions | None = None) -> Dataset:
+    """Read data for a model. Faults in channels that the model does not take do not count."""
+    options = replace(options or DataOptions(), rows=signature.rate_hz is None)
+    return conform(read_data(sources, options, needed=signature.channels), signature)

@@ -1,0 +1,59 @@
+"""Telling the user what was done to their data: one line for each kind of repair, however many files."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+log = logging.getLogger("hartool")
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    """Names for a message, cut short when there are many."""
+    texts = [shortened(str(name), 120) for name in names]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest or "none"
+
+
+def shortened(text: str, most: int = 60) -> str:
+    """A piece of a user's file for a message: short, and with nothing that a terminal would act on."""
+    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[:most])
+    return shown + "..." * (len(text) > most)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+@dataclass
+class _Entry:
+    first: str
+    count: int = 0
+    sources: set[str] = field(default_factory=set)
+
+
+class Tally:
+    """Counts repairs while files are read, and then reports each kind once."""
+
+    def __init__(self) -> None:
+        self._entries: dict[tuple[int, str, str], _Entry] = {}
+
+    def note(self, text: str, source: str, count: int = 1, noun: str = "", line: int | None = None) -> None:
+        """With a `noun`, the `{}` in `text` stands for the total: "Filled {}" gives "Filled 3 gaps"."""
+        self._add((logging.INFO, text, noun), source, count, line)
+
+    def warn(self, text: str, source: str, count: int = 1, noun: str = "", line: int | None = None) -> None:
+        self._add((logging.WARNING, text, noun), source, count, line)
+
+    def _add(self, key: tuple[int, str, str], source: str, count: int, line: int | None) -> None:
+        if count:
+            entry = self._entries.setdefault(key, _Entry(f"{source}, line {line}" if line else source))
+            entry.count += int(count)
+            entry.sources.add(source)
+
+    def report(self) -> None:
+        for (level, text, noun), entry in self._entries.items():
+            others = len(entry.sources) - 1
+            where = f"{entry.first} and {counted(others, 'other file')}" if others else entry.first
+            what = text.replace("{}", counted(entry.count, noun), 1) if noun else text
+            log.log(level, "%s: %s", where, what)
+        self._entries.clear()

@@ -1,0 +1,117 @@
+"""From what the user named to one data set."""
+
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from hartool import limits
+from hartool.errors import InputError
+from hartool.recording import Channel, Dataset
+from hartool.train.data import selection
+from hartool.train.data.cache import cached
+from hartool.train.data.combining import combine
+from hartool.train.data.files import File, find_files
+from hartool.train.data.layouts import layouts
+from hartool.train.data.layouts.layout import Layout, Request, matching
+from hartool.train.data.names import require
+from hartool.train.data.notices import Tally, listed
+from hartool.train.data.options import DataOptions
+from hartool.train.data.resampling import check_rate
+from hartool.train.data.tables import read_tables
+
+Sources = str | Path | Sequence[str | Path]
+
+
+def read_data(
+    sources: Sources, options: DataOptions | None = None, *, needed: Sequence[Channel] = ()
+) -> Dataset:
+    """Read files, folders, archives or public sets. Data that has all of `needed` gives just those."""
+    options = options or DataOptions()
+    if options.rate is not None:
+        check_rate(options.rate)
+    names = [sources] if isinstance(sources, str | Path) else list(sources)
+    if not names:
+        raise InputError("No data was named.", "Name a file, a folder, an archive or a public set.")
+    tally = Tally()
+    with ExitStack() as archives:
+        groups: dict[str | None, dict[object, File]] = {}
+        for name in names:
+            files = find_files(_located(name), archives)
+            if not files:
+                raise InputError(f"{name} holds no files.", "Name a folder or an archive of recordings.")
+            group = groups.setdefault(_layout_of(files, name), {})
+            for file in files:
+                if group.setdefault(file.path, file) is not file:
+                    tally.note("named twice, and read once.", file.source)
+        requests = {
+            name: Request(list(files.values()), options, needed, tally) for name, files in groups.items()
+        }
+        if options.task and list(requests) == [None]:
+            raise InputError(
+                "--task is for the public sets.", "Choose your own classes with --classes and --merge."
+            )
+        datasets = [
+            _read_layout(layouts()[name], r) if name else read_tables(r) for name, r in requests.items()
+        ]
+    dataset = datasets[0] if len(datasets) == 1 else combine(datasets, tally)
+    dataset = selection.keep_subjects(dataset, options.subjects)
+    dataset = selection.keep_classes(selection.merge_classes(dataset, options.merge), options.classes)
+    _check_limits(dataset)
+    tally.report()
+    return dataset
+
+
+def _located(name: str | Path) -> Path:
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's own raises for an unknown user)
+    if name != "" and os.path.exists(path):  # noqa: PTH110 (Path's own raises for a name that is too long)
+        return path
+    if (public := str(name).lower().replace("-", "_")) in layouts():
+        if cached(public).is_dir():
+            return cached(public)
+        raise InputError(f"The public set {public} is not downloaded.", f"Run: hartool data get {public}")
+    raise InputError(
+        f"There is no file or folder '{name}'.", "Check the path. `hartool data list` names the public sets."
+    )
+
+
+def _layout_of(files: Sequence[File], name: str | Path) -> str | None:
+    if len(files) == 1 and files[0].named:
+        return None
+    found = [layout.name for layout in layouts().values() if matching(files, layout.marker)]
+    if len(found) > 1:
+        raise InputError(f"{name} holds several public sets: {listed(found)}.", "Name the folder of one.")
+    return found[0] if found else None
+
+
+def _read_layout(layout: Layout, request: Request) -> Dataset:
+    options = request.options
+    task = None
+    if options.task:
+        if not layout.tasks:
+            raise InputError(f"{layout.name} has no tasks.", "Choose classes with --classes and --merge.")
+        task = list(layout.tasks)[require(options.task, list(layout.tasks), "task", layout.name)]
+    dataset = layout.read(replace(request, options=replace(options, task=task)))
+    if options.rate and options.rate != dataset.rate_hz:
+        rate = f"is at {dataset.rate_hz:g} Hz" if dataset.rate_hz else "is a feature table"
+        raise InputError(f"{layout.name} {rate}, but --rate says {options.rate:g} Hz.", "Leave --rate out.")
+    if options.channels:
+        dataset = selection.keep_channels(
+            dataset, selection.channel_indices(dataset.channels, options.channels)
+        )
+    if task and layout.tasks[task]:
+        new = {old: name for name, members in layout.tasks[task].items() for old in members}
+        dataset = selection.renamed(
+            dataset, [new.get(name) for name in dataset.classes], list(layout.tasks[task])
+        )
+    return replace(dataset, channels=selection.with_units(dataset.channels, options.units))
+
+
+def _check_limits(dataset: Dataset) -> None:
+    if len(dataset.classes) > limits.MAX_CLASSES:
+        raise InputError(
+            f"The data has {len(dataset.classes):,} classes ({listed(dataset.classes, 4)}); "
+            f"the limit is {limits.MAX_CLASSES}.",
+            "Check where the labels come from (--label-column, --label-from), or choose some with --classes.",
+        )

@@ -1,0 +1,102 @@
+"""Choosing subjects, classes and channels."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hartool.arrays import Ints
+from hartool.errors import InputError
+from hartool.recording import UNLABELLED, Channel, Dataset
+from hartool.train.data.matching import locate, rearranged
+from hartool.train.data.names import in_order, require, words
+from hartool.train.data.notices import listed
+from hartool.train.data.units import spelled
+
+
+def subjects_of(dataset: Dataset) -> list[str]:
+    return in_order({r.subject for r in dataset.recordings if r.subject is not None})
+
+
+def class_counts(dataset: Dataset) -> dict[str, int]:
+    """How many samples each class has."""
+    counts = np.zeros(len(dataset.classes) + 1, np.int64)
+    for recording in dataset.recordings:
+        counts += np.bincount(recording.labels - UNLABELLED, minlength=len(counts))
+    return dict(zip(dataset.classes, counts[1:].tolist(), strict=True))
+
+
+def translated(labels: Ints, old: Sequence[str | None], new: Sequence[str]) -> Ints:
+    """Indices into `old` as indices into `new`. A name that `new` lacks becomes UNLABELLED."""
+    index: dict[str | None, int] = {name: at for at, name in enumerate(new)}
+    table = np.array([*(index.get(name, UNLABELLED) for name in old), UNLABELLED], np.int32)
+    return table[labels]
+
+
+def renamed(dataset: Dataset, names: Sequence[str | None], classes: Sequence[str]) -> Dataset:
+    """`dataset` with its classes called `names`, and of those only `classes`."""
+    recordings = tuple(replace(r, labels=translated(r.labels, names, classes)) for r in dataset.recordings)
+    return replace(dataset, recordings=recordings, classes=tuple(classes))
+
+
+def _class(asked: str, dataset: Dataset) -> int:
+    if not dataset.classes:
+        raise InputError("The data has no labels to choose from.", "Say where they are with --label-from.")
+    return require(asked, dataset.classes, "class")
+
+
+def merge_classes(dataset: Dataset, merge: Mapping[str, Sequence[str]]) -> Dataset:
+    taken: dict[int, str] = {}
+    for new, members in merge.items():
+        for member in members:
+            if taken.setdefault(_class(member, dataset), new) != new:
+                raise InputError(f"The class {member!r} is merged twice.", "Name it in one --merge only.")
+    names = [taken.get(index, name) for index, name in enumerate(dataset.classes)]
+    return renamed(dataset, names, list(dict.fromkeys(names))) if merge else dataset
+
+
+def keep_classes(dataset: Dataset, asked: Sequence[str]) -> Dataset:
+    kept = sorted({_class(name, dataset) for name in asked})
+    return renamed(dataset, dataset.classes, [dataset.classes[at] for at in kept]) if asked else dataset
+
+
+def keep_subjects(dataset: Dataset, asked: Sequence[str]) -> Dataset:
+    if not asked:
+        return dataset
+    subjects = subjects_of(dataset)
+    if not subjects:
+        raise InputError(
+            "The data has no subjects to choose from.", "Say where they are with --subject-from."
+        )
+    kept = {subjects[require(name, subjects, "subject")] for name in asked}
+    return replace(dataset, recordings=tuple(r for r in dataset.recordings if r.subject in kept))
+
+
+def channel_indices(channels: Sequence[Channel], asked: Sequence[str], where: str = "The data") -> list[int]:
+    """Each name means one channel or, like `acc` or `chest_gyro`, all the channels that have its words."""
+    indices = []
+    for name, index in zip(asked, locate([Channel(name) for name in asked], channels), strict=True):
+        group = [at for at, c in enumerate(channels) if set(words(name) or [name]) <= set(words(c.name))]
+        if index is None and not group:
+            require(name, [channel.name for channel in channels], "channel", where)
+        indices += group if index is None else [index]
+    return list(dict.fromkeys(indices))
+
+
+def keep_channels(dataset: Dataset, indices: Sequence[int]) -> Dataset:
+    recordings = tuple(replace(r, samples=rearranged(r.samples, indices)) for r in dataset.recordings)
+    return replace(dataset, recordings=recordings, channels=tuple(dataset.channels[at] for at in indices))
+
+
+def with_units(channels: Sequence[Channel], units: Sequence[str]) -> tuple[Channel, ...]:
+    """One unit is for the channels that state none. A unit for each channel overrules what they state."""
+    if not units:
+        return tuple(channels)
+    if len(units) == len(channels):
+        return tuple(Channel(c.name, spelled(unit)) for c, unit in zip(channels, units, strict=True))
+    if len(units) == 1:
+        return tuple(Channel(c.name, c.unit or spelled(units[0])) for c in channels)
+    raise InputError(
+        f"--units has {len(units)} units for {len(channels)} channels ({listed(c.name for c in channels)}).",
+        "Give one unit for all, or one for each.",
+    )

@@ -1,0 +1,1 @@
+"""For each statistic, the C that computes it."""

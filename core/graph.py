@@ -1,0 +1,165 @@
+"""The schema of the float and the integer graph: filters, one segmenter, then a chain of stages.
+
+Values pass between operations as arrays:
+
+- signals, (samples, width), into and out of filters;
+- segments, (segments, width, length), out of a segmenter that cuts stretches of signal;
+- vectors, (segments, width), everywhere else.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from hartool.arrays import Array, Floats, Ints
+
+SAMPLE_BOUND = 1 << 15
+"""Bound of samples, signals and features, which use all of int16."""
+ACTIVATION_BOUND = 1 << 13
+"""Bound of activations. With 14 bits, a sum of products with 16-bit weights still has room in 32."""
+SCORE_BOUND = 1 << 30
+"""Bound of 32-bit values, so that the difference of two fits 32 unsigned bits."""
+
+State = Any
+"""What an operation carries from one call to the next. It is None before the first."""
+
+
+class GraphError(ValueError):
+    """Operations that do not fit together, or whose numbers could overflow."""
+
+
+def require(condition: object, claim: str) -> None:
+    if not condition:
+        raise GraphError(f"expected that {claim}")
+
+
+def require_array(array: Array, dtype: type[np.generic], shape: tuple[int, ...], name: str) -> None:
+    require(array.dtype == dtype and array.shape == shape, f"{name} is {np.dtype(dtype)} of shape {shape}")
+    require(np.isfinite(array).all(), f"{name} is finite")
+
+
+@dataclass(frozen=True)
+class Port:
+    """The type of the values between two operations."""
+
+    width: int
+    length: int | None = None
+    """Samples in a segment; None for signals and vectors."""
+    bound: int | None = None
+    """No input to the graph makes a value larger in magnitude than this. None in a float graph."""
+
+    def require_vector(self, bound: int | None) -> None:
+        """Check for float vectors or, given a `bound`, for integer vectors within it."""
+        require(self.length is None, "the input is a vector")
+        self.require_bound(bound)
+
+    def require_bound(self, bound: int | None) -> None:
+        if bound is None:
+            require(self.bound is None, "the input is float")
+        else:
+            require(self.bound is not None and self.bound <= bound, f"the input is integer within {bound}")
+
+
+@dataclass(frozen=True, eq=False)
+class Op:
+    """An operation, `(state, input) -> (state, output)`. Any chunking of the input gives the same output."""
+
+    kind: ClassVar[str]
+    """Its name in a model file."""
+    kinds: ClassVar[dict[str, type["Op"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            Op.kinds[cls.kind] = cls
+
+    @property
+    def name(self) -> str:
+        """The same for an operation's float and integer form, and fit for a C identifier."""
+        return self.kind.removeprefix("fixed_")
+
+    def output(self, given: Port) -> Port:
+        """The type of its output. Raises GraphError if it is malformed or cannot take `given`."""
+        raise NotImplementedError
+
+    def apply(self, values: Array) -> Array:
+        """The float definition of an operation without state."""
+        raise NotImplementedError
+
+    def step(self, state: State, values: Array) -> tuple[State, Array]:
+        """The float definition."""
+        return None, self.apply(values)
+
+
+@dataclass(frozen=True, eq=False)
+class FixedOp(Op):
+    """An integer operation. Its definition is in `hartool.quantize`."""
+
+    scale: Floats
+    """(width,), the float value of one count of each output."""
+
+    def port(self, width: int, bound: int, length: int | None = None) -> Port:
+        require_array(self.scale, np.float64, (width,), "scale")
+        require((self.scale > 0).all(), "scales are positive")
+        return Port(width, length, bound)
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """What a segmenter emits. Indices count samples from the start of the stream."""
+
+    sample: Ints
+    """(segments,), the sample that each result will be reported at."""
+    first: Ints
+    last: Ints
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Segmenter(Op):
+    """Turns signals into segments."""
+
+    def split(self, state: State, signals: Array) -> tuple[State, Segments]:
+        """Find and cut the segments that `signals` complete."""
+        raise NotImplementedError
+
+    def cut(self, signals: Array, at: Ints) -> Segments:
+        """Cut a whole recording's `signals` at given samples, such as annotated ones."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """The path from raw samples to a label or, without a final decision, to features."""
+
+    channels: int
+    filters: tuple[Op, ...]
+    segmenter: Segmenter
+    stages: tuple[Op, ...] = ()
+
+    @property
+    def ops(self) -> tuple[Op, ...]:
+        return (*self.filters, self.segmenter, *self.stages)
+
+    def output(self, *, fixed: bool) -> Port:
+        """Check the whole graph and, if it is `fixed`, that no input can overflow it."""
+        return chain_output(self.ops, Port(self.channels, None, SAMPLE_BOUND if fixed else None))
+
+
+def chain_output(ops: Iterable[Op], port: Port) -> Port:
+    for op in ops:
+        try:
+            port = op.output(port)
+        except GraphError as error:
+            raise GraphError(f"{op.name}: {error}") from None
+    return port
+
+
+def stage_names(ops: Iterable[Op]) -> list[str]:
+    """A distinct name for each operation: `dense1` and `dense2` where there are two, else `dense`."""
+    names = [op.name for op in ops]
+    return [
+        f"{name}{names[: index + 1].count(name)}" if names.count(name) > 1 else name
+        for index, name in enumerate(names)
+    ]

@@ -1,0 +1,119 @@
+"""A trained model: everything that a model file holds."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hartool.encoding import Encoding
+from hartool.graph import Graph, Op, require, require_array
+from hartool.limits import MAX_CLASSES, MAX_FEATURES
+from hartool.ops.decide import Decide, FixedDecide
+from hartool.ops.windows import Rows
+from hartool.recording import Signature
+
+UNKNOWN = "unknown"
+"""The name of the label after the last class."""
+
+
+@dataclass(frozen=True)
+class StageError:
+    """What quantization costs up to and including one stage, on the calibration data."""
+
+    stage: str
+    bits: int | None
+    """The width of its weights, if it has any."""
+    error: float
+    """RMS difference from float, as a share of the float values' deviation."""
+    agreement: float
+    """The share of labels that equal float's, when the stages after this one run in float."""
+
+
+@dataclass(frozen=True)
+class Quantization:
+    stages: tuple[StageError, ...]
+    segments: int
+    """How many it was calibrated on."""
+
+    @property
+    def agreement(self) -> float:
+        return self.stages[-1].agreement
+
+    @property
+    def worst_stage(self) -> str:
+        """The stage at which the agreement falls most."""
+        falls = -np.diff([1.0, *(stage.agreement for stage in self.stages)])
+        return self.stages[int(falls.argmax())].stage
+
+
+@dataclass(frozen=True)
+class ClassFigures:
+    precision: float
+    recall: float
+    f1: float
+    support: int
+
+
+@dataclass(frozen=True)
+class Figures:
+    """How a model did on test data. Rates are fractions, and of fixed point unless they say otherwise."""
+
+    protocol: str
+    n: int
+    """Segments with one label throughout: those that accuracies count."""
+    float_accuracy: float
+    fixed_accuracy: float
+    majority_n: int
+    majority_accuracy: float
+    """Over the segments that have a label on more than half of their samples."""
+    results: int
+    agreement: float
+    """Over all results, labelled or not."""
+    macro_f1: float
+    per_class: dict[str, ClassFigures]
+    confusion: tuple[tuple[int, ...], ...]
+    """A row for each true class, and a column for each answer. The last column is unknown."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    classes: tuple[str, ...]
+    signature: Signature
+    encoding: Encoding
+    reference: Graph
+    """The float graph."""
+    fixed: Graph
+    """The integer graph: the specification of the device."""
+    quantization: Quantization
+    training: dict[str, Any] = field(default_factory=dict)
+    """How it was trained, as plain JSON values. For people to read; nothing depends on it."""
+    test: Figures | None = None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The name of every value of a result's label, all distinct."""
+        unknown = UNKNOWN
+        while unknown in self.classes:
+            unknown = f"({unknown})"
+        return (*self.classes, unknown)
+
+    def check(self) -> None:
+        """Raise GraphError unless the parts fit together and no input can overflow the integer graph."""
+        classes, channels = len(self.classes), len(self.signature.channels)
+        require(2 <= len(set(self.classes)) == classes <= MAX_CLASSES, "it has distinct classes")
+        require(1 <= channels <= MAX_FEATURES, "it has channels")
+        rate = self.signature.rate_hz
+        require(isinstance(self.fixed.segmenter, Rows) if rate is None else rate > 0, "its rate is positive")
+        for name in ("low", "high", "mean", "deviation"):
+            require_array(getattr(self.signature, name), np.float64, (channels,), name)
+        self.encoding.check(channels)
+        require(self.quantization.stages, "it has a table of errors")
+        decisions: list[tuple[Graph, type[Op]]] = [(self.reference, Decide), (self.fixed, FixedDecide)]
+        for graph, decision in decisions:
+            require(graph.channels == channels, "its graphs take its channels")
+            last = [isinstance(op, decision) for op in graph.ops]
+            require(last[-1] and sum(last) == 1, "its graphs end in a decision")
+            require(graph.output(fixed=graph is self.fixed).width == classes + 2, "each class has a score")
+        if self.test:
+            shape = {len(row) for row in self.test.confusion}, len(self.test.confusion)
+            require(shape == ({classes + 1}, classes), "its confusion matrix has its classes")

@@ -1,0 +1,96 @@
+"""Running a graph. The float and the integer evaluator differ only in the definitions that they pass."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hartool.arrays import Array, Ints
+from hartool.graph import Graph, Op, Segmenter, Segments, State
+
+_BATCH_VALUES = 1 << 19
+"""Overlapping segments are views of one array. Stages copy them, so they get this many values at a time."""
+
+
+@dataclass(frozen=True)
+class Definitions:
+    step: Callable[[Op, State, Array], tuple[State, Array]]
+    split: Callable[[Segmenter, State, Array], tuple[State, Segments]]
+
+
+FLOAT = Definitions(
+    step=lambda op, state, values: op.step(state, values),
+    split=lambda segmenter, state, signals: segmenter.split(state, signals),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A model's answers, one a segment. From an integer graph, confidence is Q15 and scores are counts."""
+
+    sample: Ints
+    first: Ints
+    last: Ints
+    label: Ints
+    confidence: Array
+    scores: Array
+
+    @classmethod
+    def of(cls, decided: Segments) -> "Results":
+        label, confidence, scores = decided.values[:, 0], decided.values[:, 1], decided.values[:, 2:]
+        return cls(decided.sample, decided.first, decided.last, label.astype(np.int64), confidence, scores)
+
+    def __len__(self) -> int:
+        return len(self.sample)
+
+
+def step_chain(
+    ops: Sequence[Op], states: State, values: Array, definitions: Definitions = FLOAT
+) -> tuple[State, Array]:
+    """Run `ops` one after another, as one operation."""
+    after = []
+    for op, before in zip(ops, states or [None] * len(ops), strict=True):
+        state, values = definitions.step(op, before, values)
+        after.append(state)
+    return after, values
+
+
+def step_batches(
+    ops: Sequence[Op], states: State, values: Array, definitions: Definitions = FLOAT
+) -> tuple[State, Array]:
+    """`step_chain` in bounded memory. With no values, it still gives an array of the right width."""
+    batch = max(1, _BATCH_VALUES // int(np.prod(values.shape[1:])))
+    parts = []
+    for start in range(0, max(len(values), 1), batch):
+        states, part = step_chain(ops, states, values[start : start + batch], definitions)
+        parts.append(part)
+    return states, np.concatenate(parts)
+
+
+class Stream:
+    """A graph in motion: push samples in chunks of any size."""
+
+    def __init__(self, graph: Graph, definitions: Definitions = FLOAT) -> None:
+        self._graph = graph
+        self._definitions = definitions
+        self._filters: State = None
+        self._segmenter: State = None
+        self._stages: State = None
+
+    def push(self, samples: Array) -> Segments:
+        """Take (samples, channels) and return the last stage's output for each segment they complete."""
+        graph, definitions = self._graph, self._definitions
+        self._filters, signals = step_chain(graph.filters, self._filters, samples, definitions)
+        self._segmenter, segments = definitions.split(graph.segmenter, self._segmenter, signals)
+        if not graph.stages:
+            return segments
+        self._stages, values = step_batches(graph.stages, self._stages, segments.values, definitions)
+        return replace(segments, values=values)
+
+
+def run(graph: Graph, samples: Array, definitions: Definitions = FLOAT, at: Ints | None = None) -> Segments:
+    """Run a whole recording. With `at`, segments are cut at those samples and not where the graph would."""
+    if at is None:
+        return Stream(graph, definitions).push(samples)
+    segments = graph.segmenter.cut(step_chain(graph.filters, None, samples, definitions)[1], at)
+    return replace(segments, values=step_batches(graph.stages, None, segments.values, definitions)[1])

@@ -1,0 +1,1 @@
+"""For each operation, the rule that quantizes it and its integer definition."""

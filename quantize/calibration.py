@@ -1,0 +1,59 @@
+"""Running recordings through both graphs as far as the segmenter, to get pairs of segments to calibrate on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hartool.arrays import Array, Floats
+from hartool.encoding import Encoding
+from hartool.errors import InputError
+from hartool.graph import Graph
+from hartool.progress import track
+from hartool.quantize.evaluator import run_fixed
+from hartool.stream import run
+
+MAX_SEGMENTS = 8192
+_MAX_VALUES = 1 << 24
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """The same segments three ways."""
+
+    floats: Array
+    rounded: Array
+    """From the float filters, on samples rounded to counts."""
+    counts: Array
+    paired: float
+    """The share of segments that both graphs cut at the same sample."""
+
+
+def calibrate(
+    reference: Graph, fixed: Graph, encoding: Encoding, recordings: Sequence[Floats]
+) -> Calibration:
+    """An even sample of all segments, labelled or not, since a device meets both. Both graphs lack stages."""
+    port = reference.output(fixed=False)
+    most = min(MAX_SEGMENTS, max(256, _MAX_VALUES // (port.width * (port.length or 1))))
+    total = sum(map(len, recordings))
+    parts: list[tuple[Array, Array, Array]] = []
+    found = paired = 0
+    for samples in track(recordings, "Calibrating"):
+        counts = encoding.counts(samples)
+        floats, integers = run(reference, encoding.centre(samples)), run_fixed(fixed, counts)
+        at, in_floats, in_integers = np.intersect1d(floats.sample, integers.sample, return_indices=True)
+        found, paired = found + len(floats.sample) + len(integers.sample) - len(at), paired + len(at)
+        share = min(len(at), -(-most * len(samples) // max(total, 1)))
+        kept = np.linspace(0, len(at), share, endpoint=False).astype(int)
+        rounded = run(reference, counts / encoding.counts_per_unit, at=at[kept])
+        parts.append(
+            (
+                floats.values[in_floats[kept]],
+                rounded.values,
+                integers.values[in_integers[kept]].astype(np.int16),
+            )
+        )
+    if not paired:
+        raise InputError("The recordings are too short to hold one segment.", "Give longer recordings.")
+    exact, from_rounded, in_counts = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return Calibration(exact, from_rounded, in_counts, paired / found)

@@ -1,0 +1,45 @@
+"""The integer evaluator: the specification of the device. Each file in `ops/` registers its definitions here."""
+
+from functools import singledispatch
+
+from hartool.arrays import Array, Ints
+from hartool.discovery import import_all
+from hartool.graph import Graph, Op, Segmenter, Segments, State
+from hartool.quantize.primitives import wide
+from hartool.stream import Definitions, run
+
+
+@singledispatch
+def apply(op: Op, values: Array) -> Array:
+    """The definition of an integer operation without state."""
+    raise NotImplementedError(f"{op.kind} has no integer definition")
+
+
+@singledispatch
+def step(op: Op, state: State, values: Array) -> tuple[State, Array]:
+    """The definition of an integer operation. Values are int64 arrays that stay within their port's bound."""
+    return None, apply(op, values)
+
+
+@singledispatch
+def split(segmenter: Segmenter, state: State, signals: Array) -> tuple[State, Segments]:
+    """The definition of an integer segmenter. One that does no arithmetic needs none of its own."""
+    return segmenter.split(state, signals)
+
+
+def _step(op: Op, state: State, values: Array) -> tuple[State, Array]:
+    import_all("hartool.quantize.ops")
+    return step(op, state, wide(values))
+
+
+def _split(segmenter: Segmenter, state: State, signals: Array) -> tuple[State, Segments]:
+    import_all("hartool.quantize.ops")
+    return split(segmenter, state, wide(signals))
+
+
+FIXED = Definitions(_step, _split)
+
+
+def run_fixed(graph: Graph, counts: Ints, at: Ints | None = None) -> Segments:
+    """Run a whole recording, (samples, channels) in counts, through an integer graph."""
+    return run(graph, counts, FIXED, at)

@@ -1,0 +1,29 @@
+import numpy as np
+
+from hartool.arrays import Array
+from hartool.graph import Op
+from hartool.ops.decide import Decide, FixedDecide
+from hartool.quantize.evaluator import apply
+from hartool.quantize.primitives import Q15, exp2_q15, log2_q15
+from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, shared_scale
+
+
+@demand_of.register
+def _demand(op: Decide, after: Demand) -> Demand:
+    return Demand(shared=True)
+
+
+@quantize_op.register
+def _quantize(op: Decide, context: Context) -> Op:
+    gain = op.gain * shared_scale(context) * np.log2(np.e) * Q15
+    # At a shift of 32, the device takes the upper word of one multiplication.
+    shift = 32 if gain < 0.5 else max(0, 30 - int(np.ceil(np.log2(gain))))
+    multiplier = min(round(gain * 2**shift), 2**31 - 1)
+    return FixedDecide(np.concatenate([[1.0, 1 / Q15], context.scale]), multiplier, shift)
+
+
+@apply.register
+def _apply(op: FixedDecide, values: Array) -> Array:
+    behind = (values.max(axis=1, keepdims=True) - values) * op.multiplier >> op.shift
+    total = exp2_q15(15 * Q15 - np.minimum(behind, 16 * Q15)).sum(axis=1)
+    return np.column_stack([values.argmax(axis=1), exp2_q15(30 * Q15 - log2_q15(total)), values])

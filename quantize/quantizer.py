@@ -1,0 +1,162 @@
+"""From a float graph to an integer graph, with the narrowest weights that keep its answers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hartool.arrays import Array, Floats
+from hartool.discovery import import_all
+from hartool.encoding import Encoding
+from hartool.errors import InputError
+from hartool.graph import SAMPLE_BOUND, FixedOp, Graph, Op, Port, Segmenter, stage_names
+from hartool.model import Quantization, StageError
+from hartool.progress import task
+from hartool.quantize.calibration import calibrate
+from hartool.quantize.evaluator import FIXED
+from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, weight_count
+from hartool.stream import step_batches
+
+WANTED_AGREEMENT = 0.997
+MIN_BITS, MAX_BITS = 4, 16
+
+
+@dataclass(frozen=True, eq=False)
+class Quantized:
+    """An integer operation, and its output on the calibration data."""
+
+    op: Op
+    port: Port
+    scale: Floats
+    counts: Array
+
+
+def check_bits(bits: int | None) -> None:
+    if bits is not None and not MIN_BITS <= bits <= MAX_BITS:
+        raise InputError(f"Weights cannot have {bits} bits.", f"Choose {MIN_BITS} to {MAX_BITS}, or auto.")
+
+
+def quantize_graph(
+    reference: Graph, encoding: Encoding, recordings: Sequence[Floats], bits: int | None = None
+) -> tuple[Graph, Quantization]:
+    """Quantize `reference`, calibrating on `recordings` in physical units. `bits` of None is automatic."""
+    check_bits(bits)
+    import_all("hartool.quantize.ops")
+    front, port, scale = _quantize_front(reference, encoding)
+    data = calibrate(replace(reference, stages=()), front, encoding, recordings)
+    with task("Quantizing"):
+        floats = float_values(reference.stages, data.floats)
+        chain = _Chain(reference.stages, floats, Quantized(front.segmenter, port, scale, data.counts))
+        widths, stages = chain.narrowest() if bits is None else chain.with_bits(bits)
+        names = stage_names(reference.ops)
+        first = len(names) - len(stages)
+        errors = [chain.error("input", None, 0, data.rounded)]
+        errors.append(chain.error("+".join(names[:first]), None, 0, _in_units(chain.source)))
+        errors += [
+            chain.error(name, widths.get(index), index + 1, _in_units(stage))
+            for index, (name, stage) in enumerate(zip(names[first:], stages, strict=True))
+        ]
+    errors[1:] = [replace(error, agreement=error.agreement * data.paired) for error in errors[1:]]
+    fixed = replace(front, stages=tuple(stage.op for stage in stages))
+    return fixed, Quantization(tuple(errors), len(data.floats))
+
+
+def float_values(ops: Sequence[Op], values: Array) -> list[Array]:
+    """The input of each of `ops`, and the output of the last."""
+    found = [values]
+    for op in ops:
+        found.append(step_batches([op], None, found[-1])[1])
+    return found
+
+
+def chain_demands(ops: Sequence[Op], last: Demand) -> list[Demand]:
+    """What is asked of the input of each of `ops`, and of the output of the last."""
+    demands = [last]
+    for op in reversed(ops):
+        demands.insert(0, demand_of(op, demands[0]))
+    return demands
+
+
+def quantize_stage(op: Op, source: Quantized, floats: Array, bits: int, demand: Demand) -> Quantized:
+    """Quantize `op`, whose input is `floats` in the float graph and the output of `source` in the other."""
+    fixed = quantize_op(op, Context(source.port, source.scale, floats, source.counts, bits, demand))
+    scale = fixed.scale if isinstance(fixed, FixedOp) else source.scale
+    return Quantized(
+        fixed, fixed.output(source.port), scale, step_batches([fixed], None, source.counts, FIXED)[1]
+    )
+
+
+def _quantize_front(reference: Graph, encoding: Encoding) -> tuple[Graph, Port, Floats]:
+    port = Port(reference.channels, None, SAMPLE_BOUND)
+    scale: Floats = 1 / encoding.counts_per_unit
+    ops = []
+    for op in (*reference.filters, reference.segmenter):
+        fixed = quantize_op(op, Context(port, scale, np.empty(0), np.empty(0), MAX_BITS, Demand()))
+        port, scale = fixed.output(port), fixed.scale if isinstance(fixed, FixedOp) else scale
+        ops.append(fixed)
+    *filters, segmenter = ops
+    assert isinstance(segmenter, Segmenter)
+    return Graph(reference.channels, tuple(filters), segmenter), port, scale
+
+
+def _in_units(stage: Quantized) -> Array:
+    return np.asarray(stage.counts * (stage.scale if stage.port.length is None else stage.scale[:, None]))
+
+
+class _Chain:
+    """The stages after the segmenter, quantized at different widths. Trials share the stages that are equal."""
+
+    def __init__(self, ops: Sequence[Op], floats: Sequence[Array], source: Quantized) -> None:
+        self.source = source
+        self._ops, self._floats = ops, floats
+        self._demands = chain_demands(ops, Demand())[1:]
+        self._weighted = sorted(
+            (index for index, op in enumerate(ops) if weight_count(op)), key=lambda i: -weight_count(ops[i])
+        )
+        self._done: dict[tuple[int | None, ...], Quantized] = {}
+
+    def with_bits(self, bits: int) -> tuple[dict[int, int], list[Quantized]]:
+        widths = dict.fromkeys(self._weighted, bits)
+        return widths, self._quantize(widths)
+
+    def narrowest(self) -> tuple[dict[int, int], list[Quantized]]:
+        """Start at 16 bits and take each stage down to 8, largest first, if the agreement holds."""
+        widths, stages = self.with_bits(MAX_BITS)
+        # Where even 16 bits fall short, the loss is elsewhere, and doubling the tables must buy something.
+        wanted = min(WANTED_AGREEMENT, self._agreement(stages[-1].counts) - 0.001)
+        narrow = self.with_bits(8)
+        if self._agreement(narrow[1][-1].counts) >= wanted:
+            return narrow
+        for index in self._weighted:
+            trial = self._quantize(widths | {index: 8})
+            if self._agreement(trial[-1].counts) >= wanted:
+                widths, stages = widths | {index: 8}, trial
+        return widths, stages
+
+    def error(self, name: str, bits: int | None, position: int, values: Array) -> StageError:
+        """Compare `values` with the float input of stage `position`, and finish them in float."""
+        exact, decided = self._floats[position], step_batches(self._ops[position:], None, values)[1]
+        if position == len(self._ops):
+            exact, values = exact[:, 1:2], values[:, 1:2]  # of a decision, the confidence
+        axes = (0, 2) if exact.ndim == 3 else 0
+        error, variance = ((values - exact) ** 2).mean(axis=axes), exact.var(axis=axes)
+        if position == len(self._ops):
+            variance = np.ones(1)
+        varies = variance > 0
+        share = float(np.sqrt((error[varies] / variance[varies]).mean())) if varies.any() else 0.0
+        return StageError(name, bits, share, self._agreement(decided))
+
+    def _agreement(self, decided: Array) -> float:
+        return float((decided[:, 0] == self._floats[-1][:, 0]).mean())
+
+    def _quantize(self, widths: Mapping[int, int]) -> list[Quantized]:
+        stages = [self.source]
+        for index, op in enumerate(self._ops):
+            key = tuple(widths.get(earlier) for earlier in range(index + 1))
+            if key not in self._done:
+                bits = widths.get(index, MAX_BITS)
+                self._done[key] = quantize_stage(
+                    op, stages[-1], self._floats[index], bits, self._demands[index]
+                )
+            stages.append(self._done[key])
+        return stages[1:]

@@ -36,6 +36,18 @@ def channel_of(heading: str) -> Channel:
     return Channel(heading)
 
 
+def distinct(names: Iterable[str]) -> list[str]:
+    """`names`, with a number after each that came before: x, x_2."""
+    taken: dict[str, int] = {}
+    for name in names:
+        new = name
+        while new in taken:
+            taken[name] += 1
+            new = f"{name}_{taken[name]}"
+        taken[new] = 1
+    return list(taken)
+
+
 def in_order(names: Iterable[str]) -> list[str]:
     """Sorted as people count: 3, 7, 10 and walk2, walk10."""
 

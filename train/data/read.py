@@ -78,7 +78,7 @@ def _located(name: str | Path) -> Path:
 
 def _layout_of(files: Sequence[File], name: str | Path) -> str | None:
     if len(files) == 1 and files[0].named:
-        return None
+        return next((layout.name for layout in layouts().values() if matching(files, layout.alone)), None)
     found = [layout.name for layout in layouts().values() if matching(files, layout.marker)]
     if len(found) > 1:
         raise InputError(f"{name} holds several public sets: {listed(found)}.", "Name the folder of one.")

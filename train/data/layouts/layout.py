@@ -4,15 +4,18 @@ import io
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
-from hartool.arrays import Floats, Ints
+from hartool.arrays import Array, Floats, Ints
 from hartool.errors import InputError
-from hartool.recording import UNLABELLED, Channel, Dataset
+from hartool.recording import UNLABELLED, Channel, Dataset, Recording
 from hartool.train.data.files import File
+from hartool.train.data.matching import locate
 from hartool.train.data.notices import Tally, shortened
 from hartool.train.data.options import DataOptions
+from hartool.train.data.selection import channel_indices
 
 UCI = "https://archive.ics.uci.edu/static/public"
 AGAIN = "Get a whole copy of the data set."
@@ -30,6 +33,14 @@ class Request:
 
     def matching(self, pattern: str) -> list[tuple[re.Match[str], File]]:
         return matching(self.files, pattern)
+
+    def chosen(self, channels: Sequence[Channel], where: str = "The data") -> list[int]:
+        """Which of `channels` are wanted, so that faults in the others cost no rows."""
+        if self.options.channels:
+            return channel_indices(channels, self.options.channels, where)
+        found = [at for at in locate(self.needed, channels) if at is not None]
+        whole = found and len(set(found)) == len(self.needed) and len(self.options.units) < 2
+        return found if whole else list(range(len(channels)))
 
     def file(self, pattern: str, name: str) -> File:
         """The one file that the set must have."""
@@ -56,6 +67,8 @@ class Layout:
     read: Callable[[Request], Dataset]
     tasks: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
     """For each task, its classes and the set's classes that make up each. An empty task keeps them all."""
+    alone: str = "(?!)"
+    """A pattern for those of its files that can be read without the others."""
 
 
 def matching(files: Sequence[File], pattern: str) -> list[tuple[re.Match[str], File]]:
@@ -70,6 +83,20 @@ def only(*classes: str) -> dict[str, tuple[str, ...]]:
 
 def axes(sensor: str, unit: str) -> tuple[Channel, ...]:
     return tuple(Channel(f"{sensor}_{axis}", unit) for axis in "xyz")
+
+
+def unit_axes(place: str, acceleration: str, rotation: str) -> tuple[Channel, ...]:
+    """The nine channels of an inertial unit."""
+    return axes(f"{place}_acc", acceleration) + axes(f"{place}_gyro", rotation) + axes(f"{place}_mag", "")
+
+
+def by_subject(source: str, rows: Floats, labels: Ints, subjects: Array) -> list[Recording]:
+    """A feature table, with a recording for each run of one subject's rows."""
+    edges = [0, *(np.flatnonzero(subjects[1:] != subjects[:-1]) + 1).tolist(), len(rows)]
+    return [
+        Recording(source, rows[start:end], labels[start:end], f"{subjects[start]:g}", float(start))
+        for start, end in pairwise(edges)
+    ]
 
 
 def indexed(ids: Floats, known: Sequence[int], file: File, none: int | None = None) -> Ints:

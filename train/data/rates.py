@@ -1,0 +1,93 @@
+"""The sample rate that timestamps show."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hartool.arrays import Floats
+from hartool.errors import InputError
+from hartool.train.data.resampling import check_rate
+from hartool.train.data.stamped import Stamped
+
+# A clock that is within half a percent of one of these was set to it.
+_USUAL_HZ = (
+    1,
+    2,
+    4,
+    5,
+    10,
+    12.5,
+    16,
+    20,
+    25,
+    30,
+    32,
+    40,
+    50,
+    60,
+    64,
+    100,
+    125,
+    128,
+    200,
+    250,
+    256,
+    500,
+    1000,
+)
+_STATED_TOLERANCE = 0.05
+
+
+def rate_of(pieces: Sequence[Stamped], stated: float | None) -> float:
+    """The rate of rows whose timestamps rise, which must agree with a `stated` one."""
+    source = pieces[0].source
+    steps = np.concatenate([np.diff(piece.times) for piece in pieces])
+    if not len(steps):
+        if stated is None:
+            raise InputError(f"{source} has too few timestamps to tell its rate.", "Give --rate.")
+        return stated
+    median = float(np.quantile(steps, 0.5, method="lower"))
+    steps = steps[steps < 4.5 * median]
+    rate = _simplest(*_measured(steps, median))
+    if stated is None:
+        check_rate(rate, f"The rate that the timestamps of {source} give")
+        return rate
+    if min(abs(rate / stated - 1), abs(1 / steps.mean() / stated - 1)) > _STATED_TOLERANCE:
+        raise InputError(
+            f"The timestamps of {source} say {rate:.4g} Hz, but --rate says {stated:g} Hz.",
+            "Leave --rate out. If the timestamps are wrong, give their unit with --time-format, "
+            "or ignore them with --time-column none.",
+        )
+    return stated
+
+
+def _measured(steps: Floats, median: float) -> tuple[float, float]:
+    """The rate, with lost samples counted, and how far off it may be as a share of itself."""
+    multiples = steps / median
+    periods = np.where(multiples < 1.75, 1, np.rint(multiples))
+    on_grid = (abs(multiples - periods) < 0.25).mean() > 0.8
+    if not on_grid or _rounded_from_even(steps, median):
+        steps = steps[multiples < (2.5 if on_grid else 3)]
+        periods = np.ones(len(steps))
+    total = float(steps.sum())
+    rate = float(periods.sum()) / total
+    return rate, 3 * float((steps - periods / rate).std()) / total + 1e-6
+
+
+def _rounded_from_even(steps: Floats, median: float) -> bool:
+    """Whether longer steps come from a clock too coarse for the rate, as milliseconds are for 800 Hz."""
+    if abs(math.log10(median) - round(math.log10(median))) > 1e-3:
+        return False
+    start = steps[:2000]
+    return bool(np.ptp(np.cumsum(start - start.mean())) < 0.9 * start.mean())
+
+
+def _simplest(rate: float, uncertainty: float) -> float:
+    for usual in _USUAL_HZ:
+        if abs(rate / usual - 1) <= max(0.005, min(uncertainty, 0.02)):
+            return float(usual)
+    for digits in range(2, 6):
+        if abs((rounded := float(f"{rate:.{digits}g}")) / rate - 1) <= min(uncertainty, 0.01):
+            return rounded
+    return float(f"{rate:.6g}")

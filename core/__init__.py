@@ -1,3 +1,35 @@
 """From labelled wearable recordings to a bit-exact classifier on a microcontroller."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hartool.host.workflows import evaluate as evaluate
+    from hartool.host.workflows import predict as predict
+    from hartool.host.workflows import quantize_model as quantize_model
+    from hartool.host.workflows import read_data as read_data
+    from hartool.host.workflows import train_model as train_model
+    from hartool.modelfile import load_model as load_model
+    from hartool.modelfile import save_model as save_model
+
 __version__ = "0.1.0"
+
+# The Python API, by the module that defines each function. It is imported on first use.
+_API = {
+    "hartool.host.workflows": ("read_data", "train_model", "quantize_model", "evaluate", "predict"),
+    "hartool.modelfile": ("load_model", "save_model"),
+}
+__all__ = [name for names in _API.values() for name in names]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _API.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'hartool' has no attribute {name!r}")

@@ -138,6 +138,10 @@ class _Chain:
         exact, decided = self._floats[position], step_batches(self._ops[position:], None, values)[1]
         if position == len(self._ops):
             exact, values = exact[:, 1:2], values[:, 1:2]  # of a decision, the confidence
+        elif position:
+            # Saturation where the next stage is flat is intended, and is no error.
+            flat = self._demands[position - 1].flat_beyond
+            exact, values = np.clip(exact, -flat, flat), np.clip(values, -flat, flat)
         axes = (0, 2) if exact.ndim == 3 else 0
         error, variance = ((values - exact) ** 2).mean(axis=axes), exact.var(axis=axes)
         if position == len(self._ops):

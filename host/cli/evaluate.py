@@ -1,0 +1,29 @@
+"""`hartool evaluate`"""
+
+from hartool.host.cli.console import JsonFlag, hint, print_json
+from hartool.host.cli.data_options import DataArgument, with_data_options
+from hartool.host.cli.model_options import AlignedFlag, ModelArgument
+from hartool.train.data.options import DataOptions
+
+
+@with_data_options
+def evaluate(
+    model: ModelArgument,
+    data: DataArgument,
+    aligned: AlignedFlag = False,
+    as_json: JsonFlag = False,
+    *,
+    options: DataOptions,
+) -> None:
+    """Test a saved model on labelled data, in float and in fixed point."""
+    from hartool.host import workflows
+    from hartool.host.cli.figures_view import figures_json, print_figures
+    from hartool.modelfile import load_model
+
+    loaded = load_model(model)
+    figures = workflows.evaluate(loaded, data, aligned=aligned, reading=options)
+    if as_json:
+        print_json({"classes": loaded.classes, **figures_json(figures)})
+    else:
+        print_figures(figures, loaded)
+    hint("export", model, "--target", "cortex-m4")

@@ -1,0 +1,46 @@
+"""`hartool predict`"""
+
+import csv
+import re
+import sys
+from typing import Annotated
+
+import typer
+
+from hartool.host.cli.console import JsonFlag, print_json
+from hartool.host.cli.data_options import DataArgument, with_data_options
+from hartool.host.cli.model_options import ModelArgument
+from hartool.train.data.options import DataOptions
+
+_FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)'*\s*[=+\-@]")
+
+
+def as_text(cell: str) -> str:
+    """With an apostrophe before what a spreadsheet would run as a formula. Distinct cells stay distinct."""
+    return f"'{cell}" if _FORMULA.match(cell) else cell
+
+
+@with_data_options
+def predict(
+    model: ModelArgument,
+    data: DataArgument,
+    use_float: Annotated[
+        bool, typer.Option("--float", help="Use the float model, not the device's.")
+    ] = False,
+    as_json: JsonFlag = False,
+    *,
+    options: DataOptions,
+) -> None:
+    """Label recordings as the device would. Prints CSV: source, start_s, end_s, label, confidence."""
+    from hartool.host import workflows
+    from hartool.modelfile import load_model
+
+    table = workflows.predict(load_model(model), data, fixed=not use_float, reading=options)
+    table = table.round({"start_s": 6, "end_s": 6, "confidence": 4})
+    if as_json:
+        print_json({"results": table.to_dict("records")})
+        return
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(table.columns)
+    for row in table.itertuples(index=False):
+        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)

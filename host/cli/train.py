@@ -1,0 +1,94 @@
+"""`hartool train`"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hartool.host.cli.console import JsonFlag, hint, out, print_json
+from hartool.host.cli.data_options import DataArgument, with_data_options
+from hartool.host.cli.model_options import (
+    DEFAULT_MODEL,
+    AlignedFlag,
+    BitsOption,
+    parse_bits,
+    parse_list,
+    parse_numbers,
+    parse_pairs,
+)
+from hartool.train.data.options import DataOptions
+
+
+def _signal(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="From samples to features")
+
+
+@with_data_options
+def train(
+    data: DataArgument,
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The classifier, such as dpl, pca or dbn.")
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")
+    ] = DEFAULT_MODEL,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A model's setting. May be repeated."),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same data and seed give the same model.")] = 0,
+    bits: BitsOption = "auto",
+    test_subjects: Annotated[
+        str | None, typer.Option(metavar="2,4", help="Test on these subjects, and train on the others.")
+    ] = None,
+    test: Annotated[
+        list[str] | None, typer.Option(metavar="DATA", help="Test on this data, and train on all the other.")
+    ] = None,
+    aligned: AlignedFlag = False,
+    segment: Annotated[str | None, _signal("KIND", "windows, or rows for a table of features.")] = None,
+    window: Annotated[float | None, _signal("SECONDS", "The length of a window; 2.56 if left out.")] = None,
+    hop: Annotated[
+        float | None, _signal("SECONDS", "The time between results; half a window if left out.")
+    ] = None,
+    features: Annotated[
+        str | None, _signal("SET,...", "Sets of features, such as basic, haar or full.")
+    ] = None,
+    device_rate: Annotated[float | None, _signal("HZ", "The device's rate, if it is not the data's.")] = None,
+    counts_per_unit: Annotated[
+        str | None,
+        _signal("N,...", "The scale of the device's readings: one for all, each sensor or each channel."),
+    ] = None,
+    as_json: JsonFlag = False,
+    *,
+    options: DataOptions,
+) -> None:
+    """Train a model, quantize it, and test it on data that it has not seen."""
+    from hartool.host.cli.model_view import model_json, print_model
+    from hartool.host.workflows import train_model
+    from hartool.modelfile import check_replaceable, save_model
+
+    check_replaceable(output)
+    trained = train_model(
+        data,
+        model,
+        test=test or None,
+        reading=options,
+        settings=parse_pairs(settings),
+        seed=seed,
+        bits=parse_bits(bits),
+        test_subjects=parse_list("--test-subjects", test_subjects),
+        aligned=aligned,
+        segment=segment,
+        window=window,
+        hop=hop,
+        features=parse_list("--features", features),
+        device_rate=device_rate,
+        counts_per_unit=parse_numbers("--counts-per-unit", counts_per_unit),
+    )
+    save_model(trained, output)
+    if as_json:
+        print_json({"path": str(output), **model_json(trained)})
+    else:
+        print_model(trained)
+        out.print(f"\nSaved {output}", soft_wrap=True)
+    hint("export", output, "--target", "cortex-m4")

@@ -1,0 +1,123 @@
+"""The Python API from recordings to a tested model. `hartool` re-exports these functions."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from hartool.model import Figures, Model
+from hartool.progress import track
+from hartool.quantize.primitives import Q15
+from hartool.quantize.quantizer import check_bits, quantize_graph
+from hartool.recording import Dataset
+from hartool.train import pipeline
+from hartool.train.data import read
+from hartool.train.data.conform import conform, read_for
+from hartool.train.data.notices import listed, log
+from hartool.train.data.options import DataOptions
+from hartool.train.data.selection import subjects_of
+from hartool.train.evaluation import fixed_results, float_results, measure
+from hartool.train.fronts import front_of
+from hartool.train.models import new_estimator
+from hartool.train.options import TrainOptions
+
+Data = Dataset | read.Sources
+"""What `read_data` returned, or what it takes."""
+
+
+def read_data(sources: read.Sources, **options: Any) -> Dataset:
+    """Read files, folders, archives or public sets. `options` are the command line's data options."""
+    return read.read_data(sources, _options(DataOptions, options))
+
+
+def train_model(
+    data: Data,
+    model: str | None = None,
+    *,
+    test: Data | None = None,
+    reading: DataOptions | None = None,
+    **options: Any,
+) -> Model:
+    """Train, quantize and test a model. `options` are those of `hartool train`, with `settings` for `--set`."""
+    training: TrainOptions = _options(TrainOptions, {"model": model, **options})
+    check_bits(training.bits)
+    if model is not None:
+        new_estimator(model, training.settings, training.seed)  # fail before the data is read
+    reading = reading or DataOptions()
+    reading = replace(reading, rows=reading.rows or training.segment == "rows")
+    dataset = data if isinstance(data, Dataset) else read.read_data(data, reading)
+    if test is not None and not isinstance(test, Dataset):
+        reading = replace(reading, subjects=(), rows=dataset.rate_hz is None)
+        test = read.read_data(test, reading, needed=dataset.channels)
+    return pipeline.train(dataset, training, test)
+
+
+def quantize_model(
+    model: Model, data: Data, bits: int | None = None, *, reading: DataOptions | None = None
+) -> Model:
+    """`model` quantized afresh, calibrated on `data`. Its test figures no longer hold, so it has none."""
+    check_bits(bits)
+    recordings = [recording.samples for recording in data_for(model, data, reading).recordings]
+    fixed, quantization = quantize_graph(model.reference, model.encoding, recordings, bits)
+    return replace(model, fixed=fixed, quantization=quantization, test=None)
+
+
+def evaluate(
+    model: Model, data: Data, *, aligned: bool = False, reading: DataOptions | None = None
+) -> Figures:
+    """Test `model`, in float and in fixed point, on all of `data`."""
+    dataset = data_for(model, data, reading)
+    subjects, trained_on = subjects_of(dataset), model.training.get("subjects")
+    protocol = (
+        f"subject{'s' * (len(subjects) > 1)} {listed(subjects)}" if subjects else "all of the given data"
+    )
+    if seen := [subject for subject in subjects if isinstance(trained_on, list) and subject in trained_on]:
+        log.warning(
+            "The model was trained on the subjects %s, so these figures flatter it. Choose others with --subjects.",
+            listed(seen),
+        )
+        protocol += f" ({len(seen)} seen in training)"
+    return measure(model, dataset, protocol, aligned=aligned)
+
+
+def predict(
+    model: Model, data: Data, *, fixed: bool = True, reading: DataOptions | None = None
+) -> pd.DataFrame:
+    """A row for each result: source, start_s, end_s, label, confidence. A feature table's times count rows."""
+    dataset = data_for(model, data, reading)
+    rate, labels = dataset.rate_hz or 1, model.labels
+    rows: list[tuple[object, ...]] = []
+    for recording in track(dataset.recordings, "Predicting"):
+        results = (fixed_results if fixed else float_results)(model, recording)
+        rows += zip(
+            [recording.source] * len(results),
+            recording.start_s + results.first / rate,
+            recording.start_s + (results.last + 1) / rate,
+            [labels[label] for label in results.label],
+            results.confidence / (Q15 if fixed else 1),
+            strict=True,
+        )
+    if not rows:
+        log.warning("There are no results: found no %s in the data.", front_of(model.reference).name)
+    return pd.DataFrame(rows, columns=["source", "start_s", "end_s", "label", "confidence"])
+
+
+def data_for(model: Model, data: Data, reading: DataOptions | None = None) -> Dataset:
+    """`data` with the model's channels, units and rate."""
+    if isinstance(data, Dataset):
+        return conform(data, model.signature)
+    return read_for(model.signature, data, reading)
+
+
+def _options(kind: Any, given: Mapping[str, Any]) -> Any:
+    """A field that holds a tuple may be given any sequence, or one item. Names may be given as numbers."""
+    defaults, fields = kind(), dict(given)
+    for name, value in given.items():
+        if isinstance(getattr(defaults, name, None), tuple):
+            items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+            fields[name] = tuple(map(float if name == "counts_per_unit" else str, items))
+        elif isinstance(value, os.PathLike):
+            fields[name] = os.fspath(value)
+    return kind(**fields)

@@ -1,0 +1,58 @@
+"""Running a front end over recordings, to get what a classifier learns from or is tested on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hartool.arrays import Array, Floats, Ints
+from hartool.encoding import Encoding
+from hartool.graph import Graph
+from hartool.progress import track
+from hartool.recording import UNLABELLED, Dataset
+from hartool.stream import run
+from hartool.train.fronts import front_of
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    graph: Graph
+    """The front end that gave `values`."""
+    dataset: Dataset
+    values: Floats
+    """(examples, features), or (examples, signals, length) from a front end that does not describe."""
+    labels: Ints
+    """(examples,), an index into the data set's classes, or UNLABELLED."""
+    recordings: Ints
+    """(examples,), an index into the data set's recordings."""
+
+    def where(self, chosen: Array) -> "Examples":
+        return replace(
+            self, values=self.values[chosen], labels=self.labels[chosen], recordings=self.recordings[chosen]
+        )
+
+    @property
+    def labelled(self) -> "Examples":
+        return self.where(self.labels != UNLABELLED) if (self.labels == UNLABELLED).any() else self
+
+
+def examples_of(
+    graph: Graph,
+    encoding: Encoding,
+    dataset: Dataset,
+    cuts: Sequence[Ints | None] | None = None,
+    *,
+    unlabelled: bool = False,
+) -> Examples:
+    """The labelled segments at `cuts`, or where a device finds them; on request also its unlabelled ones."""
+    front = front_of(graph)
+    parts = []
+    for index, recording in enumerate(track(dataset.recordings, f"Describing {front.name}")):
+        samples = encoding.centre(recording.samples)
+        for at, labelled in [(cuts[index] if cuts else None, True), (None, False)][: 1 + unlabelled]:
+            segments = run(graph, samples, at=at)
+            labels = front.truth(recording, segments, dataset.rate_hz).pure
+            kept = (labels != UNLABELLED) == labelled
+            parts.append((segments.values[kept], labels[kept], np.full(kept.sum(), index)))
+    values, labels, recordings = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return Examples(graph, dataset, values, labels, recordings)

@@ -1,0 +1,36 @@
+"""Feature tables: the device is given a row of features, and has nothing to compute before the classifier."""
+
+from hartool.errors import InputError
+from hartool.graph import Graph
+from hartool.limits import MAX_FEATURES
+from hartool.ops.windows import Rows
+from hartool.recording import Dataset
+from hartool.train.fronts import Front, Needs
+from hartool.train.options import TrainOptions
+
+
+class RowsFront(Front):
+    name = "rows"
+    segmenter = Rows
+
+    def claims(self, dataset: Dataset) -> bool:
+        return dataset.rate_hz is None
+
+    def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
+        for name in ("window", "hop", "features"):
+            if getattr(options, name) not in (None, ()):
+                raise InputError(f"A feature table has no use for --{name}.", "Leave it out.")
+        if len(dataset.channels) > MAX_FEATURES:
+            raise InputError(
+                f"The table has {len(dataset.channels):,} features; the limit is {MAX_FEATURES:,}.",
+                "Choose some with --channels.",
+            )
+        return dataset
+
+    def design(self, needs: Needs) -> Graph:
+        if needs.features is None:
+            raise InputError(
+                f"The model {needs.options.model} learns from samples, but the data is a table of features.",
+                "Choose another --model, or give recordings.",
+            )
+        return Graph(len(needs.signature.channels), (), Rows())

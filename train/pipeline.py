@@ -1,0 +1,148 @@
+"""Training, step by step: `prepare` the data, split it, `describe` it, `fit` a classifier, and `assemble` a model."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from sklearn.base import clone
+
+from hartool import __version__
+from hartool.errors import InputError
+from hartool.model import Model
+from hartool.progress import task
+from hartool.quantize.quantizer import check_bits, quantize_graph
+from hartool.recording import Dataset
+from hartool.stream import step_batches
+from hartool.train.counts import choose_encoding
+from hartool.train.data.conform import conform, resample, signature_of
+from hartool.train.data.notices import listed, log
+from hartool.train.data.selection import class_counts, keep_subjects, renamed, subjects_of, translated
+from hartool.train.decision import decision_stages
+from hartool.train.evaluation import measure
+from hartool.train.examples import Examples, examples_of
+from hartool.train.fronts import Needs, choose_front, front_of
+from hartool.train.models import Classifier, new_estimator
+from hartool.train.options import TrainOptions
+from hartool.train.settings import indexed_weights, settings_of, spell
+from hartool.train.splits import Split, split_dataset
+
+
+@dataclass(frozen=True, eq=False)
+class Described:
+    """Training data through a front end. Any number of models that take the same features can be fitted to it."""
+
+    needs: Needs
+    examples: Examples
+
+
+def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) -> Model:
+    """Train, quantize and test. Without `test`, a part of `dataset` is held out."""
+    dataset, options = prepare(dataset, options)
+    estimator = estimator_for(options)
+    split = hold_out(dataset, options, test)
+    described = describe(split.training, options, estimator)
+    model = assemble(described, fit(estimator, described.examples), options.bits)
+    figures = measure(model, split.test, split.protocol, aligned=options.aligned)
+    if untested := [name for name, each in figures.per_class.items() if not each.support]:
+        log.warning("The test data has no example of %s.", listed(untested))
+    return replace(model, test=figures)
+
+
+def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOptions]:
+    """The data at the device's rate, and the options with their `segment` and `model` filled in."""
+    check_bits(options.bits)
+    front = choose_front(options.segment, dataset)
+    options = replace(options, segment=front.name, model=options.model or front.default_model)
+    _require_classes([name for name, count in class_counts(dataset).items() if count], "The data")
+    rate = front.default_rate_hz if options.device_rate is None else options.device_rate
+    if rate is not None and rate != dataset.rate_hz:
+        before, dataset = dataset.rate_hz, resample(dataset, rate)
+        log.info("Resampled the data from %g Hz to the device's %g Hz.", before, rate)
+    return front.prepare(dataset, options), options
+
+
+def estimator_for(options: TrainOptions) -> Classifier:
+    """The estimator, not yet fitted, that prepared `options` ask for."""
+    return new_estimator(options.model or "", options.settings, options.seed)
+
+
+def hold_out(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) -> Split:
+    front = choose_front(options.segment, dataset)
+    if test is None:
+        return split_dataset(dataset, options.test_subjects, front.gap(dataset, options))
+    test = conform(keep_subjects(test, options.test_subjects), signature_of(dataset))
+    protocol = "separate test data"
+    if shared := [subject for subject in subjects_of(test) if subject in subjects_of(dataset)]:
+        log.warning("Both the training and the test data have the subjects %s.", listed(shared))
+        protocol += ", with subjects seen in training"
+    return Split(dataset, test, protocol)
+
+
+def describe(dataset: Dataset, options: TrainOptions, estimator: Classifier) -> Described:
+    """Design the front end for the training data, and compute its examples. Classes without any are dropped."""
+    front, signature = choose_front(options.segment, dataset), signature_of(dataset)
+    encoding = choose_encoding(signature, options.counts_per_unit)
+    needs = Needs(dataset, signature, encoding, options, estimator.features)
+    graph = front.design(needs)
+    cuts = front.training_cuts(graph, dataset)
+    examples = examples_of(graph, encoding, dataset, cuts, unlabelled=estimator.learns_unlabelled)
+    labelled = examples.labelled
+    if not len(labelled.labels):
+        raise front.no_examples(graph, dataset, "the training data")
+    found = [dataset.classes[label] for label in np.unique(labelled.labels)]
+    _require_classes(found, f"Cut into {front.name}, the training data")
+    refined = front.refine(graph, labelled.values, labelled.labels, needs)
+    if refined is not graph:
+        examples = examples_of(refined, encoding, dataset, cuts, unlabelled=estimator.learns_unlabelled)
+    if lost := [name for name in dataset.classes if name not in found]:
+        log.warning(
+            "The training data has no %s of %s, so the model will not know it.", front.name, listed(lost)
+        )
+        labels = translated(examples.labels, dataset.classes, found)
+        examples = replace(examples, dataset=renamed(dataset, dataset.classes, found), labels=labels)
+    return Described(needs, examples)
+
+
+def fit(estimator: Classifier, examples: Examples) -> Classifier:
+    """A fitted copy of `estimator`, whose class weights may name the classes."""
+    fitted: Classifier = clone(estimator)
+    fitted.class_weight = indexed_weights(estimator.class_weight, examples.dataset.classes)
+    with task(f"Training {estimator.name}"):
+        fitted.fit_examples(examples)
+    fitted.class_weight = estimator.class_weight
+    return fitted
+
+
+def assemble(described: Described, fitted: Classifier, bits: int | None = None) -> Model:
+    """Join front end, classifier and decision into one graph, and quantize it. The model is not yet tested."""
+    needs, examples = described.needs, described.examples.labelled
+    classifier, classes = fitted.lower(), examples.dataset.classes
+    decision = decision_stages(step_batches(classifier, None, examples.values)[1], examples.labels)
+    reference = replace(examples.graph, stages=(*examples.graph.stages, *classifier, *decision))
+    recordings = [recording.samples for recording in needs.dataset.recordings]
+    fixed, quantization = quantize_graph(reference, needs.encoding, recordings, bits)
+    described_by = needs.options.features or needs.features if examples.graph.stages else None
+    training = {
+        "hartool": __version__,
+        "model": fitted.name,
+        "settings": {name: spell(getattr(fitted, name)) for name in (*settings_of(fitted), "class_weight")},
+        "seed": fitted.random_state,
+        "segment": front_of(reference).name,
+        "features": list(described_by or ()),
+        "examples": len(examples.labels),
+        "subjects": subjects_of(needs.dataset),
+        "findings": fitted.findings(classes),
+    }
+    return Model(classes, needs.signature, needs.encoding, reference, fixed, quantization, training)
+
+
+def _require_classes(classes: list[str], where: str) -> None:
+    if not classes:
+        raise InputError(
+            f"{where} has no labels.",
+            "Add a column named label, or say where they are with --label-from, --label-column or --labels.",
+        )
+    if len(classes) == 1:
+        raise InputError(
+            f"{where} has only one class, {listed(classes)}.",
+            "Give labelled data of two classes or more; `hartool inspect` shows the labels that were found.",
+        )

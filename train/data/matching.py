@@ -10,7 +10,7 @@ from hartool.recording import Channel
 from hartool.train.data.names import find
 from hartool.train.data.notices import Tally, listed
 from hartool.train.data.sensors import kind_of, stem_and_axis
-from hartool.train.data.units import factor
+from hartool.train.data.units import factor, quantity
 
 
 def numbered(count: int) -> list[str]:
@@ -45,9 +45,9 @@ def match(
     wanted_names, names = [c.name for c in wanted], [c.name for c in present]
     columns = [index for index in locate(wanted, present) if index is not None]
     if len(set(columns)) < len(wanted):
-        if len(wanted) != len(present) or not any(
-            n[0] == "ch1" and n == numbered(len(n)) for n in (names, wanted_names)
-        ):
+        unnamed = any(n[0] == "ch1" and n == numbered(len(n)) for n in (names, wanted_names))
+        one_lead = len(wanted) == 1 and "voltage" in (quantity(wanted[0].unit), quantity(present[0].unit))
+        if len(wanted) != len(present) or not (unnamed or one_lead):
             missing = [n for n, at in zip(wanted_names, locate(wanted, present), strict=True) if at is None]
             raise InputError(
                 f"{source} lacks {listed(missing or wanted_names)}, which {owner} has. "

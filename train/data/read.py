@@ -65,6 +65,9 @@ def read_data(
 
 def _located(name: str | Path) -> Path:
     path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's own raises for an unknown user)
+    header = f"{str(path).removesuffix('.dat').removesuffix('.atr')}.hea"
+    if os.path.isfile(header) and not os.path.isdir(path):  # noqa: PTH112, PTH113 (as below)
+        return Path(header)  # a WFDB record goes by the name of any of its files, or by what they share
     if name != "" and os.path.exists(path):  # noqa: PTH110 (Path's own raises for a name that is too long)
         return path
     if (public := str(name).lower().replace("-", "_")) in layouts():

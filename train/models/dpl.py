@@ -21,7 +21,7 @@ class DPL(SubspaceClassifier):
     """Each class has an analysis dictionary P and a synthesis dictionary D. Its residual is |x - D P x|²."""
 
     name = "dpl"
-    atoms: int = setting(12, "Atoms a class; at most a third of the features are used.", 1, 512)
+    atoms: int = setting(4, "Atoms a class; at most a third of the features are used.", 1, 512)
     tau: float = setting(0.05, "It ties the codes to the analysis dictionary.", 1e-9)
     lam: float = setting(0.003, "Lambda: it silences a class's dictionary on the other classes.")
     gamma: float = setting(1e-4, "It keeps the analysis dictionary small.", 1e-9)

@@ -14,9 +14,7 @@ class ClassPCA(SubspaceClassifier):
     """Each class has a mean and a basis, and the residual is the squared distance from that flat."""
 
     name = "pca"
-    components: int = setting(
-        15, "Eigenvectors a class; at most a quarter of the features are used.", 0, 1024
-    )
+    components: int = setting(3, "Eigenvectors a class; at most a quarter of the features are used.", 0, 1024)
 
     def _fit_white(self, white: Floats, labels: Ints, rng: np.random.Generator) -> None:
         self.means_, self.bases_ = [], []

@@ -1,0 +1,37 @@
+"""HAPT's six basic classes on its official split. What is slow is computed once a process."""
+
+from dataclasses import replace
+from functools import cache
+
+from hartool import read_data
+from hartool.train import pipeline
+from hartool.train.evaluation import measure
+from hartool.train.models import new_estimator
+from hartool.train.options import TrainOptions
+from support.needs import reference_data
+
+_DESCRIBED = {}
+
+
+@cache
+def hapt_split():
+    dataset, options = pipeline.prepare(read_data(reference_data("hapt"), task="basic"), TrainOptions())
+    return pipeline.hold_out(dataset, options)
+
+
+def hapt_described(estimator):
+    key = estimator.features, estimator.learns_unlabelled
+    if key not in _DESCRIBED:
+        _DESCRIBED[key] = pipeline.describe(hapt_split().training, TrainOptions(), estimator)
+    return _DESCRIBED[key]
+
+
+@cache
+def hapt_model(name):
+    """As `hartool train` makes it, but calibrated on a third of the training recordings."""
+    estimator, split = new_estimator(name), hapt_split()
+    described = hapt_described(estimator)
+    fitted = pipeline.fit(estimator, described.examples)
+    fewer = replace(split.training, recordings=split.training.recordings[::3])
+    model = pipeline.assemble(replace(described, needs=replace(described.needs, dataset=fewer)), fitted)
+    return replace(model, test=measure(model, split.test, split.protocol))

@@ -1,0 +1,79 @@
+"""What every model must do. A model is tested here by being registered."""
+
+import warnings
+from functools import cache
+
+import numpy as np
+import pytest
+from sklearn.exceptions import SkipTestWarning
+from sklearn.utils.estimator_checks import check_estimator
+
+from hartool import load_model, save_model
+from hartool.errors import InputError
+from hartool.modelfile import model_hash
+from hartool.stream import Results, run
+from hartool.train import pipeline
+from hartool.train.models import models, new_estimator
+from hartool.train.options import TrainOptions
+from hartool.train.settings import settings_of, spell
+from support.hapt import hapt_model
+from support.motion import motion, motion_model
+
+every_model = pytest.mark.parametrize("name", models())
+# The settings that say how long a model trains, and enough of each for scikit-learn's small problems.
+BRIEFLY = {"epochs": 10, "pretraining": 1, "rounds": 5, "steps": 10}
+
+
+@cache
+def described(name):
+    return pipeline.describe(motion(), TrainOptions(), new_estimator(name))
+
+
+@every_model
+def test_it_passes_scikit_learns_checks(name):
+    known = settings_of(models()[name])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SkipTestWarning)
+        check_estimator(new_estimator(name, {key: value for key, value in BRIEFLY.items() if key in known}))
+
+
+@every_model
+@pytest.mark.parametrize("class_weight", ["none", "walk:4,run:0.5"])
+def test_its_float_graph_gives_its_own_scores_and_predictions(name, class_weight):
+    training = described(name)
+    fitted = pipeline.fit(new_estimator(name, {"class_weight": class_weight}), training.examples)
+    model = pipeline.assemble(training, fitted)
+    unseen = motion(subjects=1, seed=1).recordings[0].samples
+    samples = model.encoding.centre(unseen)
+    values, results = run(training.examples.graph, samples).values, Results.of(run(model.reference, samples))
+    assert np.array_equal(results.label, fitted.predict(values))
+    assert len(set(results.label)) == 3
+    own, lowered = (s - s.max(axis=1, keepdims=True) for s in (fitted.class_scores(values), results.scores))
+    np.testing.assert_allclose(lowered, own, atol=1e-5 * np.abs(own).max())
+
+
+@every_model
+def test_it_learns_and_survives_its_file(name, tmp_path):
+    model = motion_model(name)
+    assert model.test.fixed_accuracy > 0.9
+    save_model(model, tmp_path / "model.hartool")
+    assert model_hash(load_model(tmp_path / "model.hartool")) == model_hash(model)
+
+
+@every_model
+def test_the_same_data_and_seed_give_the_same_model(name):
+    assert model_hash(motion_model.__wrapped__(name)) == model_hash(motion_model(name))
+
+
+@every_model
+def test_its_settings_are_read_back_as_they_are_written_and_refused_when_wrong(name):
+    for key, declared in settings_of(models()[name]).items():
+        assert getattr(new_estimator(name, {key: spell(declared.default)}), key) == declared.default
+        if declared.choices or not isinstance(declared.default, str):
+            with pytest.raises(InputError, match=f"{key} of {name} cannot be"):
+                new_estimator(name, {key: "nan"})
+
+
+@every_model
+def test_fixed_point_agrees_with_float_on_hapt(name):
+    assert hapt_model(name).test.agreement >= 0.99

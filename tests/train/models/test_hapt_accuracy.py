@@ -1,0 +1,18 @@
+"""Accuracy from raw samples, in fixed point, on HAPT's official test subjects."""
+
+import pytest
+
+from hartool.train.evaluation import measure
+from support.hapt import hapt_model, hapt_split
+
+
+@pytest.mark.parametrize("name", ["dpl", "pca", "dbn"])
+def test_the_first_three_models_reach_95_percent_and_agree_with_float(name):
+    figures = hapt_model(name).test
+    assert (figures.n, figures.protocol) == (2877, "official test subjects 2, 4, 9, 10, 12, 13, 18, 20, 24")
+    assert figures.fixed_accuracy >= 0.95
+    assert figures.agreement >= 0.995
+
+
+def test_aligned_windows_are_those_of_the_publishers():
+    assert measure(hapt_model("dpl"), hapt_split().test, "", aligned=True).n == 2996

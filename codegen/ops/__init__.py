@@ -1,0 +1,1 @@
+"""For each operation, the rule that writes its C from a template."""

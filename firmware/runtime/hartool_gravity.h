@@ -1,0 +1,53 @@
+/* Splitting acceleration into gravity and body motion, with a state-variable low-pass filter:
+ *
+ *     band += frequency * (x - low) - damping * band
+ *     low += frequency * band
+ *
+ * The coefficients are Q32, and the state has 14 bits below a count. No input takes it out of 32 bits. */
+#ifndef HARTOOL_GRAVITY_H
+#define HARTOOL_GRAVITY_H
+
+#include "hartool_math.h"
+
+/* Replaces `count` samples by their body motion and writes their gravity. Both rows have the same alignment,
+ * which `aligned` promises to be a word's. `state` is low and band; unless `primed`, it starts at the first sample. */
+HARTOOL_INLINE void hartool_gravity(int32_t *state, bool primed, int16_t *samples, int16_t *gravity, size_t count,
+                                    bool aligned, int32_t frequency, int32_t damping)
+{
+    (void)aligned;
+    int32_t low = primed ? state[0] : samples[0] * INT32_C(16384), band = state[1];
+    while (count) {
+#if HARTOOL_DSP
+        if (count >= 2 && (aligned || (uintptr_t)samples % 4 == 0)) {
+            hartool_pair_t *body = hartool_writable_pairs(samples), *out = hartool_writable_pairs(gravity);
+            const hartool_pair_t *end = body + count / 2;
+            const int32_t minus_16384 = -(INT32_C(1) << 30); /* in Q16, so that SMLAWB gives low - x */
+            do {
+                const int32_t x = *body;
+                band = hartool_smmlar(-damping, band, band);
+                band = hartool_smmlar(-frequency, hartool_smlawb(minus_16384, x, low), band);
+                low = hartool_smmlar(frequency, band, low);
+                const int32_t first = hartool_saturate16(hartool_rounding_shift(low, 14));
+                band = hartool_smmlar(-damping, band, band);
+                band = hartool_smmlar(-frequency, hartool_smlawt(minus_16384, x, low), band);
+                low = hartool_smmlar(frequency, band, low);
+                const int32_t both = hartool_pack_lower(first, hartool_saturate16(hartool_rounding_shift(low, 14)));
+                *out++ = both;
+                *body++ = hartool_qsub16(x, both);
+            } while (body != end);
+            if (count % 2 == 0)
+                break;
+            samples += count - 1, gravity += count - 1, count = 1;
+        }
+#endif
+        band += hartool_multiply_high(-damping, band);
+        band += hartool_multiply_high(frequency, *samples * INT32_C(16384) - low);
+        low += hartool_multiply_high(frequency, band);
+        *gravity = (int16_t)hartool_saturate16(hartool_rounding_shift(low, 14));
+        *samples = (int16_t)hartool_saturate16((int32_t)*samples - *gravity);
+        samples++, gravity++, count--;
+    }
+    state[0] = low, state[1] = band;
+}
+
+#endif

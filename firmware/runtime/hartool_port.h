@@ -1,0 +1,51 @@
+/* What differs between compilers and cores. Everything here has a plain C99 fallback. */
+#ifndef HARTOOL_PORT_H
+#define HARTOOL_PORT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* C leaves the right shift of a negative value to the compiler. All arithmetic here needs it to round down. */
+typedef char hartool_shifts_round_down[((int32_t)-3 >> 1) == -2 && ((int64_t)-3 >> 1) == -2 ? 1 : -1];
+
+#if defined(__GNUC__) && !defined(HARTOOL_NO_ASM) && !defined(__ARM_BIG_ENDIAN) && \
+    defined(__ARM_ARCH_PROFILE) && __ARM_ARCH_PROFILE == 'M'
+#define HARTOOL_CORTEX_M 1
+#else
+#define HARTOOL_CORTEX_M 0
+#endif
+
+#if HARTOOL_CORTEX_M && defined(__ARM_FEATURE_DSP)
+#define HARTOOL_DSP 1
+#else
+#define HARTOOL_DSP 0
+#endif
+
+#ifdef __GNUC__
+#define HARTOOL_INLINE static inline __attribute__((always_inline, unused))
+/* One copy of the code, with a stack frame of its own that is given back on return. */
+#define HARTOOL_FUNCTION static __attribute__((noinline, unused))
+/* A function whose whole body is assembly, and an argument that only the assembly reads. */
+#define HARTOOL_ASSEMBLY static __attribute__((naked, noinline, unused))
+#define HARTOOL_ARGUMENT __attribute__((unused))
+#define HARTOOL_ALIGNED __attribute__((aligned(4)))
+/* No memory access moves across this. In a loop, it also keeps the compiler from calling memset or memmove. */
+#define HARTOOL_BARRIER() __asm__ volatile("" ::: "memory")
+#else
+#define HARTOOL_INLINE static inline
+#define HARTOOL_FUNCTION static inline
+#define HARTOOL_ALIGNED
+#define HARTOOL_BARRIER() ((void)0)
+#endif
+
+/* Shows a stage's output in a tracing build. Elsewhere `probe` is a constant NULL, and this is no code. */
+#define HARTOOL_PROBE(probe, stage, values, count) (probe ? probe(stage, values, count, sizeof *(values)) : (void)0)
+
+#ifdef HARTOOL_TABLE_SECTION
+#define HARTOOL_TABLE static const HARTOOL_ALIGNED __attribute__((section(HARTOOL_TABLE_SECTION)))
+#else
+#define HARTOOL_TABLE static const HARTOOL_ALIGNED
+#endif
+
+#endif

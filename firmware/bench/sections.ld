@@ -1,0 +1,41 @@
+/* A board's MEMORY, with FLASH and RAM, goes before this.
+ * The model, with whatever it needs of the compiler's library, lies between two symbols. That is its flash, and the
+ * code whose instructions the built-in emulator counts. */
+ENTRY(bench_reset)
+
+SECTIONS
+{
+    .text : {
+        KEEP(*(.vectors))
+        *bench_*.o(.text .text.* .rodata .rodata.*)
+        *(.text.model_trace)
+    } > FLASH
+
+    .model : ALIGN(4) {
+        bench_model_start = .;
+        *(.text .text.*)
+        KEEP(*(.rodata.model_labels))
+        *(.rodata .rodata.*)
+        . = ALIGN(4);
+        bench_model_end = .;
+    } > FLASH
+
+    .data : ALIGN(4) {
+        bench_data_start = .;
+        *(.data .data.*)
+        . = ALIGN(4);
+        bench_data_end = .;
+    } > RAM AT > FLASH
+    bench_data_load = LOADADDR(.data);
+
+    .bss (NOLOAD) : {
+        *(.bss .bss.* COMMON)
+        . = ALIGN(4);
+        bench_bss_end = .;
+    } > RAM
+
+    bench_stack_limit = bench_bss_end;
+    bench_stack_top = ORIGIN(RAM) + LENGTH(RAM);
+
+    /DISCARD/ : { *(.ARM.exidx* .ARM.extab*) }
+}

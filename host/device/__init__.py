@@ -1,0 +1,1 @@
+"""Building the bench firmware, and talking to the device that runs it."""

@@ -1,0 +1,117 @@
+"""The built-in Cortex-M: Unicorn, with the UART and the counters of `firmware/boards/emulator`."""
+
+import struct
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+import unicorn
+from unicorn import arm_const
+
+from hartool.codegen.targets import Target
+from hartool.errors import DeviceError, InputError
+from hartool.host.device.image import Image
+from hartool.host.device.timing import TIMINGS, disassemble, estimate_cycles
+
+_CORES = {
+    "cortex-m0plus": arm_const.UC_CPU_ARM_CORTEX_M0,
+    "cortex-m4": arm_const.UC_CPU_ARM_CORTEX_M4,
+    "cortex-m7": arm_const.UC_CPU_ARM_CORTEX_M7,
+    "cortex-m33": arm_const.UC_CPU_ARM_CORTEX_M33,
+}
+_PAGE = 1 << 12
+_RAM, _REGISTERS = 0x20000000, 0x40000000
+_RECEIVE, _TRANSMIT, _INSTRUCTIONS, _CYCLES = range(0, 16, 4)
+_LONGEST_REQUEST_S = 120.0
+_REPORT = "This is a fault in hartool or in the compiler; try another with --cc."
+
+
+def check_emulated(target: Target) -> None:
+    if target.core not in _CORES:
+        raise InputError(f"The built-in emulator has no {target.core}.", "Run it under QEMU, with --qemu.")
+
+
+class Emulator:
+    """A transport whose other end is `image`, which runs whenever the host reads."""
+
+    patience_s = 0.0
+
+    def __init__(self, image: Image, target: Target, *, counting: bool = True) -> None:
+        """Without `counting`, costs read as 0 and it runs several times faster."""
+        check_emulated(target)
+        self.image = image
+        self.estimates_cycles = target.core in TIMINGS
+        self._timing = TIMINGS.get(target.core, TIMINGS["cortex-m4"])
+        self._received: Iterator[int] = iter(b"")
+        self._sent = bytearray()
+        self._blocks: dict[int, tuple[int, int]] = {}
+        self._cost = self._cycles = self._next = 0
+        # With UC_MODE_MCLASS, Unicorn would ignore the core, and let a Cortex-M0 run DSP instructions.
+        self.cpu: Any = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
+        self.cpu.ctl_set_cpu_model(_CORES[target.core])
+        self._map_memory()
+        if counting:
+            code = image.model_range
+            self.cpu.hook_add(unicorn.UC_HOOK_BLOCK, self._count, None, code.start, code.stop - 1)
+        stack, self._resume = struct.unpack_from("<II", image.segments[0][1])
+        self.cpu.reg_write(arm_const.UC_ARM_REG_SP, stack)
+
+    def write(self, data: bytes) -> None:
+        self._received = iter(bytes(self._received) + data)
+
+    def read(self, timeout_s: float) -> bytes:
+        """Run until the firmware waits for input, and return what it sent."""
+        watchdog = threading.Timer(_LONGEST_REQUEST_S, self.cpu.emu_stop)
+        watchdog.start()
+        try:
+            self.cpu.emu_start(self._resume | 1, 0xFFFFFFFF)
+            hung = not watchdog.is_alive()
+        except unicorn.UcError as error:
+            where = self.cpu.reg_read(arm_const.UC_ARM_REG_PC)
+            raise DeviceError(f"The emulated core faulted near {where:#x}: {error}.", _REPORT) from None
+        finally:
+            watchdog.cancel()
+        if hung:
+            raise DeviceError(
+                f"The firmware did not finish a request in {_LONGEST_REQUEST_S:.0f} s.", _REPORT
+            )
+        self._resume = self.cpu.reg_read(arm_const.UC_ARM_REG_PC)
+        sent, self._sent = bytes(self._sent), bytearray()
+        return sent
+
+    def _map_memory(self) -> None:
+        start, (last, content) = self.image.segments[0][0] // _PAGE * _PAGE, self.image.segments[-1]
+        size = -(-(last + len(content) - start) // _PAGE) * _PAGE
+        self.cpu.mem_map(start, size, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
+        for address, content in self.image.segments:
+            self.cpu.mem_write(address, content)
+        ram = self.image.symbols["bench_stack_top"].address - _RAM
+        self.cpu.mem_map(_RAM, ram, unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE)
+        self._map_peripherals()
+
+    def _map_peripherals(self) -> None:
+        self.cpu.mmio_map(_REGISTERS, _PAGE, self._read_register, None, self._write_register, None)
+
+    def _read_register(self, cpu: Any, offset: int, size: int, _: None) -> int:
+        if offset == _RECEIVE:
+            return next(self._received, 0xFFFFFFFF)
+        if offset == _INSTRUCTIONS:
+            instructions, self._cycles = divmod(self._cost, 1 << 32)
+            self._cost = 0
+            return instructions
+        return self._cycles
+
+    def _write_register(self, cpu: Any, offset: int, size: int, value: int, _: None) -> None:
+        self._sent.append(value)
+
+    def _count(self, cpu: Any, address: int, size: int, _: None) -> None:
+        """Runs for every block of the model, so both counts are kept in one number: instructions above cycles."""
+        try:
+            straight, jumped = self._blocks[address << 16 | size]
+        except KeyError:
+            instructions = disassemble(bytes(cpu.mem_read(address, size)))
+            straight = len(instructions) << 32 | estimate_cycles(instructions, self._timing)
+            jumped = straight + self._timing.refill
+            self._blocks[address << 16 | size] = straight, jumped
+        self._cost += straight if address == self._next else jumped
+        self._next = address + size

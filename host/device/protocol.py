@@ -1,0 +1,124 @@
+"""The commands of the bench firmware. `docs/protocol.md` describes them."""
+
+import struct
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hartool.arrays import Array, Ints
+from hartool.errors import DeviceError
+from hartool.host.device.link import Link, Transport
+
+PROTOCOL = 1
+HELLO, START, SAMPLES, STATUS, SELFTEST = range(5)
+MAX_BURST = 255
+_GREETING = struct.Struct("<B8sHHHHIIIB")
+_COUNTS_INSTRUCTIONS, _MEASURES_CYCLES, _ESTIMATES_CYCLES = 1, 2, 4
+_REBUILD = "Build its firmware again with this version of hartool."
+
+
+@dataclass(frozen=True)
+class Greeting:
+    protocol: int
+    model_hash: bytes
+    channels: int
+    classes: int
+    stages: int
+    most_samples: int
+    state_bytes: int
+    flash_bytes: int
+    clock_hz: int
+    counters: int
+    board: str
+
+    @property
+    def counts_instructions(self) -> bool:
+        return bool(self.counters & _COUNTS_INSTRUCTIONS)
+
+    @property
+    def cycles_kind(self) -> str | None:
+        return (
+            "measured"
+            if self.counters & _MEASURES_CYCLES
+            else "estimated"
+            if self.counters & _ESTIMATES_CYCLES
+            else None
+        )
+
+
+@dataclass(frozen=True)
+class Status:
+    """The most that the model took since the stream started."""
+
+    stack_bytes: int
+    call_instructions: int
+    call_cycles: int
+
+
+class Device:
+    """Whatever runs the bench firmware: the built-in emulator, QEMU or a board."""
+
+    def __init__(self, transport: Transport) -> None:
+        self.link = Link(transport)
+        reply = self.link.request(HELLO)
+        if reply[:1] != bytes([PROTOCOL]) or len(reply) < _GREETING.size:
+            raise DeviceError(f"The device does not speak version {PROTOCOL} of the protocol.", _REBUILD)
+        board = reply[_GREETING.size :].split(b"\0")[0].decode("ascii", "replace")
+        self.greeting = Greeting(*_GREETING.unpack_from(reply), board)  # type: ignore[call-arg]
+
+    def selftest(self) -> bool:
+        return self.link.request(SELFTEST) == b"\1"
+
+    def status(self) -> Status:
+        return Status(*struct.unpack_from("<III", self.link.request(STATUS)))
+
+    def record_type(self, trace: bool = False) -> np.dtype[np.void]:
+        """A result as the device sends it."""
+        fields = [
+            ("sample", "<u4"),
+            ("label", "<u2"),
+            ("confidence", "<i2"),
+            ("instructions", "<u4"),
+            ("cycles", "<u4"),
+        ]
+        sizes = [
+            ("scores", "<i4", (self.greeting.classes,)),
+            ("checksums", "<u4", (self.greeting.stages * trace,)),
+        ]
+        return np.dtype([*fields, *sizes])
+
+    def stream(self, counts: Ints, burst: int = 0, trace: bool = False) -> Iterator[tuple[int, Array]]:
+        """Start afresh and send (samples, channels). Yields how many more it took, and the results they gave.
+
+        With a `burst`, the device feeds that many at a time and polls; without, it pushes each.
+        """
+        self.link.request(START)
+        record, burst = self.record_type(trace), burst or MAX_BURST * trace
+        done, pending = 0, True
+        while done < len(counts) or pending:
+            batch = counts[done : done + self.greeting.most_samples]
+            # A last request with no samples polls for the results that are still due.
+            mode = bytes([trace, burst if len(batch) else 1])
+            reply = self.link.request(SAMPLES, mode + batch.astype("<i2").tobytes())
+            taken = int.from_bytes(reply[:2], "little")
+            if (
+                (len(reply) - 2) % record.itemsize
+                or taken > len(batch)
+                or (len(batch) and not taken and len(reply) == 2)
+            ):
+                raise DeviceError("The device's reply makes no sense.", _REBUILD)
+            results = np.frombuffer(reply, record, offset=2)
+            done, pending = done + taken, bool(len(batch) or len(results))
+            yield taken, results
+
+    def run(
+        self, counts: Ints, burst: int = 0, trace: bool = False, advance: Callable[[int], None] | None = None
+    ) -> Array:
+        """All the results of `stream`."""
+        parts = []
+        for taken, results in self.stream(counts, burst, trace):
+            parts.append(results)
+            if advance:
+                advance(taken)
+        return np.concatenate(parts)

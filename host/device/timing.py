@@ -1,0 +1,57 @@
+"""Estimating cycles from Arm's timing tables, for memory with no wait states."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import capstone
+
+_LISTS = ("ldm", "stm", "push", "pop")
+
+
+@dataclass(frozen=True)
+class Timing:
+    load: int
+    store: int
+    pipelined: bool
+    """Whether a load or store straight after a load saves a cycle."""
+    refill: int
+    """Extra cycles for a branch that is taken."""
+
+
+TIMINGS = {
+    "cortex-m0plus": Timing(load=2, store=2, pipelined=False, refill=1),
+    "cortex-m4": Timing(load=2, store=1, pipelined=True, refill=2),
+}
+_DIVIDE = 7
+"""The middle of the Cortex-M4's 2 to 12."""
+
+
+@cache
+def _disassembler() -> Any:
+    return capstone.Cs(capstone.CS_ARCH_ARM, capstone.CS_MODE_THUMB | capstone.CS_MODE_MCLASS)
+
+
+def disassemble(code: bytes) -> list[tuple[str, str]]:
+    """Each instruction's mnemonic and operands."""
+    return [(mnemonic, operands) for _, _, mnemonic, operands in _disassembler().disasm_lite(code, 0)]
+
+
+def estimate_cycles(instructions: Sequence[tuple[str, str]], timing: Timing) -> int:
+    """For a run with no branch taken. A conditional instruction is counted as executed."""
+    total, after_load = 0, False
+    for mnemonic, operands in instructions:
+        single_load = mnemonic.startswith("ldr") and not mnemonic.startswith("ldrd")
+        if mnemonic.startswith(_LISTS):
+            total += 2 + operands[operands.index("{") :].count(",")
+        elif mnemonic.startswith(("ldrd", "strd")):
+            total += 3
+        elif single_load:
+            total += timing.load - (after_load and timing.pipelined)
+        elif mnemonic.startswith("str"):
+            total += timing.store
+        else:
+            total += _DIVIDE if mnemonic.startswith(("sdiv", "udiv")) else 1
+        after_load = single_load
+    return total

@@ -94,6 +94,13 @@ def back_propagate(
     return [layer.astype(np.float64) for layer in layers], losses
 
 
+def two_scores(layer: Layer) -> Layer:
+    """A last layer with a score for each class. For two classes, scikit-learn gives only their difference."""
+    if layer.bias.size > 1:
+        return layer
+    return Layer(layer.weights * [-0.5, 0.5], layer.bias * [-0.5, 0.5])
+
+
 def lower_layers(layers: Sequence[Layer], unit: str) -> tuple[Op, ...]:
     ops: list[Op] = []
     for layer in layers:

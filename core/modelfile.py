@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import struct
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
@@ -44,12 +45,11 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 
 def is_model_file(path: str | os.PathLike[str]) -> bool:
     """Whether `path` is meant as a model file, valid or not."""
-    try:
-        with Path(path).open("rb") as file:
-            if file.read(len(MAGIC)) == MAGIC:
-                return True
-    except OSError:
-        pass
+    with suppress(OSError):
+        if Path(path).is_file():  # looking into a pipe would use up its start
+            with Path(path).open("rb") as file:
+                if file.read(len(MAGIC)) == MAGIC:
+                    return True
     return Path(path).suffix == ".hartool"
 
 

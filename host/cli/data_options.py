@@ -108,3 +108,19 @@ def with_data_options(command: Callable[..., None]) -> Callable[..., None]:
     run.__dict__["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
+
+
+def arguments_of(options: DataOptions) -> list[str]:
+    """The options as they would be typed, for suggesting the next command."""
+    words = []
+    for parameter in _PARAMETERS:
+        flag, value = parameter.name.replace("_", "-"), getattr(options, parameter.name)
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        elif parameter.name == "merge":
+            words += [word for new, old in value.items() for word in ("--merge", f"{new}={'+'.join(old)}")]
+        elif isinstance(value, tuple):
+            words += [f"--{flag}", ",".join(value)] if value else []
+        elif value is not None:
+            words += [f"--{flag}", f"{value:g}" if isinstance(value, float) else str(value)]
+    return words

@@ -129,8 +129,12 @@ def _unlisted(error: OSError) -> None:
         raise error
 
 
+def whole_path(path: Path) -> PurePosixPath:
+    return PurePosixPath(Path(os.path.normpath(path.absolute())).as_posix())
+
+
 def _on_disk(path: Path, named: bool) -> File:
-    whole = PurePosixPath(Path(os.path.normpath(path.absolute())).as_posix())
+    whole = whole_path(path)
     with _reading(str(path)):
         size = path.stat().st_size
         if path.is_file():

@@ -10,6 +10,7 @@ from hartool.train.data.notices import listed
 from hartool.train.data.units import known_unit, quantity, spelled
 
 _BRACKETED = re.compile(r"(.*?\S)(\s*)[(\[]([^()\[\]]{1,20})[)\]]")
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width forms of ASCII
 _AFTER_AXIS = re.compile(r"(.*[xyzXYZ])(?:[ _]in[ _]|\s*/\s*|[ _])(\S+)")
 
 
@@ -25,7 +26,7 @@ def words(name: str) -> list[str]:
 
 def channel_of(heading: str) -> Channel:
     """Split a heading such as `acc_x (g)`, `Gyro X [°/s]` or `acc_x_mg` into a name and a unit."""
-    heading = " ".join(heading.split())
+    heading = " ".join(unicodedata.normalize("NFC", heading).translate(_NARROW).split())
     if (match := _BRACKETED.fullmatch(heading)) and (match[2] or known_unit(match[3])):
         if match[3].casefold() not in ("x", "y", "z") and not match[3].isdigit():
             return Channel(match[1].rstrip("_ "), spelled(match[3]))

@@ -49,7 +49,9 @@ def rate_of(pieces: Sequence[Stamped], stated: float | None) -> float:
         return stated
     median = float(np.quantile(steps, 0.5, method="lower"))
     steps = steps[steps < 4.5 * median]
+    steps = _without_faster_stretches(steps, median)
     rate = _simplest(*_measured(steps, median))
+    rate = _beat(max(pieces, key=len).times[:20_000], rate)
     if stated is None:
         check_rate(rate, f"The rate that the timestamps of {source} give")
         return rate
@@ -60,6 +62,12 @@ def rate_of(pieces: Sequence[Stamped], stated: float | None) -> float:
             "or ignore them with --time-column none.",
         )
     return stated
+
+
+def _without_faster_stretches(steps: Floats, median: float) -> Floats:
+    blocks = steps[: len(steps) // 32 * 32].reshape(-1, 32)
+    usual = blocks.mean(axis=1) > 0.7 * median
+    return steps if usual.all() or not usual.any() else blocks[usual].ravel()
 
 
 def _measured(steps: Floats, median: float) -> tuple[float, float]:
@@ -79,8 +87,23 @@ def _rounded_from_even(steps: Floats, median: float) -> bool:
     """Whether longer steps come from a clock too coarse for the rate, as milliseconds are for 800 Hz."""
     if abs(math.log10(median) - round(math.log10(median))) > 1e-3:
         return False
-    start = steps[:2000]
-    return bool(np.ptp(np.cumsum(start - start.mean())) < 0.9 * start.mean())
+    times = np.append(0, np.cumsum(steps[:2000]))
+    index = np.arange(len(times))
+    slope = np.polyfit(index, times, 1)[0]
+    return bool(np.ptp(times - slope * index) < 0.9 * slope)
+
+
+def _beat(times: Floats, rate: float) -> float:
+    """Strong jitter hides lost samples among the steps, but the timestamps still keep their clock's beat."""
+    if rate in _USUAL_HZ or len(times) < 200:
+        return rate
+
+    def strength(candidate: float) -> float:
+        return float(abs(np.exp(2j * np.pi * candidate * (times - times[0])).sum()) / math.sqrt(len(times)))
+
+    best = max([rate, *(usual for usual in _USUAL_HZ if 0.98 * rate < usual < 1.2 * rate)], key=strength)
+    # A perfect beat is no more than the resolution of the timestamps.
+    return float(best) if 4 < strength(best) < 0.999 * math.sqrt(len(times)) else rate
 
 
 def _simplest(rate: float, uncertainty: float) -> float:

@@ -18,8 +18,8 @@ from hartool.train.data.layouts.layout import Layout, Request, matching
 from hartool.train.data.names import require
 from hartool.train.data.notices import Tally, listed
 from hartool.train.data.options import DataOptions
+from hartool.train.data.own.reading import read_own
 from hartool.train.data.resampling import check_rate
-from hartool.train.data.tables import read_tables
 
 Sources = str | Path | Sequence[str | Path]
 
@@ -52,8 +52,10 @@ def read_data(
             raise InputError(
                 "--task is for the public sets.", "Choose your own classes with --classes and --merge."
             )
+        label_file = _label_file(options.labels, archives) if options.labels else None
         datasets = [
-            _read_layout(layouts()[name], r) if name else read_tables(r) for name, r in requests.items()
+            _read_layout(layouts()[name], r) if name else read_own(r, label_file)
+            for name, r in requests.items()
         ]
     dataset = datasets[0] if len(datasets) == 1 else combine(datasets, tally)
     dataset = selection.keep_subjects(dataset, options.subjects)
@@ -77,6 +79,15 @@ def _located(name: str | Path) -> Path:
     raise InputError(
         f"There is no file or folder '{name}'.", "Check the path. `hartool data list` names the public sets."
     )
+
+
+def _label_file(name: str, archives: ExitStack) -> File:
+    files = find_files(_located(name), archives)
+    if len(files) != 1:
+        raise InputError(
+            f"--labels {name} is not one file.", "Put tables of intervals beside their recordings."
+        )
+    return files[0]
 
 
 def _layout_of(files: Sequence[File], name: str | Path) -> str | None:

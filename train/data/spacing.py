@@ -1,5 +1,6 @@
 """From rows with rising timestamps to evenly spaced recordings with no gap."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -8,10 +9,12 @@ import numpy as np
 from hartool.arrays import Floats, Ints
 from hartool.recording import Channel, Recording
 from hartool.train.data.notices import Tally
+from hartool.train.data.resampling import resampled
 from hartool.train.data.stamped import Stamped
 from hartool.train.data.timestamps import longest_fill, usual_step
 
 _BLOCK_ROWS = 1 << 16
+_FINEST = 8
 
 
 def evenly(rows: Stamped, channels: Sequence[Channel], rate_hz: float, tally: Tally) -> Iterator[Recording]:
@@ -88,5 +91,11 @@ def _on_grid(rows: Stamped, rate_hz: float, tally: Tally) -> tuple[Floats, Ints]
         )
     if len(gaps := np.flatnonzero(np.diff(ticks) > 1.75)):
         tally.note("filled {}.", rows.source, len(gaps), "short gap", rows.lines[gaps[0] + 1])
-    positions = np.interp(np.arange(int(ticks[-1] + 0.5) + 1), ticks, np.arange(len(rows)))
-    return interpolated(rows.samples, positions), rows.labels[np.rint(positions).astype(np.intp)]
+    # A stretch that was sampled faster is interpolated on a finer grid and filtered, or it would alias.
+    densest = 16 / (ticks[16:] - ticks[:-16]).min(initial=16)
+    finer = min(math.ceil(densest), _FINEST) if densest > 1.4 else 1
+    grid = np.arange(int(ticks[-1] + 0.5) * finer + 1) / finer
+    positions = np.interp(grid, ticks, np.arange(len(rows)))
+    samples = interpolated(rows.samples, positions)
+    labels = rows.labels[np.rint(positions[::finer]).astype(np.intp)]
+    return resampled(samples, finer, 1) if finer > 1 else samples, labels

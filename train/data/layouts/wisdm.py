@@ -1,17 +1,20 @@
 """WISDM: raw acceleration with a phone's faulty timestamps, and an ARFF table of features."""
 
-import re
-
 import numpy as np
 
 from hartool.errors import InputError
 from hartool.progress import track
-from hartool.recording import Channel, Dataset, Recording
+from hartool.recording import Dataset, Recording
 from hartool.train.data.files import File
-from hartool.train.data.layouts.layout import AGAIN, Layout, Request, axes, by_subject
+from hartool.train.data.layouts.layout import AGAIN, Layout, Request, axes
 from hartool.train.data.notices import Tally
+from hartool.train.data.options import DataOptions
+from hartool.train.data.own.meaning import meaning_of
+from hartool.train.data.own.series import series_of
+from hartool.train.data.selection import renamed
 from hartool.train.data.spacing import evenly, from_zero
 from hartool.train.data.stamped import Stamped
+from hartool.train.data.tables.parse import parse
 from hartool.train.data.timestamps import rising
 
 ACTIVITIES = ("Walking", "Jogging", "Upstairs", "Downstairs", "Sitting", "Standing")
@@ -25,7 +28,7 @@ def read(request: Request) -> Dataset:
     raw = request.matching(_RAW)
     options = request.options
     if options.task == "features" or (not options.task and (options.rows or not raw)):
-        return _features(request.file(_FEATURES, "WISDM_ar_v1.1_transformed.arff"))
+        return _features(request.file(_FEATURES, "WISDM_ar_v1.1_transformed.arff"), request.tally)
     if not raw:
         request.file(_RAW, "WISDM_ar_v1.1_raw.txt")
     recordings: list[Recording] = []
@@ -61,14 +64,11 @@ def _users(file: File, tally: Tally) -> list[Stamped]:
     return users
 
 
-def _features(file: File) -> Dataset:
-    head, _, body = file.read().decode("latin-1").partition("@data")
-    names = re.findall(r'@attribute "(\w+)"', head)[2:]
-    rows = [line.split(",") for line in body.split()]
-    table = np.array([[np.nan if cell == "?" else float(cell) for cell in row[1:-1]] for row in rows])
-    labels = np.array([ACTIVITIES.index(row[-1]) for row in rows], np.int32)
-    recordings = by_subject(file.source, table[:, 1:], labels, table[:, 0])
-    return Dataset(tuple(recordings), tuple(map(Channel, names)), None, ACTIVITIES)
+def _features(file: File, tally: Tally) -> Dataset:
+    options = DataOptions(rows=True)
+    meaning = meaning_of(parse(file, options, tally), options, False, Tally())  # its id needs no notice
+    dataset = series_of(meaning, None, None, options, tally).dataset
+    return renamed(dataset, dataset.classes, list(dict.fromkeys([*ACTIVITIES, *dataset.classes])))
 
 
 LAYOUT = Layout(

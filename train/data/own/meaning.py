@@ -1,0 +1,195 @@
+"""What each column of a table is for."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hartool import limits
+from hartool.arrays import Ints
+from hartool.errors import InputError
+from hartool.recording import UNLABELLED, Channel
+from hartool.train.data.matching import numbered
+from hartool.train.data.names import distinct, key, words
+from hartool.train.data.notices import Tally, listed
+from hartool.train.data.options import DataOptions
+from hartool.train.data.own.timing import is_counter, is_time
+from hartool.train.data.sensors import kind_named
+from hartool.train.data.tables.roles import Role, is_chosen, role_named
+from hartool.train.data.tables.table import Column, NoTableError, Table
+from hartool.train.data.tables.text import check_decoded
+
+_NO_NAME = ("", "nan", "na", "n/a", "#n/a", "?")
+_STATISTIC = (
+    r"mean|avg|std|stdev|var|variance|min|max|median|rms|energy|entropy|skew\w*|kurt\w*|(f|feat|feature)\d*"
+)
+_SENSOR_COLUMN = r"(sensor|device|imu|node|body)?(sensor|type|name|id|device|position|location|placement|tag)"
+
+
+@dataclass(frozen=True, eq=False)
+class Meaning:
+    table: Table
+    values: tuple[Column, ...]
+    channels: tuple[Channel, ...]
+    """One for each of `values`."""
+    times: tuple[Column, ...]
+    label: Column | None
+    subject: Column | None
+    takes: tuple[Column, ...]
+    """Where one of these changes, another recording starts."""
+    sensor: Column | None
+    """Which sensor each row is from, where they take turns."""
+    features: bool
+
+
+def names_in(column: Column, table: Table) -> tuple[Ints, list[str]]:
+    """For each row an index into the names, or UNLABELLED, and the names."""
+    if column.kind == "text":
+        codes, texts = column.values, column.texts
+    else:
+        found, codes = np.unique(column.values, return_inverse=True)
+        texts = tuple(f"{value:.15g}" for value in found)
+    names: dict[str, int] = {}
+    indices = np.full(len(texts), UNLABELLED, np.int32)
+    for at in np.flatnonzero(np.bincount(codes)).tolist():
+        name = re.sub(r"^(-?\d+)[.,]0+$", r"\1", " ".join(unicodedata.normalize("NFC", texts[at]).split()))
+        if not name.isascii():
+            check_decoded(name, table.source, table.lines[(codes == at).argmax()])
+        if name.casefold() not in _NO_NAME:
+            indices[at] = names.setdefault(name, len(names))
+    return indices[codes], list(names)
+
+
+def changes(column: Column) -> Ints:
+    """The rows at which a column has another value than in the row before."""
+    values = np.nan_to_num(column.values, nan=-1)
+    return np.flatnonzero(values[1:] != values[:-1]) + 1
+
+
+def meaning_of(table: Table, options: DataOptions, for_signals: bool, tally: Tally) -> Meaning:
+    """With `for_signals`, the table is not taken for one of features unless the options say so."""
+    rest = [column for column in table.columns if not column.empty]
+    tally.note(
+        f"left out {listed(empty := [c.name for c in table.columns if c.name and c.empty])}, with no values.",
+        table.source,
+        len(empty),
+    )
+    label = _chosen(table, options.label_column, "--label-column")
+    subject = _chosen(table, options.subject_column, "--subject-column")
+    untimed = (options.time_column or "").casefold() == "none"
+    time = None if untimed else _chosen(table, options.time_column, "--time-column")
+    rest = [column for column in rest if column not in (label, subject, time)]
+    label = label or _named(rest, "label") or _unnamed_label(table, rest, tally)
+    subject = subject or _named(rest, "subject")
+    rest = [column for column in rest if column not in (label, subject)]
+    if options.rows:
+        times = [c for c in rest if c.kind == "clock" or role_named(c.name) == "time"]
+    else:
+        times = [c for c in rest if is_time(c, first=c is rest[0] and len(rest) > 1 and not time)]
+    rest = [column for column in rest if column not in times]
+    sensor = next((column for column in rest if _is_sensor(column, table)), None)
+    takes = [c for c in rest if _is_take(c, table) and c is not sensor]
+    rest = [column for column in rest if column is not sensor and column not in takes]
+    asked = {key(name) for name in options.channels}
+    values = [c for c in rest if c.kind == "number" and (key(c.name) in asked or _is_signal(c, rest))]
+    unused = [column.title for column in rest if column not in values]
+    remedy = " If one holds the labels, give --label-column." * (label is None and not options.label_from)
+    tally.note(
+        f"did not use the column{'s' * (len(unused) > 1)} {listed(unused)}.{remedy}",
+        table.source,
+        len(unused),
+    )
+    if not values:
+        raise NoTableError(
+            f"{table.source} has no column of readings, only {listed(c.title for c in table.columns)}.",
+            "Give a table with a column for each channel. If it is one, give --separator or --columns.",
+        )
+    times = [time] if time else [] if untimed else times
+    unrated = not (times or options.rate or table.rate_hz or for_signals)
+    features = options.rows or (unrated and _looks_like_features(table, values, label))
+    return Meaning(
+        table,
+        tuple(values),
+        _channels(values, table, tally),
+        tuple(times),
+        label,
+        subject,
+        tuple(takes),
+        sensor,
+        features,
+    )
+
+
+def _chosen(table: Table, choice: str | None, option: str) -> Column | None:
+    if not choice:
+        return None
+    found = [column for column in table.columns if is_chosen(choice, column.name, column.number)]
+    if not found:
+        raise InputError(
+            f"{table.source} has no column {choice!r}.",
+            f"Give {option} a column's number, or one of: {listed((c.title for c in table.columns), 30)}.",
+        )
+    return next((column for column in found if column.name == choice), found[0])
+
+
+def _named(columns: Sequence[Column], role: Role) -> Column | None:
+    """Of several, the one called just `label` or `subject`, else one of words rather than numbers."""
+    found = [column for column in columns if role_named(column.name) == role]
+    return max(
+        found, key=lambda c: (key(c.name) == role, any(map(str.isalpha, "".join(c.texts[:9])))), default=None
+    )
+
+
+def _unnamed_label(table: Table, columns: Sequence[Column], tally: Tally) -> Column | None:
+    if table.arff:
+        return table.columns[-1] if table.columns[-1] in columns else None
+    found = [c for c in columns if c.kind == "text" and not c.name and len(c.texts) <= limits.MAX_CLASSES]
+    if (
+        len(found) != 1
+        or any(re.search(r"\d[.,]\d", text) for text in found[0].texts)
+        or _is_sensor(found[0], table)
+    ):
+        return None
+    tally.note(f"took {found[0].title} as the labels.", table.source)
+    return found[0]
+
+
+def _is_sensor(column: Column, table: Table) -> bool:
+    named = re.fullmatch(_SENSOR_COLUMN, key(column.name))
+    if not named and not (column.kind == "text" and any(map(kind_named, column.texts[:16]))):
+        return False
+    return len(np.unique(column.values[:10_000])) <= 16 and len(changes(column)) > max(
+        3, len(table.lines) // 100
+    )
+
+
+def _is_take(column: Column, table: Table) -> bool:
+    return role_named(column.name) in ("take", "counter") and len(changes(column)) < len(table.lines) / 4
+
+
+def _is_signal(column: Column, columns: Sequence[Column]) -> bool:
+    if role_named(column.name) in ("label", "subject", "take", "counter"):
+        return len(columns) == 1 and not is_counter(column)
+    return not (column is columns[0] and not column.name and len(columns) > 1 and is_counter(column))
+
+
+def _looks_like_features(table: Table, values: Sequence[Column], label: Column | None) -> bool:
+    if table.arff or len(values) > limits.MAX_CHANNELS:
+        return True
+    statistics = sum(any(re.fullmatch(_STATISTIC, word) for word in words(c.name)) for c in values)
+    return 2 * statistics > len(values) or (
+        label is not None and len(changes(label)) > len(table.lines) / 4 > 2
+    )
+
+
+def _channels(values: Sequence[Column], table: Table, tally: Tally) -> tuple[Channel, ...]:
+    if not any(column.name for column in values):
+        names = numbered(len(values))
+        tally.note(
+            f"no header, so the channels are called {listed(names, 6)}. --columns names them.", table.source
+        )
+    else:
+        names = distinct(column.title for column in values)
+    return tuple(Channel(name, column.unit) for name, column in zip(names, values, strict=True))

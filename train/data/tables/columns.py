@@ -1,0 +1,127 @@
+"""Gathering the cells of one column, piece by piece."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from hartool.arrays import Array, Floats, Ints, Mask
+from hartool.errors import InputError
+from hartool.train.data.names import channel_of
+from hartool.train.data.notices import shortened
+from hartool.train.data.tables.cells import decimal_marks, is_missing, is_number, number
+from hartool.train.data.tables.clocks import clock_seconds, likelier
+from hartool.train.data.tables.table import Column, Fault, Kind
+
+_MOST_TEXTS = 100_000
+"""Past this a column is free text, of no use as labels or subjects, and the rest of it is not kept."""
+
+
+@dataclass
+class Gatherer:
+    source: str
+    heading: str
+    number: int
+    kind: Kind
+    decimal: str | None
+    """None until a cell has shown it."""
+    time_pattern: str | None = None
+    pieces: list[Array] = field(default_factory=list)
+    texts: dict[str, int] = field(default_factory=dict)
+    units: dict[str, int] = field(default_factory=dict)
+    """Those typed beside the numbers, each with its first line."""
+    fault: Fault | None = None
+
+    def read(self, cells: "pd.Series[str]", lines: Ints, usual_decimal: str | None) -> tuple[Array, Mask]:
+        """The values of `cells`, and which could not be read."""
+        unread = np.zeros(len(cells), bool)
+        if self.kind == "text":
+            codes, texts = pd.factorize(cells)
+            if len(self.texts) > _MOST_TEXTS:
+                return np.zeros(len(cells), np.int32), unread
+            known = [self.texts.setdefault(text.strip(), len(self.texts)) for text in texts]
+            return np.array(known, np.int32)[codes], unread
+        if self.kind == "clock":
+            stamps = cells.to_numpy(object)
+            values = self._clocks(stamps)
+            failed = np.flatnonzero(np.isnan(values).all(axis=1))
+            unread[failed] = [not is_missing(text.strip()) for text in stamps[failed]]
+            return values, unread
+        if cells.dtype.kind in "iuf":
+            values = cells.to_numpy(float, copy=True)
+        else:
+            values, unread = self._numbers(cells, lines, usual_decimal)
+        values[~(abs(values) < 1e30)] = np.nan  # infinite, or a logger's mark for a missing value
+        return values, unread
+
+    def _clocks(self, texts: Array) -> Floats:
+        try:
+            return clock_seconds(texts, self.time_pattern)
+        except (ValueError, re.error) as error:
+            raise InputError(
+                f"Cannot use --time-format {self.time_pattern!r}: {error}.",
+                "Give a pattern such as '%d/%m/%Y %H:%M:%S.%f'.",
+            ) from None
+
+    def _numbers(
+        self, cells: "pd.Series[str]", lines: Ints, usual_decimal: str | None
+    ) -> tuple[Floats, Mask]:
+        codes, found = pd.factorize(cells)
+        texts = [str(text).strip() for text in found]
+        if self.decimal is None:
+            self.decimal = decimal_of(
+                texts, usual_decimal, self.source, lambda at: lines[(codes == at).argmax()]
+            )
+        values, unread = np.full(len(texts) + 1, np.nan), np.zeros(len(texts) + 1, bool)
+        for at, text in enumerate(texts):
+            if (reading := number(text, self.decimal or ".")) is None:
+                unread[at] = True
+            else:
+                values[at], unit = reading
+                if unit and unit not in self.units:
+                    self.units[unit] = int(lines[(codes == at).argmax()])
+        return values[codes], unread[codes]
+
+    def keep(self, values: Array, unread: Mask, cells: "pd.Series[str]", lines: Ints) -> None:
+        self.pieces.append(values)
+        if unread.any():
+            at = int(unread.argmax())
+            first = self.fault or Fault(0, int(lines[at]), str(cells.iloc[at]).strip())
+            self.fault = replace(first, count=first.count + int(unread.sum()))
+
+    def column(self) -> Column:
+        values, self.pieces = np.concatenate(self.pieces), []
+        channel = channel_of(self.heading)
+        units = list(dict.fromkeys(filter(None, [channel.unit, *self.units])))
+        if len(units) > 1:
+            raise InputError(
+                f"{self.source}, line {self.units[units[1]]}: column {self.number} is in both "
+                f"{units[0]} and {units[1]}.",
+                "Keep one unit in a column.",
+            )
+        values = likelier(values) if self.kind == "clock" else values
+        unit = units[0] if units else ""
+        return Column(channel.name, unit, self.number, self.kind, values, tuple(self.texts), self.fault)
+
+
+def decimal_of(
+    cells: Sequence[str], usual: str | None, source: str, line_of: Callable[[int], object]
+) -> str | None:
+    """The decimal mark of one column, given the one that the others prove. None if it shows none."""
+    proven, doubtful = decimal_marks(cells)
+    mark = doubtful and ("." if "." in doubtful else ",")
+    if not doubtful or proven:
+        return mark if mark in proven else min(proven, default=None)
+    # Marks between thousands leave the numbers under 1,000 without any.
+    small = sum(is_number(cell) and 2 <= len(cell.lstrip("-")) <= 3 and cell[-2:].isdigit() for cell in cells)
+    if small > len(cells) // 50 and usual and usual != mark:
+        return usual
+    if small > len(cells) // 50 and not usual:
+        raise InputError(
+            f"{source}, line {line_of(cells.index(doubtful))}: the mark in '{shortened(doubtful)}' may be "
+            "the decimal mark or stand between thousands.",
+            "Give --decimal . or --decimal ,",
+        )
+    return mark

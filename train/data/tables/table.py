@@ -1,0 +1,70 @@
+"""A table in memory."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from hartool.arrays import Array, Ints
+from hartool.errors import InputError
+from hartool.train.data.files import File
+
+Kind = Literal["number", "clock", "text"]
+
+
+class NoTableError(InputError):
+    """A file holds no rows of numbers at all. In a folder, such a file is passed over."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """The cells of a column that could not be read: how many, and the first."""
+
+    count: int
+    line: int
+    cell: str
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    """Empty if it has no heading."""
+    unit: str
+    number: int
+    """Counted from 1."""
+    kind: Kind
+    values: Array
+    """(rows,): numbers or seconds, NaN where missing. For text, indices into `texts`."""
+    texts: tuple[str, ...] = ()
+    fault: Fault | None = None
+
+    @property
+    def title(self) -> str:
+        return self.name or f"column {self.number}"
+
+    @property
+    def empty(self) -> bool:
+        if self.kind == "text":
+            return not any(self.texts)
+        return self.fault is None and bool(np.isnan(self.values).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    file: File
+    columns: tuple[Column, ...]
+    lines: Ints
+    """(rows,), the line of each."""
+    breaks: Ints = field(default_factory=lambda: np.zeros(0, np.intp))
+    """The rows that follow an empty line. The number of rows is among them if one ends the file."""
+    rate_hz: float | None = None
+    """As stated above the rows."""
+    arff: bool = False
+
+    @property
+    def source(self) -> str:
+        return self.file.source
+
+    @property
+    def headed(self) -> bool:
+        return any(column.name for column in self.columns)

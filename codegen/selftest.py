@@ -22,7 +22,7 @@ class SelfTest:
     channels: Ints
     """(channels, 3): the mean, the height of the noise and the height of the pulse, in counts."""
     period: int
-    samples: int
+    signal: Ints
     results: int
     checksum: int
 
@@ -46,12 +46,13 @@ def plan_selftest(model: Model) -> SelfTest:
     period = int(np.clip(0.8 * (signature.rate_hz or 0), 16, 4096))
     samples = _WANTED_RESULTS
     while True:
-        results = Results.of(run_fixed(model.fixed, _signal(wide(channels), period, samples)))
+        signal = _signal(wide(channels), period, samples)
+        results = Results.of(run_fixed(model.fixed, signal))
         if len(results) > _WANTED_RESULTS or samples >= _MOST_SAMPLES:
             break
         samples *= 2
     rows = np.column_stack([results.sample, results.label, results.confidence, results.scores])
-    return SelfTest(channels, period, samples, len(results), int(checksums(rows.reshape(1, -1))[0]))
+    return SelfTest(channels, period, signal, len(results), int(checksums(rows.reshape(1, -1))[0]))
 
 
 def _signal(channels: Ints, period: int, samples: int) -> Ints:

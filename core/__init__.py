@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from hartool.host.benching import bench as bench
+    from hartool.host.exporting import export as export
     from hartool.host.workflows import evaluate as evaluate
     from hartool.host.workflows import predict as predict
     from hartool.host.workflows import quantize_model as quantize_model
@@ -17,6 +19,8 @@ __version__ = "0.1.0"
 # The Python API, by the module that defines each function. It is imported on first use.
 _API = {
     "hartool.host.workflows": ("read_data", "train_model", "quantize_model", "evaluate", "predict"),
+    "hartool.host.exporting": ("export",),
+    "hartool.host.benching": ("bench",),
     "hartool.modelfile": ("load_model", "save_model"),
 }
 __all__ = [name for names in _API.values() for name in names]

@@ -69,6 +69,11 @@ def evaluate(
 ) -> Figures:
     """Test `model`, in float and in fixed point, on all of `data`."""
     dataset = data_for(model, data, reading)
+    return measure(model, dataset, protocol_of(model, dataset), aligned=aligned)
+
+
+def protocol_of(model: Model, dataset: Dataset) -> str:
+    """What testing on all of `dataset` means. Warns if the model has seen its subjects."""
     subjects, trained_on = subjects_of(dataset), model.training.get("subjects")
     protocol = (
         f"subject{'s' * (len(subjects) > 1)} {listed(subjects)}" if subjects else "all of the given data"
@@ -79,7 +84,7 @@ def evaluate(
             listed(seen),
         )
         protocol += f" ({len(seen)} seen in training)"
-    return measure(model, dataset, protocol, aligned=aligned)
+    return protocol
 
 
 def predict(

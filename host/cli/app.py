@@ -9,16 +9,19 @@ import typer
 
 from hartool import __version__
 from hartool.errors import HartoolError
+from hartool.host.cli.bench import bench
 from hartool.host.cli.console import reporting, say
 from hartool.host.cli.data import data
+from hartool.host.cli.demo import demo
 from hartool.host.cli.evaluate import evaluate
+from hartool.host.cli.export import export
 from hartool.host.cli.inspect import inspect
 from hartool.host.cli.predict import predict
 from hartool.host.cli.quantize import quantize
 from hartool.host.cli.train import train
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (inspect, train, quantize, evaluate, predict):
+for command in (demo, inspect, train, quantize, evaluate, predict, export, bench):
     app.command()(command)
 app.add_typer(data, name="data")
 

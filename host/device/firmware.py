@@ -35,7 +35,7 @@ def build_firmware(
     objects = {name: f"bench_{name[:-2]}.o" for name in sorted(sources) if name.endswith(".c")} | {
         "model.c": "model.o"
     }
-    options = [*compiler.core_flags(target), *flags]
+    options = [*compiler.core_flags(target), f"-DBENCH_{target.core.upper().replace('-', '_')}", *flags]
     with task(f"Compiling for {target.core}"), tempfile.TemporaryDirectory(prefix="hartool-") as temporary:
         folder = Path(temporary)
         for name, content in sources.items():

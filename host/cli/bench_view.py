@@ -1,0 +1,47 @@
+"""Showing what a device did and what it cost."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from hartool.host.benching import Benchmark
+from hartool.host.cli.console import new_table, out, print_facts
+from hartool.host.cli.cost_view import cost_facts, cost_json
+from hartool.host.device.profiler import StageCost
+
+_KEYS = "device protocol n bit_exact agreement labelled device_accuracy float_accuracy confusion retries"
+
+
+def bench_json(found: Benchmark) -> dict[str, object]:
+    return {
+        **{key: getattr(found, key) for key in _KEYS.split()},
+        **cost_json(found.cost),
+        "profile": [asdict(stage) for stage in found.profile] or None,
+        "failure": str(found.failure) if found.failure else None,
+    }
+
+
+def print_bench(found: Benchmark) -> None:
+    if found.profile:
+        _print_profile(found.profile)
+        out.print()
+    facts = {"Device": found.device, "Tested on": found.protocol}
+    if found.labelled:
+        facts["Accuracy"] = (
+            f"{found.device_accuracy:.2%} on the device and {found.float_accuracy:.2%} in float, "
+            f"on {found.labelled:,} labelled results"
+        )
+    facts["Agreement"] = f"{found.agreement:.2%} of the device's labels are float's"
+    facts["Bit-exact"] = f"{found.bit_exact:,} of {found.n:,} results equal the integer reference"
+    if found.retries:
+        facts["Retries"] = f"{found.retries:,} requests were sent again"
+    print_facts(facts | cost_facts(found.cost))
+
+
+def _print_profile(stages: Sequence[StageCost]) -> None:
+    table = new_table("Stage", "Instructions", "Share", "Cycles (est.)", "Flash", "State", "Stack")
+    total = sum(stage.instructions for stage in stages) or 1
+    for stage in stages:
+        numbers = stage.instructions, stage.cycles, stage.flash_bytes, stage.state_bytes, stage.stack_bytes
+        cells = [f"{number:,.0f}" if number else "" for number in numbers]
+        table.add_row(stage.stage, cells[0], cells[0] and f"{stage.instructions / total:.0%}", *cells[1:])
+    out.print(table)

@@ -1,0 +1,27 @@
+"""Showing what a model costs on a device."""
+
+from dataclasses import asdict
+
+from hartool.host.cost import Cost, Count
+
+
+def cost_json(cost: Cost) -> dict[str, object]:
+    return {**asdict(cost), "ram_bytes": cost.ram_bytes}
+
+
+def cost_facts(cost: Cost) -> dict[str, str]:
+    facts = {}
+    if cost.instructions:
+        facts["Instructions"] = _counted(cost.instructions)
+    if cost.cycles:
+        how = "estimated, with no wait states" if cost.cycles_kind == "estimated" else "measured"
+        facts["Cycles"] = f"{_counted(cost.cycles)}; {how}"
+    facts["Flash"] = f"{cost.flash_bytes:,} bytes of code and tables"
+    facts["RAM"] = (
+        f"{cost.ram_bytes:,} bytes: {cost.state_bytes:,} of state and {cost.stack_bytes:,} of stack"
+    )
+    return facts
+
+
+def _counted(count: Count) -> str:
+    return f"{count.mean:,.0f} a result (at most {count.max:,}; worst single call {count.worst_call:,})"

@@ -1,0 +1,17 @@
+"""The options that several commands about devices share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hartool.codegen.targets import TARGETS
+
+OptionalModel = Annotated[Path, typer.Argument(metavar="[MODEL]", help="A model file.")]
+TargetOption = Annotated[str, typer.Option("--target", metavar="T", help=f"One of {', '.join(TARGETS)}.")]
+CompilerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--cc", metavar="GCC", help="A compiler such as arm-none-eabi-gcc, in place of the built-in one."
+    ),
+]

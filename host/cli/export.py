@@ -1,0 +1,51 @@
+"""`hartool export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hartool.codegen.targets import DEFAULT_TARGET
+from hartool.host.cli.console import JsonFlag, hint, print_facts, print_json, say
+from hartool.host.cli.device_options import OptionalModel, TargetOption
+from hartool.host.cli.model_options import DEFAULT_MODEL
+
+
+def export(
+    model: OptionalModel = DEFAULT_MODEL,
+    target: TargetOption = DEFAULT_TARGET,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write into.")
+    ] = Path("export"),
+    name: Annotated[
+        str, typer.Option(metavar="PREFIX", help="The prefix of the files and the functions.")
+    ] = "model",
+    force: Annotated[
+        bool, typer.Option("--force", help="Export even if fixed point disagrees with float.")
+    ] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a model as C, from raw samples to label."""
+    from hartool.codegen.targets import find_target
+    from hartool.errors import HartoolError
+    from hartool.host import exporting
+    from hartool.host.cli.cost_view import cost_facts, cost_json
+    from hartool.host.cost import measure_cost
+    from hartool.modelfile import load_model
+
+    loaded = load_model(model)
+    files = exporting.export(loaded, output, target, name=name, force=force)
+    core = find_target(target)
+    try:
+        cost = measure_cost(loaded, core)
+    except HartoolError as error:
+        cost = None
+        say("Warning", f"The export is written, but was not run. {error}", "bold yellow")
+    if as_json:
+        print_json({"target": core.name, "files": list(map(str, files)), "cost": cost and cost_json(cost)})
+    else:
+        facts = {"Exported": f"{len(files)} files in {output}; start with {output / name}.h"}
+        if cost:
+            facts |= {"Self-test": f"passed on an emulated {core.core}", **cost_facts(cost)}
+        print_facts(facts)
+    hint("bench", model, "DATA", "--target", core.name)

@@ -1,0 +1,41 @@
+"""The whole pipeline on the bundled smartwatch recordings."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+from hartool.atomic import write_files
+from hartool.errors import InputError
+from hartool.host.benching import Benchmark, bench
+from hartool.host.exporting import export
+from hartool.host.workflows import read_data, train_model
+from hartool.model import Model
+from hartool.modelfile import check_replaceable, save_model
+from hartool.train.data.selection import keep_subjects, subjects_of
+
+
+@dataclass(frozen=True)
+class Demo:
+    model: Model
+    benchmark: Benchmark
+    recordings: Path
+    model_file: Path
+    export_folder: Path
+
+
+def run_demo(folder: Path) -> Demo:
+    """Train, export, and bench on the subjects that training did not see."""
+    recordings, model_file, export_folder = folder / "watch.zip", folder / "model.hartool", folder / "c"
+    check_replaceable(model_file)
+    content = (files("hartool.host") / "watch" / "watch.zip").read_bytes()
+    if recordings.is_file() and recordings.read_bytes() != content:
+        raise InputError(
+            f"{recordings} exists, and is not the demo's data.", "Choose another folder with -o."
+        )
+    write_files({recordings: content})
+    dataset = read_data(recordings)
+    model = train_model(dataset)
+    export(model, export_folder)
+    save_model(model, model_file)
+    unseen = tuple(subject for subject in subjects_of(dataset) if subject not in model.training["subjects"])
+    return Demo(model, bench(model, keep_subjects(dataset, unseen)), recordings, model_file, export_folder)

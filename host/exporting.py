@@ -1,0 +1,64 @@
+"""Writing a model's C into a folder."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from hartool.atomic import write_files
+from hartool.codegen.generate import MARK, generate
+from hartool.codegen.targets import DEFAULT_TARGET, find_target
+from hartool.errors import CheckError, InputError
+from hartool.model import Model
+
+LEAST_AGREEMENT = 0.97
+_LEAST_RESULTS = 100
+"""With fewer test results than this, a few close calls could refuse a sound model."""
+
+
+def export(
+    model: Model,
+    folder: str | os.PathLike[str],
+    target: str = DEFAULT_TARGET,
+    *,
+    name: str = "model",
+    force: bool = False,
+) -> list[Path]:
+    """Write `model` as C, and return the files. Unless `force`, refuse one that lost too much in fixed point."""
+    files = generate(model, find_target(target), name).files
+    if not force:
+        check_agreement(model)
+    return write_export(Path(folder), files)
+
+
+def check_agreement(model: Model) -> None:
+    agreements = {"calibration": model.quantization.agreement}
+    if model.test and model.test.results >= _LEAST_RESULTS:
+        agreements["test"] = model.test.agreement
+    data, agreement = min(agreements.items(), key=lambda item: item[1])
+    if agreement < LEAST_AGREEMENT:
+        raise CheckError(
+            f"In fixed point the model agrees with float on only {agreement:.1%} of the {data} data, under "
+            f"{LEAST_AGREEMENT:.0%}. It loses most at the stage {model.quantization.worst_stage}.",
+            "Run `hartool quantize` with more --bits or more varied data, or export with --force.",
+        )
+
+
+def write_export(folder: Path, files: Mapping[str, str]) -> list[Path]:
+    """Write all `files` or none. Nothing is removed, and only files that an export wrote are replaced."""
+    contents = {folder / name: text.encode() for name, text in files.items()}
+    for path in contents:
+        if _is_foreign(path):
+            raise InputError(
+                f"{path} exists, and hartool did not write it.",
+                "Choose another folder with -o, or move that file.",
+            )
+    write_files(contents)
+    return list(contents)
+
+
+def _is_foreign(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return MARK.encode() not in file.readline(512)
+    except OSError:
+        return os.path.lexists(path) and not path.is_dir()

@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+EXTRAS ?= dev
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 STAGES := core train quantize codegen firmware host
 PIP := $(BIN)/python -m pip install --config-settings editable_mode=strict
@@ -25,14 +26,14 @@ format: install
 
 install: $(VENV)/linked
 
-$(VENV)/installed: pyproject.toml
+$(VENV)/installed-$(EXTRAS): pyproject.toml
 	@echo "Installing hartool and its dependencies into $(VENV); the first time takes a few minutes."
 	@test -d $(BIN) || $(PYTHON) -m venv $(VENV)
-	@$(PIP) --editable '.[dev]' $(QUIETLY)
+	@$(PIP) --editable '.[$(EXTRAS)]' $(QUIETLY)
 	@touch $@
 
 # A strict editable install links each file, so it is redone when the list of files changes.
-$(VENV)/linked: $(VENV)/installed FORCE
+$(VENV)/linked: $(VENV)/installed-$(EXTRAS) FORCE
 	@find $(STAGES) -type f ! -name '*.pyc' | sort > $@.new
 	@if cmp -s $@.new $@ && test -d build; then rm $@.new; else \
 	  $(PIP) --no-deps --no-build-isolation --editable . $(QUIETLY); mv $@.new $@; fi

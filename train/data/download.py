@@ -72,14 +72,16 @@ def _blocks(url: str, name: str) -> Iterator[bytes]:
         with urllib.request.urlopen(request, timeout=TIMEOUT_S) as response:
             total, received, started = response.length, 0, time.monotonic()
             with task(f"Downloading {name}", total) as advance:
-                while block := response.read1(_BLOCK_BYTES):
+                while max(received, total or 0) <= limits.MAX_UNPACKED_BYTES:
+                    if not (block := response.read1(_BLOCK_BYTES)):
+                        break
                     received += len(block)
-                    if max(received, total or 0) > limits.MAX_UNPACKED_BYTES:
-                        raise OSError(f"it is larger than the limit of {limits.MAX_UNPACKED_BYTES >> 30} GiB")
                     if time.monotonic() - started > TIMEOUT_S + received / _SLOWEST_BYTES_A_SECOND:
                         raise OSError("the server is too slow")
                     advance(len(block))
                     yield block
+                else:
+                    raise OSError(f"it is larger than the limit of {limits.MAX_UNPACKED_BYTES >> 30} GiB")
             if total is not None and received < total:
                 raise OSError(f"the connection ended after {received:,} of {total:,} bytes")
     except (OSError, ValueError, http.client.HTTPException) as error:

@@ -52,6 +52,8 @@ def read_data(
             raise InputError(
                 "--task is for the public sets.", "Choose your own classes with --classes and --merge."
             )
+        if options.labels and None not in requests:
+            raise InputError("--labels is for tables, and this data has labels of its own.", "Leave it out.")
         label_file = _label_file(options.labels, archives) if options.labels else None
         datasets = [
             _read_layout(layouts()[name], r) if name else read_own(r, label_file)

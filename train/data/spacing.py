@@ -53,11 +53,11 @@ def interpolated(samples: Floats, positions: Floats) -> Floats:
 
 
 def _completed(rows: Stamped, channels: Sequence[Channel], step: float, tally: Tally) -> Stamped:
-    """Interpolate missing values, and leave out the rows in which a channel has been missing for long."""
+    """Interpolate missing values in place, and leave out the rows in which a channel has been missing for long."""
     missing = np.isnan(rows.samples)
     if not missing.any():
         return rows
-    samples, lost = rows.samples.copy(), np.zeros(len(rows), bool)
+    samples, lost = rows.samples, np.zeros(len(rows), bool)
     for channel in np.flatnonzero(missing.any(axis=0)).tolist():
         holes, known = np.flatnonzero(missing[:, channel]), ~missing[:, channel]
         times, long = rows.times[known], np.ones(len(holes), bool)
@@ -73,7 +73,6 @@ def _completed(rows: Stamped, channels: Sequence[Channel], step: float, tally: T
     missing[lost] = False
     line = rows.lines[missing.any(axis=1).argmax()]
     tally.note("filled in {}.", rows.source, int(missing.sum()), "missing value", line)
-    rows = replace(rows, samples=samples)
     return rows[~lost] if lost.any() else rows
 
 

@@ -93,19 +93,23 @@ def _sorted(rows: Stamped, tally: Tally) -> Stamped:
     late = np.flatnonzero(np.diff(rows.times) < 0) + 1
     if not len(late):
         return rows
-    tally.note("moved {} into the order of time.", rows.source, len(late), "row", rows.lines[late[0]])
-    return rows[np.argsort(rows.times, kind="stable")]
+    line, rows = rows.lines[late[0]], rows[np.argsort(rows.times, kind="stable")]
+    step = usual_step(rows.times)
+    if len(late) > len(rows) / 4 and (abs(np.diff(rows.times) - step) < step / 4).mean() < 0.8:
+        raise InputError(
+            f"{rows.source}, line {line}: the timestamps are in no order, and are uneven when sorted.",
+            "Choose another --time-column, or give --time-column none and --rate.",
+        )
+    tally.note("moved {} into the order of time.", rows.source, len(late), "row", line)
+    return rows
 
 
 def _spread(rows: Stamped, tally: Tally) -> Stamped:
     """Tell repeated rows from samples that arrived together or were stamped by a coarse clock."""
     steps = np.diff(rows.times)
-    repeats = np.flatnonzero(steps == 0) + 1
-    new, old = rows.samples[repeats], rows.samples[repeats - 1]
-    distinct = int((abs(new - old) > 0).any(axis=1).sum())
-    if distinct > len(rows) // 20 + 1 or len(repeats) > 0.7 * len(rows) > 7:
+    if _in_batches(rows, steps):
         return _unbatched(rows, steps > 0, tally)
-    if len(repeats):
+    if not steps.all():
         rows = _merged(rows, np.append(False, steps == 0), tally)
         steps = np.diff(rows.times)
     brief = steps[steps < 0.5]
@@ -114,6 +118,24 @@ def _spread(rows: Stamped, tally: Tally) -> Stamped:
         if (together[1:] != together[:-1]).mean() > 0.02:  # rather than a few gaps in a fast recording
             return _unbatched(rows, steps > brief.mean() / 2, tally)
     return rows
+
+
+def _in_batches(rows: Stamped, steps: Floats) -> bool:
+    """Whether rows that share a timestamp are samples of their own, which took their share of the time."""
+    shared = steps == 0
+    if shared.sum() <= len(rows) // 20 + 1:
+        return False
+    differs = np.zeros(len(steps), bool)
+    for values in rows.samples.T:
+        differs |= abs(np.diff(values)) > 0
+    if differs[shared].mean() < (differs[~shared].mean() / 4 if not shared.all() else 0):
+        return False
+    starts = np.append(0, np.flatnonzero(~shared) + 1)
+    waits, single = np.diff(rows.times[starts]), np.diff(starts) == 1
+    if not single.any() or single.mean() < 0.5 or single.all():
+        return True
+    around = (waits + np.roll(waits, 1))[~single]
+    return bool(np.median(around) > 2.5 * np.median(waits[single]))
 
 
 def _merged(rows: Stamped, repeated: Mask, tally: Tally) -> Stamped:

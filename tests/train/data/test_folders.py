@@ -76,6 +76,11 @@ def test_a_column_of_trials_splits_and_is_no_channel(tmp_path):
     assert (names_of(dataset), lengths_of(dataset)) == (["x", "y", "z"], [50] * 4)
 
 
+def test_a_column_of_packets_does_not_split(tmp_path):
+    dataset = read_text(tmp_path, "packet,x,y,z", lines(np.arange(200) // 10, wave(TIMES)), rate=50)
+    assert (names_of(dataset), lengths_of(dataset)) == (["x", "y", "z"], [200])
+
+
 def test_bursts_are_separate_recordings(tmp_path, caplog):
     burst = [*lines(wave(TIMES[:40])), ""]
     assert lengths_of(read_text(tmp_path, "x,y,z", burst * 3, rate=50)) == [40] * 3
@@ -193,6 +198,14 @@ def test_intervals_for_several_files(tmp_path, caplog):
 def test_faulty_intervals(tmp_path, rows, message):
     with pytest.raises(InputError, match=message):
         read_data(timed(tmp_path / "a.csv", TIMES), labels=write(tmp_path / "b.csv", "start,end,label", rows))
+
+
+def test_intervals_for_each_subject(tmp_path):
+    data = write(
+        tmp_path / "a.csv", "subject,time,x,y,z", *(lines([s] * 200, TIMES, wave(TIMES)) for s in (1, 2))
+    )
+    labels = write(tmp_path / "b.csv", "subject,start,end,label", "02,0,4,sit", "01,0,4,walk")
+    assert labels_of(read_data(data, labels=labels)) == ["walk"] * 200 + ["sit"] * 200
 
 
 def test_a_zip_of_all_that(tmp_path):

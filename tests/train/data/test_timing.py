@@ -111,6 +111,32 @@ def test_short_gaps_repeats_zeros_and_missing_values_are_filled_and_counted(tmp_
         assert notice in caplog.text
 
 
+def test_rows_written_several_times_count_once(tmp_path):
+    assert_even(read_text(tmp_path, "time,x,y,z", np.repeat(lines(TIMES, wave(TIMES)), 4)))
+
+
+def test_a_repeated_timestamp_is_a_sample_only_if_there_is_room_for_it(tmp_path):
+    late = TIMES.copy()
+    late[5::10] = late[4::10]
+    assert_even(read_text(tmp_path, "time,x,y,z", lines(late, wave(TIMES))))
+    order = np.sort(np.append(np.arange(300), np.arange(5, 300, 10)))
+    extra = wave(TIMES)[order] + (np.diff(order, prepend=-1) == 0)[:, None]
+    assert_even(read_text(tmp_path, "time,x,y,z", lines(TIMES[order], extra)))
+
+
+def test_seconds_and_milliseconds_in_two_columns(tmp_path):
+    clock = [1_710_408_600 + np.arange(300) // 50, np.arange(300) % 50 * 20]
+    assert_even(read_text(tmp_path, "unix time,millis,x,y,z", lines(*clock, wave(TIMES))))
+
+
+def test_a_clock_is_found_among_columns_without_names(tmp_path):
+    dataset = read_text(
+        tmp_path, lines(["walk"] * 300, wave(TIMES), 49 * 10**12 + np.arange(300) * 20_000_000)
+    )
+    assert_even(dataset)
+    assert dataset.classes == ("walk",)
+
+
 def test_lost_samples_do_not_lower_the_rate(tmp_path):
     kept = np.random.default_rng(0).random(300) > 0.15
     kept[[0, -1]] = True
@@ -144,6 +170,11 @@ def test_a_gap_of_years_is_refused(tmp_path):
 def test_shuffled_rows_are_sorted(tmp_path):
     times = np.random.default_rng(0).permutation(TIMES)
     assert_even(read_text(tmp_path, "time,x,y,z", lines(1 + times, wave(times))))
+
+
+def test_a_column_that_is_no_clock_is_refused(tmp_path):
+    with pytest.raises(InputError, match="in no order"):
+        read_data(timed(tmp_path / "a.csv", np.random.default_rng(0).normal(size=300)))
 
 
 def test_a_clock_that_keeps_going_back_is_refused(tmp_path):

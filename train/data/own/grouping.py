@@ -10,8 +10,9 @@ import numpy as np
 from hartool.arrays import Ints
 from hartool.recording import Channel
 from hartool.train.data.names import key
+from hartool.train.data.options import DataOptions
 from hartool.train.data.own.meaning import Meaning, names_in
-from hartool.train.data.own.paths import recording_and_sensor
+from hartool.train.data.own.paths import UNNAMED, recording_and_sensor
 from hartool.train.data.sensors import kind_named, kind_of, stem_and_axis
 from hartool.train.data.tables.table import Column
 
@@ -23,7 +24,7 @@ class Group:
     members: tuple[Meaning, ...]
 
 
-def grouped(meanings: Sequence[Meaning]) -> list[Group]:
+def grouped(meanings: Sequence[Meaning], options: DataOptions) -> list[Group]:
     """Files belong together if their paths differ only in the name of a sensor."""
     found: dict[PurePosixPath, list[tuple[str, Meaning]]] = {}
     for meaning in meanings:
@@ -33,10 +34,10 @@ def grouped(meanings: Sequence[Meaning]) -> list[Group]:
     for path, members in found.items():
         if len({sensor for sensor, _ in members}) == len(members) > 1:
             folder = members[0][1].table.file.path.parent
-            groups.append(Group(path / "_" if path == folder else path, _named(members)))
+            groups.append(Group(path / UNNAMED if path == folder else path, _named(members)))
         else:
             groups += [Group(m.table.file.path, _named(list(_turns(m, sensor)))) for sensor, m in members]
-    return _by_channels(groups)
+    return groups if "filename" in (options.label_from, options.subject_from) else _by_channels(groups)
 
 
 def _turns(meaning: Meaning, sensor: str) -> Iterator[tuple[str, Meaning]]:

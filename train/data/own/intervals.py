@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
@@ -11,10 +11,10 @@ import numpy as np
 from hartool.arrays import Floats, Ints, Mask
 from hartool.errors import InputError
 from hartool.recording import UNLABELLED, Dataset, Recording
-from hartool.train.data.names import find, key, words
+from hartool.train.data.names import words
 from hartool.train.data.notices import Tally, listed, shortened
 from hartool.train.data.own.meaning import names_in
-from hartool.train.data.own.paths import bare
+from hartool.train.data.own.paths import UNNAMED, bare
 from hartool.train.data.own.timing import EPOCHS, SECONDS, unit_stated
 from hartool.train.data.tables.clocks import DAY
 from hartool.train.data.tables.roles import role_named
@@ -32,8 +32,9 @@ class Intervals:
     """(intervals, 2), as they were written. An interval holds its start but not its end."""
     labels: Ints
     classes: list[str]
-    files: list[str] | None
-    subjects: list[str] | None
+    files: dict[str, list[int]]
+    """The intervals of each file that it names, by `_spelled`. Likewise for subjects."""
+    subjects: dict[str, list[int]]
     used: Mask
     """Which have been found in a recording so far."""
 
@@ -42,10 +43,21 @@ class Intervals:
 class Target:
     """A recording that intervals may be for."""
 
-    paths: tuple[PurePosixPath, ...]
-    """Its files, and the path that they share."""
+    path: PurePosixPath
+    names: frozenset[str]
+    """Each way to name it or one of its files, by `_spelled`."""
     tick: float
     """The unit of its time column, in seconds."""
+
+
+def target_at(paths: Sequence[PurePosixPath], tick: float) -> Target:
+    ends = (path.parts[start:] for path in paths for start in range(len(path.parts)))
+    return Target(paths[-1], frozenset(_spelled("/".join(parts)) for parts in ends), tick)
+
+
+def _spelled(name: str) -> str:
+    parts = (bare(part).casefold() for part in name.replace("\\", "/").split("/"))
+    return "/".join(part.lstrip("0") or "0" for part in parts if part not in ("", ".", UNNAMED))
 
 
 def is_intervals(table: Table) -> bool:
@@ -88,13 +100,16 @@ def intervals_of(table: Table) -> Intervals:
             "Correct it.",
         )
 
-    def per_row(column: Column | None) -> list[str] | None:
-        if column is None:
-            return None
-        indices, names = names_in(column, table)
-        return [[*names, ""][at] for at in indices]
+    def rows_of(column: Column | None) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        if column is not None:
+            indices, names = names_in(column, table)
+            spelled = [*map(_spelled, names), ""]
+            for row, at in enumerate(indices.tolist()):
+                rows.setdefault(spelled[at], []).append(row)
+        return rows
 
-    files, subjects = per_row(named.get("take")), per_row(named.get("subject"))
+    files, subjects = rows_of(named.get("take")), rows_of(named.get("subject"))
     return Intervals(
         table, start, edges, *names_in(label, table), files, subjects, np.zeros(len(edges), bool)
     )
@@ -105,36 +120,31 @@ def targets_of(intervals: Intervals, targets: Sequence[Target]) -> list[Target]:
     path = intervals.table.file.path
     if intervals.files:
         return list(targets)
-    stem = key(re.sub(_OF_LABELS, "", bare(path.name), flags=re.IGNORECASE))
-    near = [t for t in targets if t.paths[0].is_relative_to(path.parent)] or list(targets)
-    namesakes = [t for t in near if stem in (key(bare(p.name)) for p in t.paths)]
+    stem = _spelled(re.sub(_OF_LABELS, "", bare(path.name), flags=re.IGNORECASE))
+    candidates = [target for target in targets if stem in target.names] or list(targets)
+    near = [t for t in candidates if t.path.parts[: len(path.parts) - 1] == path.parts[:-1]] or candidates
     dated = any(EPOCHS[0] < intervals.edges.min() * tick < EPOCHS[1] for tick in SECONDS.values())
-    if len(namesakes or near) > 1 and not (dated or intervals.subjects):
+    if len(near) > 1 and not (dated or intervals.subjects):
         raise InputError(
-            f"{intervals.table.source} does not say which of {len(namesakes or near)} recordings it is for.",
+            f"{intervals.table.source} does not say which of {len(near)} recordings it is for.",
             "Give it a column file, or name it after its recording, as in walk1.labels.csv.",
         )
-    return namesakes or near
+    return near
 
 
 def labelled(dataset: Dataset, target: Target, intervals: Intervals, tally: Tally) -> Dataset:
     """`dataset`, whose recordings are still on their file's clock, with the labels of `intervals`."""
     rate = dataset.rate_hz or 1.0
-    rows = np.flatnonzero(
-        [_names(name, target) for name in intervals.files]
-        if intervals.files
-        else intervals.labels >= UNLABELLED
-    )
+    rows = _rows_named(intervals.files, target.names) if intervals.files else np.arange(len(intervals.edges))
     classes = tuple(dict.fromkeys([*dataset.classes, *intervals.classes]))
     indices = np.array([*map(classes.index, intervals.classes), UNLABELLED])[intervals.labels]
     recordings = list(dataset.recordings)
     for subject in dict.fromkeys(r.subject for r in recordings) if intervals.subjects else [None]:
         own = [at for at, r in enumerate(recordings) if subject in (None, r.subject)]
         theirs = rows
-        if intervals.subjects and subject:
-            theirs = rows[[find(intervals.subjects[row], [subject]) == 0 for row in rows]]
-        elif intervals.subjects and not intervals.files:
-            theirs = rows[[_names(intervals.subjects[row], target) for row in rows]]
+        if intervals.subjects and (subject or not intervals.files):
+            names = [_spelled(subject)] if subject else target.names
+            theirs = np.intersect1d(rows, _rows_named(intervals.subjects, names))
         if len(theirs):
             edges = _on_clock(intervals, theirs, [recordings[at] for at in own], rate, target.tick, tally)
             for at in own:
@@ -142,11 +152,8 @@ def labelled(dataset: Dataset, target: Target, intervals: Intervals, tally: Tall
     return replace(dataset, recordings=tuple(recordings), classes=classes)
 
 
-def _names(name: str, target: Target) -> bool:
-    parts = [bare(part).casefold() for part in name.replace("\\", "/").split("/") if part not in ("", ".")]
-    return any(
-        [bare(part).casefold() for part in path.parts[-len(parts) :]] == parts for path in target.paths
-    )
+def _rows_named(rows: Mapping[str, list[int]], names: Iterable[str]) -> Ints:
+    return np.array(sorted(row for name in names for row in rows.get(name, [])), np.intp)
 
 
 def _on_clock(
@@ -209,7 +216,7 @@ def check_used(intervals: Intervals, tally: Tally) -> None:
     table = intervals.table
     line = table.lines[intervals.used.argmin()]
     if not intervals.used.any():
-        named = f" It names the file '{shortened(intervals.files[0])}'." if intervals.files else ""
+        named = f" It names the file '{shortened(next(iter(intervals.files)))}'." if intervals.files else ""
         raise InputError(
             f"{table.source}, line {line}: neither this interval nor any other lies in a recording.{named}",
             "Give times on the recording's clock, or seconds since its start. Dates without a zone count as UTC.",

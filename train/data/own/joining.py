@@ -22,10 +22,10 @@ def join(sensors: Sequence[Dataset], tally: Tally) -> Dataset:
     sources = list(dict.fromkeys(sensor.recordings[0].source for sensor in sensors))
     spans = [_spans(sensor.recordings, own) for sensor, own in zip(sensors, rates, strict=True)]
     recordings = []
-    for leading in sensors[lead].recordings:
+    for number, leading in enumerate(sensors[lead].recordings):
         times = leading.start_s + np.arange(len(leading.samples)) / rate
         owners = np.array([_owners(times, leading, s, span) for s, span in zip(sensors, spans, strict=True)])
-        owners[lead] = sensors[lead].recordings.index(leading)
+        owners[lead] = number
         for rows in np.split(np.arange(len(times)), np.flatnonzero(np.diff(owners).any(axis=0)) + 1):
             if (owners[:, rows[0]] < 0).any():
                 continue

@@ -15,7 +15,7 @@ from hartool.train.data.matching import numbered
 from hartool.train.data.names import distinct, key, words
 from hartool.train.data.notices import Tally, listed
 from hartool.train.data.options import DataOptions
-from hartool.train.data.own.timing import is_counter, is_time
+from hartool.train.data.own.timing import is_counter, is_time, rises_steadily
 from hartool.train.data.sensors import kind_named
 from hartool.train.data.tables.roles import Role, is_chosen, role_named
 from hartool.train.data.tables.table import Column, NoTableError, Table
@@ -70,12 +70,9 @@ def changes(column: Column) -> Ints:
 
 def meaning_of(table: Table, options: DataOptions, for_signals: bool, tally: Tally) -> Meaning:
     """With `for_signals`, the table is not taken for one of features unless the options say so."""
-    rest = [column for column in table.columns if not column.empty]
-    tally.note(
-        f"left out {listed(empty := [c.name for c in table.columns if c.name and c.empty])}, with no values.",
-        table.source,
-        len(empty),
-    )
+    rest = [c for c in table.columns if not c.empty or (options.rows and c.name and c.kind == "number")]
+    empty = [column.name for column in table.columns if column.name and column not in rest]
+    tally.note(f"left out {listed(empty)}, with no values.", table.source, len(empty))
     label = _chosen(table, options.label_column, "--label-column")
     subject = _chosen(table, options.subject_column, "--subject-column")
     untimed = (options.time_column or "").casefold() == "none"
@@ -87,7 +84,9 @@ def meaning_of(table: Table, options: DataOptions, for_signals: bool, tally: Tal
     if options.rows:
         times = [c for c in rest if c.kind == "clock" or role_named(c.name) == "time"]
     else:
-        times = [c for c in rest if is_time(c, first=c is rest[0] and len(rest) > 1 and not time)]
+        times = [column for column in rest if is_time(column)]
+        if not (times or time) and len(rest) > 1:
+            times = [c for c in rest if (c is rest[0] or not c.name) and rises_steadily(c)][:1]
     rest = [column for column in rest if column not in times]
     sensor = next((column for column in rest if _is_sensor(column, table)), None)
     takes = [c for c in rest if _is_take(c, table) and c is not sensor]
@@ -166,7 +165,9 @@ def _is_sensor(column: Column, table: Table) -> bool:
 
 
 def _is_take(column: Column, table: Table) -> bool:
-    return role_named(column.name) in ("take", "counter") and len(changes(column)) < len(table.lines) / 4
+    if key(column.name) in ("id", "sample", "sampleid", "windowid", "segmentid", "measurementid"):
+        return len(changes(column)) < len(table.lines) / 32
+    return role_named(column.name) == "take" and len(changes(column)) < len(table.lines) / 4
 
 
 def _is_signal(column: Column, columns: Sequence[Column]) -> bool:

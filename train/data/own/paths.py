@@ -9,6 +9,9 @@ from hartool.errors import InputError
 from hartool.train.data.options import DataOptions
 from hartool.train.data.sensors import kind_named
 
+UNNAMED = "*"
+"""The name of a recording whose files are called only after their sensors."""
+
 _OTHER_SENSORS = (
     r"orientation|barometer|pressure|ecg|ppg|emg|eda|bvp|hr|heartrate|temp|temperature|location|gps"
 )
@@ -47,39 +50,39 @@ def recording_and_sensor(path: PurePosixPath) -> tuple[PurePosixPath, str]:
 
 
 def names_from(
-    path: PurePosixPath, others: Sequence[PurePosixPath], options: DataOptions, source: str
+    path: PurePosixPath, root: PurePosixPath, options: DataOptions, source: str
 ) -> tuple[str | None, str | None]:
-    """The label and the subject that the options take from `path`. `others` are two that differ early."""
-    shared = next(
-        (at for at, names in enumerate(zip(*(p.parts for p in others), strict=False)) if len(set(names)) > 1),
-        len(path.parts),
-    )
-    folders = [unicodedata.normalize("NFC", name) for name in path.parts[1:-1]][::-1] or [""]
-    varying = folders[: max(1, len(path.parts) - 1 - shared)]
-    stem, _, rest = bare(path.name).partition(".")
+    """The label and the subject that the options take from `path`. All the data is below `root`."""
+    folders = [unicodedata.normalize("NFC", name) for name in reversed(path.parts[1:-1])] or [""]
+    own_folders = [
+        name
+        for name in folders[: max(1, len(path.parts) - len(root.parts) - 1)]
+        if not re.fullmatch(_TAKE, name, re.IGNORECASE)
+    ]
+    name = "" if path.name == UNNAMED else bare(path.name)
+    stem, _, rest = name.partition(".")
     label = subject = None
+    if options.subject_from == "filename" and (match := re.search(_SUBJECT, name, re.IGNORECASE)):
+        subject, stem = match[0], stem.replace(match[0], "").strip("-_ ")
     if options.label_from == "folder":
-        plain = (name for name in varying if not re.fullmatch(f"{_TAKE}|{_SUBJECT}", name, re.IGNORECASE))
-        label = next(plain, folders[0])
+        label = next((f for f in own_folders if not re.fullmatch(_SUBJECT, f, re.IGNORECASE)), folders[0])
     elif options.label_from == "filename":
         label = re.sub(r"[-_ ]*(\d+|\(\d+\))$", "", stem) or stem
     if options.subject_from == "folder":
-        plain = (name for name in varying if name != label and not re.fullmatch(_TAKE, name, re.IGNORECASE))
-        subject = next(plain, "".join(folders[1:2]) if options.label_from == "folder" else folders[0])
-    elif options.subject_from == "filename":
-        if match := re.search(_SUBJECT, bare(path.name), re.IGNORECASE):
-            subject = match[0]
-            if options.label_from == "filename":
-                label = re.sub(r"[-_ ]*\d*$", "", stem.replace(subject, "")).strip("-_ ")
-        else:
-            subject = (
-                stem
-                if options.label_from != "filename"
-                else rest.split(".")[0] or stem[len(label or "") :].strip("-_ ")
-            )
+        above = "".join(folders[1:2]) if options.label_from == "folder" else folders[0]
+        subject = next((folder for folder in own_folders if folder != label), above)
+    elif options.subject_from == "filename" and subject is None:
+        subject = stem
+        if options.label_from == "filename":
+            subject = rest.split(".")[0] or stem.removeprefix(label or "").strip("-_ ")
     if "" in (label, subject):
         raise InputError(
             f"The path {source} does not give a {'label' if label == '' else 'subject'}.",
             "Name files like walk.anna.csv or walk_3.csv, or put them in folders like anna/walk/.",
         )
     return label, subject
+
+
+def shared_folder(paths: Sequence[PurePosixPath]) -> PurePosixPath:
+    first, last = min(paths), max(paths)
+    return next((folder for folder in first.parents if last.is_relative_to(folder)), PurePosixPath())

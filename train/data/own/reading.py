@@ -21,11 +21,12 @@ from hartool.train.data.own.intervals import (
     intervals_of,
     is_intervals,
     labelled,
+    target_at,
     targets_of,
 )
 from hartool.train.data.own.joining import join
 from hartool.train.data.own.meaning import meaning_of
-from hartool.train.data.own.paths import names_from
+from hartool.train.data.own.paths import names_from, shared_folder
 from hartool.train.data.own.series import series_of
 from hartool.train.data.own.spellings import unified
 from hartool.train.data.selection import keep_channels, with_units
@@ -44,9 +45,9 @@ def read_own(request: Request, label_file: File | None = None) -> Dataset:
     """`label_file` is the table of intervals that the options name."""
     options, tally = request.options, request.tally
     tables = _tables(request, label_file)
-    spans = [intervals_of(table) for table in tables if is_intervals(table)]
+    spans = [intervals_of(table) for table in tables if is_intervals(table) and not label_file]
     if label_file:
-        dialect = DataOptions(encoding=options.encoding, label_column=options.label_column)
+        dialect = DataOptions(encoding=options.encoding)
         spans = [intervals_of(parse(label_file, dialect, tally))]
     meanings = []
     for table in tables:
@@ -60,9 +61,9 @@ def read_own(request: Request, label_file: File | None = None) -> Dataset:
             f"There is no table of readings in {listed((file.source for file in request.files), 3)}.",
             "Name CSV, TSV, text or ARFF files with one sample a line.",
         )
-    groups = grouped(meanings)
-    ends = [min(group.path for group in groups), max(group.path for group in groups)]
-    datasets = dict(_read_group(group, ends, request) for group in groups)
+    groups = grouped(meanings, options)
+    root = shared_folder([group.path for group in groups])
+    datasets = dict(_read_group(group, root, request) for group in groups)
     for intervals in spans:
         for target in targets_of(intervals, list(datasets)):
             datasets[target] = labelled(datasets[target], target, intervals, tally)
@@ -96,12 +97,12 @@ def _pass_over(file: File, error: NoTableError, request: Request) -> None:
     request.tally.warn("passed over, as it has no rows of readings.", file.source)
 
 
-def _read_group(group: Group, ends: Sequence[PurePosixPath], request: Request) -> tuple[Target, Dataset]:
+def _read_group(group: Group, root: PurePosixPath, request: Request) -> tuple[Target, Dataset]:
     options, source = request.options, group.members[0].table.source
     channels = [channel for member in group.members for channel in member.channels]
     chosen = request.chosen(channels, source)
     _check_width(len(chosen), group.members[0].features, source)
-    label, subject = names_from(group.path, ends, options, source)
+    label, subject = names_from(group.path, root, options, source)
     series, first = [], 0
     for member in group.members:
         own = [at - first for at in sorted(chosen) if first <= at < first + len(member.channels)]
@@ -121,7 +122,7 @@ def _read_group(group: Group, ends: Sequence[PurePosixPath], request: Request) -
     if dataset.rate_hz and not options.channels:
         dataset = keep_channels(dataset, axis_order(dataset.channels))
     paths = (group.path, *(member.table.file.path for member in group.members))
-    return Target(paths, series[0].tick), dataset
+    return target_at(paths, series[0].tick), dataset
 
 
 def _check_width(count: int, features: bool, source: str) -> None:

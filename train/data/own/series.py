@@ -22,6 +22,7 @@ from hartool.train.data.timestamps import rising, usual_step
 
 _MOST_UNREAD = 0.001
 _SHORTEST_BURST = 8
+_SHORTEST_TURN = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,6 @@ def series_of(
 ) -> Series:
     """`label` and `subject` are what its path gives, and overrule its columns."""
     table, channels = meaning.table, meaning.channels
-    count = len(table.lines)
     labels, classes = _names(table, meaning.label, label, "label", options.label_from == "column")
     owners, subjects = _names(table, meaning.subject, subject, "subject", options.subject_from == "column")
     if subjects and (owners == UNLABELLED).any():
@@ -47,43 +47,48 @@ def series_of(
             f"{table.source}, line {table.lines[owners.argmin()]}: the row has no subject, though others have.",
             "Give every row its subject.",
         )
-    samples = _samples(meaning, tally)
-    starts = np.flatnonzero(np.diff(owners)) + 1
     if meaning.features:
-        tally.note("read as a table of features, one example a row.", table.source, not options.rows)
-        tally.note(
-            "found {}, for which a model takes the usual one of its training data.",
-            table.source,
-            int(np.isnan(samples).sum()),
-            "missing value",
-        )
-        recordings = tuple(
-            Recording(
-                table.source, samples[a:b], labels[a:b], subjects[owners[a]] if subjects else None, float(a)
+        return Series(
+            Dataset(
+                _examples(meaning, labels, owners, subjects, options, tally), channels, None, tuple(classes)
             )
-            for a, b in pairwise([0, *starts.tolist(), count])
         )
-        return Series(Dataset(recordings, channels, None, tuple(classes)))
     clock = clock_of(table, meaning.times, options, tally) if meaning.times else None
     rate = None if clock else _stated_rate(table, options)
-    times = clock.seconds if clock else np.arange(count) / (rate or 1)
-    rows = Stamped(table.source, times, samples, labels, table.lines)
-    if len(starts) > max(len(subjects), count / 4):  # subjects who were recorded at the same time
+    times = clock.seconds if clock else np.arange(len(table.lines)) / (rate or 1)
+    pieces = [Stamped(table.source, times, _samples(meaning, tally), labels, table.lines)]
+    starts = np.flatnonzero(np.diff(owners)) + 1
+    if len(starts) > max(2 * len(subjects), len(owners) / _SHORTEST_TURN):  # recorded at the same time
         order = np.argsort(owners, kind="stable")
-        rows, owners = rows[order], owners[order]
+        pieces, owners = [pieces[0][order]], owners[order]
         starts = np.flatnonzero(np.diff(owners)) + 1
     else:
-        bursts = _bursts(table, times if clock else None, options, tally)
-        starts = np.unique(np.concatenate([starts, bursts, *map(changes, meaning.takes)]))
+        starts = np.union1d(starts, _bursts(table, times if clock else None, options, tally))
+        for take in meaning.takes:
+            tally.note(f"split at {{}} of {take.title}.", table.source, len(changes(take)), "change")
+            starts = np.union1d(starts, changes(take))
     pieces = [
         replace(piece, subject=subjects[owners[first]] if subjects else None)
-        for first, piece in zip([0, *starts], rows.split(starts), strict=True)
+        for first, piece in zip([0, *starts], pieces[0].split(starts), strict=True)
     ]
     if rate is None:
         pieces = [part for piece in pieces for part in rising(piece, tally)]
         rate = _measured_rate(table, pieces, options, tally)
     dataset = Dataset(_recordings(pieces, channels, rate, tally), channels, rate, tuple(classes))
     return Series(dataset, clock.tick if clock else 1.0, clock is not None)
+
+
+def _examples(
+    meaning: Meaning, labels: Ints, owners: Ints, subjects: Sequence[str], options: DataOptions, tally: Tally
+) -> tuple[Recording, ...]:
+    source, rows = meaning.table.source, _samples(meaning, tally)
+    tally.note("read as a table of features, one example a row.", source, not options.rows)
+    text = "found {}, for which a model takes the mean of its training data."
+    tally.note(text, source, int(np.isnan(rows).sum()), "missing value")
+    return tuple(
+        Recording(source, rows[a:b], labels[a:b], subjects[owners[a]] if subjects else None, float(a))
+        for a, b in pairwise([0, *(np.flatnonzero(np.diff(owners)) + 1).tolist(), len(rows)])
+    )
 
 
 def _names(
@@ -155,7 +160,8 @@ def _bursts(table: Table, times: Floats | None, options: DataOptions, tally: Tal
         tally.note("split at {}.", table.source, len(breaks), "empty line", line)
         return breaks
     usual = np.median(lengths)
-    if len(table.breaks) >= 2 and ((lengths > usual / 2) & (lengths < usual * 2)).mean() > 0.7:
+    alike = ((lengths > usual / 2) & (lengths < usual * 2)).mean() > 0.7
+    if alike if len(lengths) > 2 else lengths[0] == lengths[1] and len(table.breaks) == 2:
         text = "split at {}. If the rows are one recording, give --no-bursts."
         tally.note(text, table.source, len(breaks), "empty line", line)
         return breaks

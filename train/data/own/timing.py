@@ -50,8 +50,8 @@ def is_counter(column: Column) -> bool:
     return len(steps) > 1 and (steps == 1).mean() > 0.9
 
 
-def is_time(column: Column, first: bool) -> bool:
-    """Whether a column tells the time, by its name or by rising as only a clock does."""
+def is_time(column: Column) -> bool:
+    """Whether the name or the form of a column says that it tells the time."""
     if column.kind != "number":
         return column.kind == "clock" or role_named(column.name) == "time"
     if column.unit and quantity(column.unit) not in ("time", None):
@@ -60,16 +60,23 @@ def is_time(column: Column, first: bool) -> bool:
     rising = len(steps) > 0 and (steps >= 0).mean() > 0.9 and bool((steps > 0).any())
     if role_named(column.name) == "time":
         return rising or column.name.casefold() != "t"  # which may be a temperature
-    if not rising or stem_and_axis(column.name)[1] or role_named(column.name):
+    hinted = unit_stated(column) or any("time" in word or word == "epoch" for word in words(column.name))
+    return rising and bool(hinted) and not role_named(column.name)
+
+
+def rises_steadily(column: Column) -> bool:
+    """Whether a column of an unknown name rises as only a clock does."""
+    if (
+        column.kind != "number"
+        or quantity(column.unit)
+        or stem_and_axis(column.name)[1]
+        or role_named(column.name)
+    ):
         return False
-    if unit_stated(column) or any("time" in word or word == "epoch" for word in words(column.name)):
-        return True
-    steady = (
-        len(steps) > 4
-        and (steps > 0).mean() > 0.8
-        and np.ptp(np.quantile(steps, [0.25, 0.75])) < np.median(steps)
-    )
-    return first and bool(steady) and not is_counter(column)
+    steps = _steps(column)
+    if len(steps) < 5 or (steps > 0).mean() < 0.8 or (steps < 0).mean() > 0.02 or is_counter(column):
+        return False
+    return bool(np.ptp(np.quantile(steps, [0.25, 0.75])) < np.median(steps))
 
 
 def clock_of(table: Table, columns: Sequence[Column], options: DataOptions, tally: Tally) -> Clock | None:
@@ -102,14 +109,21 @@ def clock_of(table: Table, columns: Sequence[Column], options: DataOptions, tall
     return Clock(column.values)
 
 
-def _merit(column: Column) -> tuple[bool, float, bool, bool]:
-    """The finest clock is best, and then one that other files can share."""
+def _merit(column: Column) -> tuple[bool, bool, float, bool, bool]:
+    """The finest clock that runs on is best, and then one that other files can share."""
     if column.kind == "text" or not len(steps := _steps(column)):
-        return False, 0, False, False
+        return False, False, 0, False, False
     size = float(np.nanmax(column.values[:_LOOKED_AT]))
     dated = any(EPOCHS[0] < size * tick < EPOCHS[1] for tick in SECONDS.values())
     known = column.kind == "clock" or unit_stated(column) is not None
-    return not is_counter(column) or dated or known, round(float((steps > 0).mean()), 1), dated, known
+    runs_on = bool(steps.any() and (steps < 0).sum() <= max(1, len(steps) / 1000))
+    return (
+        not is_counter(column) or dated or known,
+        runs_on,
+        round(float((steps != 0).mean()), 1),
+        dated,
+        known,
+    )
 
 
 def _unwrapped(seconds: Floats) -> Floats:

@@ -51,10 +51,14 @@ def clock_seconds(cells: Array, pattern: str | None = None) -> Floats:
         )
         seconds = (stamps - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy(float)
         return np.column_stack([seconds, seconds])
-    wide = cells.astype(f"U{_LONGEST}").view(np.uint32).reshape(len(cells), _LONGEST)
-    letters = np.minimum(wide, 127, out=wide).astype(np.uint8)
+    try:
+        plain = cells.astype(f"S{_LONGEST}")
+    except UnicodeEncodeError:
+        plain = np.array([cell.encode("ascii", "replace") for cell in cells], f"S{_LONGEST}")
+    width = max(1, int(np.strings.str_len(plain).max()))
+    letters = plain.astype(f"S{width}").view(np.uint8).reshape(len(cells), width)
     digits = letters - np.uint8(ord("0"))
-    shapes = (letters - digits * (digits < 10)).view(f"S{_LONGEST}")[:, 0]
+    shapes = (letters - digits * (digits < 10)).view(f"S{width}")[:, 0]
     order = np.arange(len(cells)) if (shapes == shapes[:1]).all() else np.argsort(shapes, kind="stable")
     ordered = shapes[order]
     result = np.full((len(cells), 2), np.nan)

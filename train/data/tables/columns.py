@@ -28,7 +28,8 @@ class Gatherer:
     decimal: str | None
     """None until a cell has shown it."""
     time_pattern: str | None = None
-    pieces: list[Array] = field(default_factory=list)
+    gathered: bytearray = field(default_factory=bytearray)
+    """Grows in place, where a list of arrays would need the memory twice."""
     texts: dict[str, int] = field(default_factory=dict)
     units: dict[str, int] = field(default_factory=dict)
     """Those typed beside the numbers, each with its first line."""
@@ -85,14 +86,14 @@ class Gatherer:
         return values[codes], unread[codes]
 
     def keep(self, values: Array, unread: Mask, cells: "pd.Series[str]", lines: Ints) -> None:
-        self.pieces.append(values)
+        self.gathered += values.tobytes()
         if unread.any():
             at = int(unread.argmax())
             first = self.fault or Fault(0, int(lines[at]), str(cells.iloc[at]).strip())
             self.fault = replace(first, count=first.count + int(unread.sum()))
 
     def column(self) -> Column:
-        values, self.pieces = np.concatenate(self.pieces), []
+        values: Array = np.frombuffer(self.gathered, np.int32 if self.kind == "text" else np.float64)
         channel = channel_of(self.heading)
         units = list(dict.fromkeys(filter(None, [channel.unit, *self.units])))
         if len(units) > 1:
@@ -101,7 +102,7 @@ class Gatherer:
                 f"{units[0]} and {units[1]}.",
                 "Keep one unit in a column.",
             )
-        values = likelier(values) if self.kind == "clock" else values
+        values = likelier(values.reshape(-1, 2)) if self.kind == "clock" else values
         unit = units[0] if units else ""
         return Column(channel.name, unit, self.number, self.kind, values, tuple(self.texts), self.fault)
 

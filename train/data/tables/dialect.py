@@ -49,7 +49,9 @@ def is_row(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
 
 def sampled(lines: Sequence[str]) -> list[str]:
     """Some lines from all over, fewer where they are long."""
-    filled = [line for line in lines if line.strip(' \t,;|"')]
+    spread = lines[:: -(len(lines) // 2000 | 1)][::-1]  # an odd stride, in case every other line is empty
+    filled = [line for line in spread if line.strip(' \t,;|"')]
+    filled = filled or [line for line in lines if line.strip(' \t,;|"')]
     length = max(map(len, filled[:: len(filled) // 8 + 1]), default=1)
     count = max(8, min(_SAMPLE_LINES, _SAMPLE_CHARACTERS // length))
     return filled[:: -(len(filled) // count + 1)][::-1]

@@ -16,6 +16,7 @@ from hartool.train.data.tables.text import check_decoded
 from hartool.train.data.units import known_unit
 
 _COMMENT = re.compile(r"^\s*(?:#+|//|%|;(?=[^;]*$))\s*")
+_SIGNAL = re.compile(r"(?i)(ecg|ekg|emg|eeg|ppg|ch|channel|value|signal)[ _]?\d*")
 _RATE = r"(\d{1,6}(?:[.,]\d+)?)"
 _RATES = (
     rf"(?:sampl\w*[ _]?(?:rate|freq\w*)|data[ _]?rate|\bodr|\bfs|^\W*(?:rate|frequency))"
@@ -28,7 +29,10 @@ _NEAREST_LINES = 20
 def is_names(cells: Sequence[str]) -> bool:
     """Whether cells are plainly a header: two of them name an axis, the time or the like."""
     names = (channel_of(_COMMENT.sub("", cell)).name for cell in cells[:100] if len(cell) < 60)
-    return sum(bool(stem_and_axis(name)[1] or role_named(name)) for name in names) >= 2
+    return (
+        sum(bool(stem_and_axis(name)[1] or role_named(name) or _SIGNAL.fullmatch(name)) for name in names)
+        >= 2
+    )
 
 
 def stated_rate(preamble: Sequence[str]) -> float | None:

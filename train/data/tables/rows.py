@@ -43,13 +43,17 @@ class Sorter:
         odd[-1] |= bool(_TOTAL.match(text, starts[-1]))
         if not (odd.any() or blank.any()):
             return text, numbers
-        lines, kept = text.split(b"\n")[:-1], ~blank
-        for at in np.flatnonzero(odd).tolist():
-            if kept[at]:
-                row, taken = self._repaired(lines[at : at + _LONGEST_CELL_LINES], int(numbers[at]))
-                kept[at : at + taken] = False
-                lines[at], kept[at] = row or b"", row is not None
-        return b"\n".join([*(lines[at] for at in np.flatnonzero(kept).tolist()), b""]), numbers[kept]
+        kept, pieces, done = np.ones(len(ends), bool), [], 0
+        for at in np.flatnonzero(odd | blank).tolist():
+            if not kept[at]:
+                continue
+            row, taken = None, 1
+            if not blank[at]:
+                reach = ends[min(at + _LONGEST_CELL_LINES, len(ends)) - 1]
+                row, taken = self._repaired(text[starts[at] : reach].split(b"\n"), int(numbers[at]))
+            pieces += [text[done : starts[at]], b"" if row is None else row + b"\n"]
+            kept[at + (row is not None) : at + taken], done = False, ends[at + taken - 1] + 1
+        return b"".join([*pieces, text[done:]]), numbers[kept]
 
     def _blank(self, content: Array, starts: Ints) -> Mask:
         filler = np.zeros(256, bool)

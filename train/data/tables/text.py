@@ -43,7 +43,9 @@ def chunks(file: File, encoding: str | None, tally: Tally, advance: Advance) -> 
         held = len(text) - len(text.rstrip(b"\r"))  # the next block may start with their line feed
         text, rest = text[: len(text) - held], b"\r" * min(held, 2)
         if b"\r" in text:
-            text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            text = text.replace(b"\r\n", b"\n")
+        if b"\r" in text:  # CR CR LF, as Python's csv module leaves on Windows, or CR alone
+            text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if b"\x00" in text or b"\x1b" in text or b"\x1a" in text:
             text = _CONTROL.sub(b"", text)
         _check_lengths(file, text, line)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
+from hartool.arrays import Array
 from hartool.codegen import text
 from hartool.codegen.emitting import Front, emit_segmenter, emit_stage, hop_of, reads
 from hartool.codegen.program import Probe, Program, Segment, Stage, by_alignment
@@ -70,13 +71,16 @@ def build_program(graph: Graph, target: Target, name: str) -> Program:
         if out is not source:
             program.scratch.release(source.scratch if isinstance(source, Segment) else source)
         if call.probe:
-            program.probes.append(
-                Probe(names[position], position, lambda values: values.reshape(len(values), -1))
-            )
+            program.probes.append(Probe(names[position], position, _as_stored))
         calls.append(call)
         source, port = out, op.output(port)
     finish(calls)
     return program
+
+
+def _as_stored(values: Array) -> Array:
+    """A stage whose output is a segment stores it sample after sample."""
+    return values.swapaxes(1, -1).reshape(len(values), -1)
 
 
 @cache

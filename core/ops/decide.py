@@ -14,15 +14,19 @@ class Decide(Op):
 
     kind = "decide"
     gain: float
+    threshold: float = 0.0
+    """With less confidence than this, the label is the one after the last class: unknown."""
 
     def output(self, given: Port) -> Port:
         given.require_vector(None)
         require(0 < self.gain < float("inf"), "the gain is positive")
+        require(0 <= self.threshold < 1, "the threshold is a share")
         return Port(given.width + 2)
 
     def apply(self, values: Array) -> Array:
         total = np.exp(self.gain * (values - values.max(axis=1, keepdims=True))).sum(axis=1)
-        return np.column_stack([values.argmax(axis=1), 1 / total, values])
+        label = np.where(1 / total < self.threshold, values.shape[1], values.argmax(axis=1))
+        return np.column_stack([label, 1 / total, values])
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +36,11 @@ class FixedDecide(FixedOp):
     kind = "fixed_decide"
     multiplier: int
     shift: int
+    threshold: int = 0
+    """Q15"""
 
     def output(self, given: Port) -> Port:
         given.require_vector(SCORE_BOUND)
         require(0 <= self.multiplier < 2**31 and 0 <= self.shift < 63, "the gain fits 31 bits")
+        require(0 <= self.threshold < 2**15, "the threshold is a share")
         return self.port(given.width + 2, SCORE_BOUND)

@@ -19,11 +19,14 @@ def _quantize(op: Decide, context: Context) -> Op:
     # At a shift of 32, the device takes the upper word of one multiplication.
     shift = 32 if gain < 0.5 else max(0, 30 - int(np.ceil(np.log2(gain))))
     multiplier = min(round(gain * 2**shift), 2**31 - 1)
-    return FixedDecide(np.concatenate([[1.0, 1 / Q15], context.scale]), multiplier, shift)
+    threshold = min(round(op.threshold * Q15), Q15 - 1)
+    return FixedDecide(np.concatenate([[1.0, 1 / Q15], context.scale]), multiplier, shift, threshold)
 
 
 @apply.register
 def _apply(op: FixedDecide, values: Array) -> Array:
     behind = (values.max(axis=1, keepdims=True) - values) * op.multiplier >> op.shift
     total = exp2_q15(15 * Q15 - np.minimum(behind, 16 * Q15)).sum(axis=1)
-    return np.column_stack([values.argmax(axis=1), exp2_q15(30 * Q15 - log2_q15(total)), values])
+    confidence = exp2_q15(30 * Q15 - log2_q15(total))
+    label = np.where(confidence < op.threshold, values.shape[1], values.argmax(axis=1))
+    return np.column_stack([label, confidence, values])

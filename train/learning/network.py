@@ -43,10 +43,13 @@ class Schedule:
     decay: float
     """The weight of the L2 penalty."""
 
+    def rate_at(self, epoch: int) -> float:
+        return self.rate * (1 + float(np.cos(np.pi * epoch / self.epochs))) / 2
 
-def batches(count: int, rng: np.random.Generator) -> Iterator[Ints]:
+
+def batches(count: int, rng: np.random.Generator, largest: int = 128) -> Iterator[Ints]:
     """One epoch in random order. Few examples get small batches, so that an epoch still has many steps."""
-    order, size = rng.permutation(count), min(max(count // 32, 8), 128)
+    order, size = rng.permutation(count), min(max(count // 32, 8), largest)
     return (order[start : start + size] for start in range(0, count, size))
 
 
@@ -74,7 +77,7 @@ def back_propagate(
     adam = Adam([array for layer in layers for array in (layer.weights, layer.bias)])
     losses = []
     for epoch in track(range(schedule.epochs), "Training the network"):
-        rate, loss = schedule.rate * (1 + float(np.cos(np.pi * epoch / schedule.epochs))) / 2, 0.0
+        rate, loss = schedule.rate_at(epoch), 0.0
         noisy = inputs + schedule.noise * rng.standard_normal(inputs.shape, np.float32)
         for batch in batches(len(inputs), rng):
             *values, scores = forward(layers, unit, noisy[batch])

@@ -1,0 +1,92 @@
+"""Laying out a forest: the few nodes that most inputs pass become code, and the many others a table.
+
+A node takes about 4 instructions and 20 bytes as code, and 10 instructions and 5 bytes in the table.
+"""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hartool.arrays import Array, Floats, Ints
+from hartool.ops.forest import Trees, vote_bits
+
+CODE_SHARE = 0.2
+_LEAST_CODE, _MOST_CODE = 24, 2048
+"""In nodes. The first pays for the table's loop, and the second keeps compilers quick."""
+_MOST_NESTING = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The nodes that are not code, each subtree in one piece."""
+
+    place: Ints
+    """For each node of the forest, its index here, or -1 if it is code."""
+    feature: Array
+    threshold: Array
+    steps: Array
+    """(nodes, 2): how far on each child is or, if it is a leaf, minus its code."""
+
+
+@dataclass(frozen=True, eq=False)
+class Leaves:
+    """If each leaf gives one vote, its code is its class. If not, it is the index of its first entry."""
+
+    codes: Ints
+    entries: Array | None
+    """One for each class that a leaf votes for: the votes, then the class, then a bit that is 1 if more follow."""
+
+
+def code_nodes(trees: Trees, traffic: Floats) -> list[int]:
+    """The busiest nodes, each with its parent among them."""
+    wanted = min(max(int(CODE_SHARE * len(traffic)), _LEAST_CODE), _MOST_CODE)
+    frontier = sorted((-traffic[root], 0, root) for root in trees.roots.tolist())
+    chosen: list[int] = []
+    while frontier and len(chosen) < wanted:
+        _, depth, node = heapq.heappop(frontier)
+        chosen.append(node)
+        for child in trees.children[node].tolist():
+            if child >= 0 and depth < _MOST_NESTING:
+                heapq.heappush(frontier, (-traffic[child], depth + 1, child))
+    return chosen
+
+
+def pack_leaves(votes: Ints) -> Leaves:
+    if (votes.sum(axis=1) == 1).all():
+        return Leaves(votes.argmax(axis=1), None)
+    leaf, label = np.nonzero(votes)
+    more = np.append(leaf[1:] == leaf[:-1], False)
+    entries = votes[leaf, label].astype(np.int64) << (16 - vote_bits(votes.shape[1])) | label << 1 | more
+    return Leaves(np.searchsorted(leaf, np.arange(len(votes))), entries.astype(np.uint16))
+
+
+def pack_table(trees: Trees, code: list[int], leaves: Leaves) -> Table:
+    tops = np.setdiff1d(np.concatenate([trees.roots, trees.children[code].ravel()]), code)
+    order = np.fromiter(_depth_first(trees.children, tops[tops >= 0]), np.int64)
+    place = np.full(len(trees.feature), -1)
+    place[order] = np.arange(len(order))
+    children = trees.children[order]
+    onward = place[np.maximum(children, 0)] - place[order, None]
+    steps = np.where(children >= 0, onward, -leaves.codes[np.maximum(~children, 0)])
+    return Table(place, narrowest(trees.feature[order]), trees.threshold[order], narrowest(steps))
+
+
+def narrowest(values: Array) -> Array:
+    low, high = values.min(initial=0), values.max(initial=0)
+    types = (np.uint8, np.int8, np.uint16, np.int16, np.int32)
+    return values.astype(next(t for t in types if np.iinfo(t).min <= low and high <= np.iinfo(t).max))
+
+
+def _depth_first(children: Ints, tops: Ints) -> Iterator[int]:
+    """The smaller child comes first, so that the step to the other is short."""
+    inner = [[child for child in pair if child >= 0] for pair in children.tolist()]
+    sizes = [1] * len(inner)
+    for node in reversed(range(len(inner))):
+        sizes[node] += sum(sizes[child] for child in inner[node])
+    waiting = tops[::-1].tolist()
+    while waiting:
+        node = waiting.pop()
+        yield node
+        waiting += sorted(inner[node], key=lambda child: -sizes[child])

@@ -1,0 +1,59 @@
+"""A small 1-D convolutional network on the samples of a segment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hartool.arrays import Floats, Ints
+from hartool.graph import Op
+from hartool.ops.convolution import ALIGNMENT, Normalize, patches
+from hartool.stream import step_batches
+from hartool.train.learning.convolutional import Shape, lower_network, train_network
+from hartool.train.learning.network import Schedule
+from hartool.train.learning.scaling import standardizer
+from hartool.train.models import Classifier
+from hartool.train.settings import setting
+
+_FIRST_SIZE, _FIRST_STRIDE, _STRIDE = 8, ALIGNMENT, 2
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class CNN(Classifier):
+    """Strided convolutions with ReLUs, the mean over time, and a dense layer."""
+
+    name = "cnn"
+    features = None
+    filters: tuple[int, ...] = setting((16, 24, 32), "Filters in each layer, rounded up to fours.", 1, 512)
+    size: int = setting(5, "The length of the filters after the first layer, whose length is 8.", 1, 64)
+    epochs: int = setting(20, "Epochs of back-propagation.", 1, 100_000)
+    rate: float = setting(0.005, "The first step size.", 1e-9, 1)
+    noise: float = setting(0.1, "The random offset of each standardised signal in training.", 0, 100)
+    decay: float = setting(1e-3, "The weight of the L2 penalty.", 0, 100)
+
+    def _fit(self, values: Floats, labels: Ints, rng: np.random.Generator) -> None:
+        samples = patches(_segments(values), 1, 1)
+        scaling = standardizer(samples.reshape(-1, samples.shape[2]))
+        shape = Shape(samples.shape[2], self._layers(samples.shape[1]), len(self.classes_))
+        schedule = Schedule(self.epochs, self.rate, self.noise, self.decay)
+        weights = train_network(shape, scaling.apply(samples), labels, self.class_weight_, schedule, rng)
+        self.ops_ = (Normalize(scaling), *lower_network(shape, weights))
+
+    def _layers(self, length: int) -> tuple[tuple[int, int, int], ...]:
+        """No filter is longer than its input."""
+        layers: list[tuple[int, int, int]] = []
+        for filters in self.filters:
+            size, stride = (self.size, _STRIDE) if layers else (_FIRST_SIZE, _FIRST_STRIDE)
+            layers.append((-(-filters // ALIGNMENT) * ALIGNMENT, min(size, length), stride))
+            length = max(length - size, 0) // stride + 1
+        return tuple(layers)
+
+    def _scores(self, values: Floats) -> Floats:
+        return step_batches(self.ops_, None, _segments(values))[1]
+
+    def lower(self) -> tuple[Op, ...]:
+        return self.ops_
+
+
+def _segments(values: Floats) -> Floats:
+    """A row of a matrix is a segment of one signal."""
+    return values.reshape(len(values), -1, values.shape[-1])

@@ -52,6 +52,12 @@ class Front:
     reading: Reading
     """For the hop that `hop_of` gave."""
 
+    def touched(self, wanted: frozenset[int]) -> frozenset[int]:
+        """The signals that the filters need room for, to give those that are `wanted`."""
+        for op, stage in reversed(self.filters):
+            wanted |= signals_touched(op, frozenset(s for s in wanted if s < stage.port.width), stage.port)
+        return wanted
+
 
 Finish = Callable[[Sequence[Call]], None]
 """Given the stages' calls, defines `NAME_feed`, `NAME_push`, and the inline `NAME_start` and `NAME_advance`."""

@@ -17,7 +17,6 @@ from hartool.codegen.emitting import (
     emit_segmenter,
     hop_of,
     probe_statement,
-    signals_touched,
 )
 from hartool.codegen.memory import padded
 from hartool.codegen.program import Probe, Segment, Stage
@@ -33,11 +32,7 @@ def _hop(op: Windows) -> int:
 def _emit(op: Windows, stage: Stage, front: Front) -> tuple[Segment, Finish]:
     program, reading, step = stage.program, front.reading, min(op.hop, op.length)
     regular = op.length % step == op.hop % step == 0
-    used = reading.used
-    for filter_op, filter_stage in reversed(front.filters):
-        used |= signals_touched(
-            filter_op, frozenset(s for s in used if s < filter_stage.port.width), filter_stage.port
-        )
+    used = front.touched(reading.used)
     whole = sorted(used if reading.block == op.length else reading.whole)
     stored = sorted(signal for signal in used.difference(whole) if signal < front.channels)
     derived = sorted(used.difference(whole, stored))

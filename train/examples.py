@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hartool.arrays import Array, Floats, Ints
+from hartool.arrays import Array, Floats, Ints, Mask
 from hartool.encoding import Encoding
 from hartool.graph import Graph
 from hartool.progress import track
 from hartool.recording import UNLABELLED, Dataset
 from hartool.stream import run
 from hartool.train.fronts import front_of
+
+_ARRAYS = ("values", "labels", "recordings", "augmented")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +27,15 @@ class Examples:
     """(examples,), an index into the data set's classes, or UNLABELLED."""
     recordings: Ints
     """(examples,), an index into the data set's recordings."""
+    augmented: Mask
+    """(examples,), whether it is from an altered copy of its recording. Such an example is never scored."""
 
     def where(self, chosen: Array) -> "Examples":
-        return replace(
-            self, values=self.values[chosen], labels=self.labels[chosen], recordings=self.recordings[chosen]
-        )
+        return replace(self, **{name: getattr(self, name)[chosen] for name in _ARRAYS})
+
+    def joined(self, others: Sequence["Examples"]) -> "Examples":
+        parts = {name: [getattr(part, name) for part in (self, *others)] for name in _ARRAYS}
+        return replace(self, **{name: np.concatenate(arrays) for name, arrays in parts.items()})  # type: ignore[arg-type]
 
     @property
     def labelled(self) -> "Examples":
@@ -55,4 +61,4 @@ def examples_of(
             kept = (labels != UNLABELLED) == labelled
             parts.append((segments.values[kept], labels[kept], np.full(kept.sum(), index)))
     values, labels, recordings = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return Examples(graph, dataset, values, labels, recordings)
+    return Examples(graph, dataset, values, labels, recordings, np.zeros(len(labels), bool))

@@ -13,6 +13,11 @@ class TrainOptions:
     """`--set`: the model's settings, as values or as text."""
     seed: int = 0
     bits: int | None = None
+    augment: int = 0
+    """How many altered copies of the training recordings to learn from as well."""
+    smooth: int = 0
+    """By how many results smoothing delays a sure change."""
+    unknown_below: float = 0.0
     test_subjects: tuple[str, ...] = ()
     aligned: bool = False
     """Test on segments placed by the labels, as publishers of data sets do, and not as a device finds them."""

@@ -11,17 +11,19 @@ from hartool.model import Model
 from hartool.progress import task
 from hartool.quantize.quantizer import check_bits, quantize_graph
 from hartool.recording import Dataset
-from hartool.stream import step_batches
+from hartool.train.augmentation import altered_copy, check_augmentation
+from hartool.train.confidence import calibrated_gain
 from hartool.train.counts import choose_encoding
 from hartool.train.data.conform import conform, resample, signature_of
 from hartool.train.data.notices import listed, log
 from hartool.train.data.selection import class_counts, keep_subjects, renamed, subjects_of, translated
-from hartool.train.decision import decision_stages
+from hartool.train.decision import check_decision, decision_stages
 from hartool.train.evaluation import measure
 from hartool.train.examples import Examples, examples_of
 from hartool.train.fronts import Needs, choose_front, front_of
 from hartool.train.models import Classifier, new_estimator
 from hartool.train.options import TrainOptions
+from hartool.train.pruning import without_untested_features
 from hartool.train.settings import indexed_weights, settings_of, spell
 from hartool.train.splits import Split, split_dataset
 
@@ -50,7 +52,13 @@ def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) 
 def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOptions]:
     """The data at the device's rate, and the options with their `segment` and `model` filled in."""
     check_bits(options.bits)
+    check_decision(options.smooth, options.unknown_below)
     front = choose_front(options.segment, dataset)
+    check_augmentation(options.augment, front.name)
+    if options.smooth and front.name == "rows":
+        log.warning(
+            "--smooth takes the rows to be in order of time. If they are sorted by class, it flatters the model."
+        )
     options = replace(options, segment=front.name, model=options.model or front.default_model)
     _require_classes([name for name, count in class_counts(dataset).items() if count], "The data")
     rate = front.default_rate_hz if options.device_rate is None else options.device_rate
@@ -99,7 +107,18 @@ def describe(dataset: Dataset, options: TrainOptions, estimator: Classifier) -> 
         )
         labels = translated(examples.labels, dataset.classes, found)
         examples = replace(examples, dataset=renamed(dataset, dataset.classes, found), labels=labels)
-    return Described(needs, examples)
+    return Described(needs, _with_copies(examples, needs) if options.augment else examples)
+
+
+def _with_copies(examples: Examples, needs: Needs) -> Examples:
+    graph, rng, copies = examples.graph, np.random.default_rng(needs.options.seed), []
+    front = front_of(graph)
+    for _ in range(needs.options.augment):
+        span = front.gap(needs.dataset, needs.options)
+        altered, origins = altered_copy(examples.dataset, needs.encoding.zero, span, rng)
+        copy = examples_of(graph, needs.encoding, altered, front.training_cuts(graph, altered))
+        copies.append(replace(copy, recordings=origins[copy.recordings], augmented=~copy.augmented))
+    return examples.joined(copies)
 
 
 def fit(estimator: Classifier, examples: Examples) -> Classifier:
@@ -116,8 +135,12 @@ def assemble(described: Described, fitted: Classifier, bits: int | None = None) 
     """Join front end, classifier and decision into one graph, and quantize it. The model is not yet tested."""
     needs, examples = described.needs, described.examples.labelled
     classifier, classes = fitted.lower(), examples.dataset.classes
-    decision = decision_stages(step_batches(classifier, None, examples.values)[1], examples.labels)
-    reference = replace(examples.graph, stages=(*examples.graph.stages, *classifier, *decision))
+    gain, calibrated_on = calibrated_gain(
+        classifier, described.examples, lambda part: fit(fitted, part).lower()
+    )
+    decision = decision_stages(gain, len(classes), needs.options.smooth, needs.options.unknown_below)
+    stages = (*examples.graph.stages, *classifier, *decision)
+    reference = without_untested_features(replace(examples.graph, stages=stages))
     recordings = [recording.samples for recording in needs.dataset.recordings]
     fixed, quantization = quantize_graph(reference, needs.encoding, recordings, bits)
     described_by = needs.options.features or needs.features if examples.graph.stages else None
@@ -129,6 +152,10 @@ def assemble(described: Described, fitted: Classifier, bits: int | None = None) 
         "segment": front_of(reference).name,
         "features": list(described_by or ()),
         "examples": len(examples.labels),
+        "augment": needs.options.augment,
+        "smooth": needs.options.smooth,
+        "unknown_below": needs.options.unknown_below,
+        "calibrated_on": calibrated_on,
         "subjects": subjects_of(needs.dataset),
         "findings": fitted.findings(classes),
     }

@@ -8,6 +8,9 @@ from hartool.arrays import Array, Floats, Ints
 from hartool.graph import SAMPLE_BOUND, SCORE_BOUND, FixedOp, Op, Port, require, require_array
 from hartool.limits import MAX_CLASSES, MAX_TREE_NODES, MAX_TREES
 
+_MOST_WALKS = 1 << 16
+"""Pairs of a row and a tree that go down together."""
+
 
 @dataclass(frozen=True, eq=False)
 class Trees:
@@ -43,16 +46,20 @@ class Trees:
     def walk(self, values: Array, visits: Ints | None = None) -> Array:
         """(rows, classes): the sum of the leaves that each row reaches. Nodes passed are counted in `visits`."""
         votes = np.zeros((len(values), self.leaves.shape[1]), np.result_type(self.leaves, np.int64))
-        for root in self.roots:
-            at, rows = np.full(len(values), root), np.arange(len(values))
-            while len(rows):
-                nodes = at[rows]
+        together = max(1, _MOST_WALKS // max(len(values), 1))
+        for first in range(0, len(self.roots), together):
+            roots = self.roots[first : first + together]
+            at = np.repeat(roots, len(values))
+            walking = np.arange(len(at))
+            while len(walking):
+                nodes = at[walking]
                 if visits is not None:
                     np.add.at(visits, nodes, 1)
-                beyond = values[rows, self.feature[nodes]] > self.threshold[nodes]
-                at[rows] = self.children[nodes, beyond.astype(np.intp)]
-                rows = rows[at[rows] >= 0]
-            votes += self.leaves[~at]
+                beyond = values[walking % len(values), self.feature[nodes]] > self.threshold[nodes]
+                at[walking] = self.children[nodes, beyond.astype(np.intp)]
+                walking = walking[at[walking] >= 0]
+            for reached in at.reshape(len(roots), len(values)):
+                votes += self.leaves[~reached]
         return votes
 
 

@@ -54,6 +54,7 @@ def print_model(model: Model, *, in_full: bool = False) -> None:
             f"{windows.length / rate:g} s ({windows.length:,} samples), every {windows.hop / rate:g} s"
         )
     facts["Path"] = " > ".join(f"{name} {width}" for name, width in _stages(model)[:-1]) + " > decide"
+    facts["Decision"] = _decision(model)
     if in_full:
         facts["Classes"] = listed(model.classes, 30)
         facts["Counts a unit"] = listed(f"{counts:g}" for counts in model.encoding.counts_per_unit)
@@ -85,6 +86,16 @@ def print_quantization(quantization: Quantization) -> None:
             "Try more --bits.",
             *(100 * quantization.agreement, shortened(quantization.worst_stage)),
         )
+
+
+def _decision(model: Model) -> str:
+    smooth, threshold, on = map(model.training.get, ("smooth", "unknown_below", "calibrated_on"))
+    parts = [
+        smooth and f"smoothed with a delay of {_plain(smooth)}",
+        threshold and f"unknown below {_plain(threshold)}",
+        on and f"confidence calibrated on {_plain(on)}",
+    ]
+    return "; ".join(filter(None, parts))
 
 
 def _print_findings(findings: Any) -> None:

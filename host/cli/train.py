@@ -23,6 +23,10 @@ def _signal(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel="From samples to features")
 
 
+def _decision(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="From scores to an answer")
+
+
 @with_data_options
 def train(
     data: DataArgument,
@@ -58,6 +62,14 @@ def train(
         str | None,
         _signal("N,...", "The scale of the device's readings: one for all, each sensor or each channel."),
     ] = None,
+    augment: Annotated[
+        int,
+        typer.Option(metavar="N", help="Also learn from N turned, scaled and stretched copies of the data."),
+    ] = 0,
+    smooth: Annotated[
+        int, _decision("N", "Smooth the scores over time, so that a change is answered N results later.")
+    ] = 0,
+    unknown_below: Annotated[float, _decision("P", "Answer unknown below this confidence, such as 0.8.")] = 0,
     as_json: JsonFlag = False,
     *,
     options: DataOptions,
@@ -78,6 +90,9 @@ def train(
         bits=parse_bits(bits),
         test_subjects=parse_list("--test-subjects", test_subjects),
         aligned=aligned,
+        augment=augment,
+        smooth=smooth,
+        unknown_below=unknown_below,
         segment=segment,
         window=window,
         hop=hop,

@@ -1,0 +1,64 @@
+"""Altered copies of the training recordings, since a wearable never sits the same way twice."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from hartool.arrays import Floats, Ints
+from hartool.errors import InputError
+from hartool.limits import MAX_AUGMENTATION
+from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.train.data.resampling import resample_recording
+from hartool.train.data.sensors import Sensor, sensors
+
+TURN_DEGREES = 8.0
+"""The deviation of the rotation about each axis."""
+GAIN = 0.05
+"""The deviation of the gain's logarithm."""
+_SPEEDS = np.arange(18, 23) / 20
+_PIECE_S = 60.0
+_PIECE_SEGMENTS = 16
+_FRONTS = ("windows", "epochs")
+
+
+def check_augmentation(copies: int, segment: str) -> None:
+    if copies not in range(MAX_AUGMENTATION + 1):
+        raise InputError(
+            f"--augment cannot be {copies}.", f"Give a number of copies from 0 to {MAX_AUGMENTATION}."
+        )
+    if copies and segment not in _FRONTS:
+        raise InputError(f"--augment alters recordings of motion, and not {segment}.", "Leave it out.")
+
+
+def altered_copy(dataset: Dataset, zero: Floats, span: int, rng: np.random.Generator) -> tuple[Dataset, Ints]:
+    """The recordings in pieces, each turned, scaled about `zero` and sped up or down, and which each came from.
+
+    A piece lasts about a minute, and holds many segments of `span` samples.
+    """
+    rate, groups = dataset.rate_hz or 1, sensors(dataset.channels)
+    length = max(_PIECE_S * rate, _PIECE_SEGMENTS * span)
+    pieces, origins = [], []
+    for index, recording in enumerate(dataset.recordings):
+        count = max(round(len(recording.labels) / length), 1)
+        parts = (np.array_split(whole, count) for whole in (recording.samples, recording.labels))
+        for samples, labels in zip(*parts, strict=True):
+            if (labels != UNLABELLED).any():
+                worn = _worn_otherwise(samples, groups, zero, rng)
+                piece = Recording(recording.source, worn, labels, recording.subject)
+                pieces.append(resample_recording(piece, rate * rng.choice(_SPEEDS), rate))
+                origins.append(index)
+    return replace(dataset, recordings=tuple(pieces)), np.array(origins)
+
+
+def _worn_otherwise(
+    samples: Floats, groups: tuple[Sensor, ...], zero: Floats, rng: np.random.Generator
+) -> Floats:
+    """All motion sensors turn alike, as those in one case do. Each sensor has a gain of its own."""
+    turn = Rotation.from_rotvec(rng.normal(0, TURN_DEGREES, 3), degrees=True).as_matrix()
+    worn = np.empty(samples.shape)
+    for sensor in groups:
+        axes = list(sensor.indices)
+        turned = samples[:, axes] @ turn if len(axes) == 3 and sensor.kind != "other" else samples[:, axes]
+        worn[:, axes] = zero[axes] + (turned - zero[axes]) * np.exp(rng.normal(0, GAIN))
+    return worn

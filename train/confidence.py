@@ -1,0 +1,88 @@
+"""Calibrating confidence on training subjects that are held back, since a model is too sure of those it has seen."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from hartool.arrays import Floats, Mask
+from hartool.errors import InputError
+from hartool.graph import Op
+from hartool.progress import track
+from hartool.recording import UNLABELLED
+from hartool.stream import step_batches
+from hartool.train.data.notices import log
+from hartool.train.decision import fit_gain, spread
+from hartool.train.examples import Examples
+
+_LEAST_OF_A_CLASS = 4
+_DOUBT = 0.02
+"""Where nothing can be held back, this share of the right answers to the training data is taken to be luck."""
+
+
+def calibrated_gain(
+    classifier: Sequence[Op], examples: Examples, refit: Callable[[Examples], Sequence[Op]]
+) -> tuple[float, str]:
+    """The gain for `classifier`, which learned from `examples`, and what it was calibrated on.
+
+    `refit` learns from each half of them in turn, and is scored on the other half.
+    """
+    real = (examples.labels != UNLABELLED) & ~examples.augmented
+    own = _scores(classifier, examples, real)
+    for what, *halves in _halvings(examples):
+        helds = [_spared(examples, real, side) for side in halves]
+        if 2 * sum((held & real).sum() for held in helds) <= real.sum():
+            continue
+        scores, labels = [], []
+        try:
+            for held in track([held for held in helds if (held & real).any()], "Calibrating confidence"):
+                with _unheard():
+                    twin = _scores(refit(examples.where(~held)), examples, real)
+                # What both have seen puts the twin's scores on the classifier's scale.
+                seen = ~held[real]
+                scores.append(twin[~seen] * (spread(own[seen]) / spread(twin[seen])))
+                labels.append(examples.labels[real & held])
+        except InputError:  # the model's settings need more examples than a half has
+            break
+        return fit_gain(np.concatenate(scores), np.concatenate(labels)), what
+    return fit_gain(own, examples.labels[real], _DOUBT), "the training data"
+
+
+def _scores(classifier: Sequence[Op], examples: Examples, chosen: Mask) -> Floats:
+    return step_batches(classifier, None, examples.values if chosen.all() else examples.values[chosen])[1]
+
+
+def _halvings(examples: Examples) -> Iterator[tuple[str, Mask, Mask]]:
+    """Ways to halve the examples, the fairest first."""
+    recordings = examples.dataset.recordings
+    subjects, sources = [r.subject for r in recordings], [r.source for r in recordings]
+    for what, groups in (("subjects", subjects), ("recordings", sources)):
+        number = {name: at for at, name in enumerate(dict.fromkeys(groups))}
+        odd = np.array([number[name] % 2 == 1 for name in groups])[examples.recordings]
+        yield f"held-back {what}", odd, ~odd
+    later = np.zeros(len(examples.labels), bool)
+    for label in np.unique(examples.labels):
+        own = np.flatnonzero((examples.labels == label) & ~examples.augmented)
+        later[own[len(own) // 2 :]] = True
+    # An altered copy may be of either half, so it is held back with both.
+    yield "held-back halves of each class", later | examples.augmented, ~later
+
+
+def _spared(examples: Examples, real: Mask, held: Mask) -> Mask:
+    """`held`, without the classes that would be left with too few examples to learn from."""
+    left = np.bincount(examples.labels[real & ~held], minlength=len(examples.dataset.classes))
+    return np.asarray(held & ~np.isin(examples.labels, np.flatnonzero(left < _LEAST_OF_A_CLASS)))
+
+
+@contextmanager
+def _unheard() -> Iterator[None]:
+    """A twin's notices would repeat the model's, or tell of data that the user never gave."""
+
+    def drop(record: object) -> bool:
+        return False
+
+    log.addFilter(drop)
+    try:
+        yield
+    finally:
+        log.removeFilter(drop)

@@ -1,0 +1,19 @@
+"""Leaving out the features that no tree tests, so that the device does not compute them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hartool.graph import Graph
+from hartool.ops.describe import Describe
+from hartool.ops.forest import Forest
+
+
+def without_untested_features(graph: Graph) -> Graph:
+    match graph.stages:
+        case (Describe() as describe, Forest(trees=trees), *rest):
+            tested, renumbered = np.unique(trees.feature, return_inverse=True)
+            describe = replace(describe, features=tuple(describe.features[at] for at in tested))
+            forest = Forest(replace(trees, feature=renumbered.astype(np.int16)))
+            return replace(graph, stages=(describe, forest, *rest))
+    return graph

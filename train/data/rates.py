@@ -9,6 +9,7 @@ from hartool.arrays import Floats
 from hartool.errors import InputError
 from hartool.train.data.resampling import check_rate
 from hartool.train.data.stamped import Stamped
+from hartool.train.data.timestamps import is_power_of_ten
 
 # A clock that is within half a percent of one of these was set to it.
 _USUAL_HZ = (
@@ -80,12 +81,12 @@ def _measured(steps: Floats, median: float) -> tuple[float, float]:
         periods = np.ones(len(steps))
     total = float(steps.sum())
     rate = float(periods.sum()) / total
-    return rate, 3 * float((steps - periods / rate).std()) / total + 1e-6
+    return rate, 3 * float((steps - periods / rate).std()) / total + 2e-4
 
 
 def _rounded_from_even(steps: Floats, median: float) -> bool:
     """Whether longer steps come from a clock too coarse for the rate, as milliseconds are for 800 Hz."""
-    if abs(math.log10(median) - round(math.log10(median))) > 1e-3:
+    if not is_power_of_ten(median):
         return False
     times = np.append(0, np.cumsum(steps[:2000]))
     index = np.arange(len(times))

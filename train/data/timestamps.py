@@ -1,5 +1,6 @@
 """Repairing timestamps, so that they only rise."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,11 @@ def usual_step(times: Floats) -> float:
     steps = np.abs(np.diff(times))
     steps = steps[steps > 0]
     return float(np.quantile(steps, 0.5, method="lower")) if len(steps) else 0.0
+
+
+def is_power_of_ten(step: float) -> bool:
+    """Whether a step may be no more than the last digit of the timestamps."""
+    return abs(math.log10(step) - round(math.log10(step))) < 1e-3
 
 
 def rising(rows: Stamped, tally: Tally) -> list[Stamped]:
@@ -132,7 +138,7 @@ def _in_batches(rows: Stamped, steps: Floats) -> bool:
         return False
     starts = np.append(0, np.flatnonzero(~shared) + 1)
     waits, single = np.diff(rows.times[starts]), np.diff(starts) == 1
-    if not single.any() or single.mean() < 0.5 or single.all():
+    if not single.any() or single.mean() < 0.5 or single.all() or is_power_of_ten(float(np.median(waits))):
         return True
     around = (waits + np.roll(waits, 1))[~single]
     return bool(np.median(around) > 2.5 * np.median(waits[single]))

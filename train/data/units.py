@@ -36,7 +36,7 @@ _SPELLINGS = {spelling: unit for unit, (_, _, others) in _UNITS.items() for spel
 
 def _key(text: str) -> str:
     plain = unicodedata.normalize("NFKC", text).casefold().replace("\N{GREEK SMALL LETTER MU}", "u")
-    return re.sub(r"[\s^*·.]", "", plain).replace("−", "-")
+    return re.sub(r"[\s^*·.()]", "", plain).replace("−", "-")
 
 
 def known_unit(text: str) -> str | None:

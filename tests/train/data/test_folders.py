@@ -21,6 +21,7 @@ def facts(dataset):
     [
         (["run.1.csv", "sit down_02.csv", "walk3.csv"], "filename", None, ["run", "sit down", "walk"]),
         (["3.csv", "7.a.csv", "10.csv"], "filename", None, ["3", "7", "10"]),
+        (["run-2024-03-14_09-30/a.csv", "walk-2024-03-15/a.csv"], "folder", None, ["run", "walk"]),
         (["run/a.csv", "walk/a.csv"], "folder", None, ["run", "walk"]),
         (["run/2024-03-14_09/Accelerometer.csv", "walk/trial1/a.csv"], "folder", None, ["run", "walk"]),
         (["run/ann.csv", "walk/bo.csv"], "folder", "filename", ["run ann", "walk bo"]),
@@ -69,6 +70,11 @@ def test_subjects_in_a_column_are_kept_apart(tmp_path, order):
     rows = np.array(lines(["01"] * 200 + ["2.0"] * 200, np.tile(TIMES, 2), np.tile(wave(TIMES), (2, 1))))
     dataset = read_text(tmp_path, "User ID,time,x,y,z", rows[order])
     assert ([r.subject for r in dataset.recordings], lengths_of(dataset)) == (["01", "2"], [200, 200])
+
+
+def test_a_subject_typed_in_two_ways_is_one(tmp_path):
+    dataset = read_text(tmp_path, "subject,x,y,z", lines(["ANN"] + ["Ann"] * 199, wave(TIMES)), rate=50)
+    assert [recording.subject for recording in dataset.recordings] == ["Ann"]
 
 
 def test_a_column_of_trials_splits_and_is_no_channel(tmp_path):

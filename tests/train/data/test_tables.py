@@ -49,6 +49,11 @@ SAME = {
     "minus behind": each(lambda line: re.sub(r"-([\d.]+)", r"\1-", line)),
     "empty rows": [HEADER, "", *ROWS[:20], "", "  ", *ROWS[20:40], ",,,,", *ROWS[40:], ""],
     "double spaced": each(lambda line: f"{line}\n"),
+    "row of dashes": [HEADER, "-,-,-,-,", *ROWS],
+    "each line in quotes": each(lambda line: f'"{line}"'),
+    "last label cut short": [HEADER, *ROWS[:-1], ROWS[-1][:-1]],
+    "type after the name": [HEADER.replace("label", "label(N)"), *ROWS],
+    "counter of any name": [f"{HEADER},tick", *(f"{row},{at}" for at, row in enumerate(ROWS))],
     "total": [HEADER, *ROWS, "Total,1.5,2.5,3.5,"],
     "comments": [HEADER, *ROWS[:9], "# paused", f"#{ROWS[0]}", *ROWS[9:]],
     "repeated header": [HEADER, *ROWS[:30], HEADER, *ROWS[30:]],
@@ -99,6 +104,7 @@ def test_compression_is_recognised_by_content(tmp_path, compress):
     "rows",
     [
         ["0,1,2", *PLAIN],
+        [f"({row})" for row in PLAIN],
         ["Ready", "X\tY\tZ", *PLAIN],
         ["1,0.3", *PLAIN],
         [f"x:{x} y:{y} z:{z}" for x, y, z in VALUES],
@@ -148,6 +154,13 @@ def test_a_decimal_comma_that_shows_late(tmp_path, monkeypatch, header, zero, la
     assert samples_of(dataset)[:, 0].tolist() == [0] * 10_000 + [0.98] * 3
 
 
+def test_whole_numbers_with_a_space_after_each_comma(tmp_path):
+    dataset = read_text(
+        tmp_path, "ms, ax, ay", lines(np.arange(60) * 20, [204] * 60, [-7] * 60, separator=", ")
+    )
+    assert (names_of(dataset), samples_of(dataset)[0].tolist()) == (["ax", "ay"], [204, -7])
+
+
 def test_marks_between_thousands(tmp_path):
     counts = np.arange(30) * 70 % 300 + 900
     grouped = [f"{count:,};{count:,}".replace(",", ".") for count in counts]
@@ -173,6 +186,21 @@ def test_marks_between_thousands(tmp_path):
         ([HEADER, *ROWS[:30], "time,z (g),y (g),x (g),label", *ROWS[30:]], "line 32: a second header"),
         ([HEADER, *(row.replace(",", "x,", 1) for row in ROWS)], "line 2: '0.0x' in time is not a time"),
         ([HEADER, *ROWS[:5], "0.1,3 mg,1,1,walk", *ROWS[6:]], "line 7: column 2 is in both g and mg"),
+        (["time,x", *lines(TIMES, ['"2,635"'] * 60)], ": the mark in '2,635' may be"),
+        (
+            ["epoch (ms),elapsed (s),x", *lines(1.7e9 + TIMES, TIMES, VALUES[:, 0])],
+            "where elapsed counts 1.18 s",
+        ),
+        (["time,x,y", *lines(TIMES, ["0x1F"] * 60, ["0xA0"] * 60)], "line 2: '0x1F' in x is not a number"),
+        (lines(TIMES, [f"<{row}>" for row in PLAIN]), "line 1: '<0.1' in column 2 is not a number"),
+        (
+            ["time,x,y,z", *lines(TIMES, VALUES)[:50], *lines(TIMES, VALUES, separator=" ")[50:]],
+            "line 52: 1 value in",
+        ),
+        (
+            ["t_acc,ax,t_gyro,gx", *lines(TIMES, VALUES[:, 0], 2 * TIMES, VALUES[:, 1])],
+            "where t_gyro counts 2.36 s",
+        ),
         (['{"values": [[1, 2, 3]]}'], "JSON"),
         (["\x01\x02\x03" * 99], "not a text file"),
         ([HEADER, *ROWS[:2], "1" * (limits.MAX_LINE_CHARACTERS + 1)], "line 4: it is longer than the limit"),
@@ -235,6 +263,7 @@ def test_arff_with_missing_values(tmp_path, caplog):
 def test_a_table_of_features_is_told_from_samples(tmp_path):
     rows = lines(range(60), VALUES, ["a"] * 30 + ["b"] * 30)
     assert read_text(tmp_path, "id,x_mean,x_std,y_mean,label", rows).rate_hz is None
+    assert read_text(tmp_path, "f1,f2,f3,y", lines(VALUES, [0, 1] * 30)).classes == ("0", "1")
     with pytest.raises(InputError, match="--segment rows"):
         read_text(tmp_path, "id,p,q,r,label", rows)
     assert names_of(read_text(tmp_path, "id,p,q,r,label", rows, rows=True)) == ["p", "q", "r"]

@@ -30,7 +30,14 @@ def assert_even(dataset, rate=50, count=300, tolerance=1e-9):
             "%Y%m%d_%H-%M-%S.%f",
         ),
         *("%d/%m/%Y %H:%M:%S.%f", "%m/%d/%Y %I:%M:%S.%f %p", "%d.%m.%y %H:%M:%S.%f", "%d %b %Y %H:%M:%S.%f"),
-        *("%B %d, %Y %H:%M:%S.%f", "%H:%M:%S.%f", "%M:%S.%f", "%Y-%m-%d;%H:%M:%S.%f", "%Y-%m-%d %H:%M:%S"),
+        *(
+            "%B %d, %Y %H:%M:%S.%f",
+            "%H:%M:%S.%f",
+            "0 days %H:%M:%S.%f",
+            "%M:%S.%f",
+            "%Y-%m-%d;%H:%M:%S.%f",
+            "%Y-%m-%d %H:%M:%S",
+        ),
     ],
 )
 def test_dates_and_times_as_text(tmp_path, pattern):
@@ -52,6 +59,11 @@ def test_the_unit_of_numbers_is_found(tmp_path, start, ticks):
     assert_even(read_text(tmp_path, "timestamp,x,y,z", lines(stamps, wave(TIMES))))
 
 
+def test_ticks_of_any_size_fit_the_rate_that_the_file_states(tmp_path):
+    rows = lines(np.arange(300) * 200, wave(TIMES))
+    assert_even(read_text(tmp_path, "// Update Rate: 50.0Hz", "SampleTimeFine,x,y,z", rows))
+
+
 def test_a_spreadsheets_serial_dates(tmp_path):
     assert_even(read_text(tmp_path, "time,x,y,z", lines(45365.25 + TIMES / 86400, wave(TIMES))))
 
@@ -64,7 +76,7 @@ def test_a_unit_that_could_be_either_is_asked_for(tmp_path):
     assert read_text(tmp_path, "time_ms,x,y,z", rows).rate_hz == 1
 
 
-@pytest.mark.parametrize("rate", [12.5, 51.2, 104, 119, 476, 800])
+@pytest.mark.parametrize("rate", [12.5, 51.2, 104, 119, 476, 800, 1280])
 def test_whole_milliseconds_leave_the_samples_as_they_are(tmp_path, rate):
     times = np.arange(2000) / rate
     assert_even(

@@ -112,7 +112,7 @@ def indexed(ids: Floats, known: Sequence[int], file: File, none: int | None = No
 
 def numbers(file: File, width: int | None = None, separator: str | None = None, gaps: bool = False) -> Floats:
     """(rows, width) from a file of nothing but numbers. With `gaps`, they may be NaN."""
-    content = file.read().removeprefix(b"\xef\xbb\xbf")
+    content = file.read().removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     try:
         if not content.strip():
             raise InputError(f"{file.source} is empty.", AGAIN)

@@ -6,7 +6,7 @@ from hartool.errors import InputError
 from hartool.progress import track
 from hartool.recording import Dataset, Recording
 from hartool.train.data.files import File
-from hartool.train.data.layouts.layout import AGAIN, Layout, Request, axes
+from hartool.train.data.layouts.layout import Layout, Request, axes
 from hartool.train.data.notices import Tally
 from hartool.train.data.options import DataOptions
 from hartool.train.data.own.meaning import meaning_of
@@ -42,19 +42,31 @@ def read(request: Request) -> Dataset:
 def _users(file: File, tally: Tally) -> list[Stamped]:
     """Records end in a semicolon or with the line, and a line may hold two."""
     numbers = {name.encode(): number for number, name in enumerate(ACTIVITIES)}
-    records = []
+    records, broken = [], []
     for line, text in enumerate(file.read().splitlines(), 1):
         for record in text.split(b";"):
             try:
                 user, activity, time, x, y, z = record.rstrip(b", ").split(b",")
                 records.append(
-                    (line, int(user), numbers[activity], int(time) / 1e9, float(x), float(y), float(z))
+                    (
+                        line,
+                        int(user),
+                        numbers[activity.strip()],
+                        int(time) / 1e9,
+                        float(x),
+                        float(y),
+                        float(z),
+                    )
                 )
             except (ValueError, KeyError, OverflowError):
                 if record.strip() and not record.startswith(b"user,"):
-                    tally.note("left out {}.", file.source, 1, "incomplete record", line)
-    if not records:
-        raise InputError(f"{file.source} holds no records.", AGAIN)
+                    broken.append(line)
+    if not records or len(broken) > 1 + len(records) // 100:
+        raise InputError(
+            f"{file.source}, line {min(broken, default=1)}: this is not a record of WISDM.",
+            "Get a whole copy of the data set, or rename a file of your own.",
+        )
+    tally.note("left out {}.", file.source, len(broken), "incomplete record", min(broken, default=None))
     table = np.array(records, float)
     table[~np.isfinite(table)] = np.nan
     users = []

@@ -16,10 +16,10 @@ from hartool.train.data.names import distinct, key, words
 from hartool.train.data.notices import Tally, listed
 from hartool.train.data.options import DataOptions
 from hartool.train.data.own.timing import is_counter, is_time, rises_steadily
-from hartool.train.data.sensors import kind_named
+from hartool.train.data.sensors import kind_named, stem_and_axis
 from hartool.train.data.tables.roles import Role, is_chosen, role_named
-from hartool.train.data.tables.table import Column, NoTableError, Table
-from hartool.train.data.tables.text import check_decoded
+from hartool.train.data.tables.table import MOST_TEXTS, Column, NoTableError, Table
+from hartool.train.data.tables.text import UNDECODED, check_decoded
 
 _NO_NAME = ("", "nan", "na", "n/a", "#n/a", "?")
 _STATISTIC = (
@@ -46,6 +46,12 @@ class Meaning:
 
 def names_in(column: Column, table: Table) -> tuple[Ints, list[str]]:
     """For each row an index into the names, or UNLABELLED, and the names."""
+    if len(column.texts) > MOST_TEXTS:
+        raise InputError(
+            f"{table.source} has over {MOST_TEXTS:,} different values in {column.title}; "
+            f"the limit is {limits.MAX_CLASSES} classes.",
+            "Choose other columns with --label-column and --subject-column.",
+        )
     if column.kind == "text":
         codes, texts = column.values, column.texts
     else:
@@ -55,7 +61,7 @@ def names_in(column: Column, table: Table) -> tuple[Ints, list[str]]:
     indices = np.full(len(texts), UNLABELLED, np.int32)
     for at in np.flatnonzero(np.bincount(codes)).tolist():
         name = re.sub(r"^(-?\d+)[.,]0+$", r"\1", " ".join(unicodedata.normalize("NFC", texts[at]).split()))
-        if not name.isascii():
+        if UNDECODED in name:
             check_decoded(name, table.source, table.lines[(codes == at).argmax()])
         if name.casefold() not in _NO_NAME:
             indices[at] = names.setdefault(name, len(names))
@@ -78,7 +84,7 @@ def meaning_of(table: Table, options: DataOptions, for_signals: bool, tally: Tal
     untimed = (options.time_column or "").casefold() == "none"
     time = None if untimed else _chosen(table, options.time_column, "--time-column")
     rest = [column for column in rest if column not in (label, subject, time)]
-    label = label or _named(rest, "label") or _unnamed_label(table, rest, tally)
+    label = label or _named(rest, "label") or _likely_label(table, rest, options, tally)
     subject = subject or _named(rest, "subject")
     rest = [column for column in rest if column not in (label, subject)]
     if options.rows:
@@ -94,12 +100,9 @@ def meaning_of(table: Table, options: DataOptions, for_signals: bool, tally: Tal
     asked = {key(name) for name in options.channels}
     values = [c for c in rest if c.kind == "number" and (key(c.name) in asked or _is_signal(c, rest))]
     unused = [column.title for column in rest if column not in values]
-    remedy = " If one holds the labels, give --label-column." * (label is None and not options.label_from)
-    tally.note(
-        f"did not use the column{'s' * (len(unused) > 1)} {listed(unused)}.{remedy}",
-        table.source,
-        len(unused),
-    )
+    texts = any(column.kind == "text" for column in rest)
+    remedy = " If the labels are there, give --label-column." * (texts and not (label or options.label_from))
+    tally.note(f"did not use {listed(unused)}.{remedy}", table.source, len(unused))
     if not values:
         raise NoTableError(
             f"{table.source} has no column of readings, only {listed(c.title for c in table.columns)}.",
@@ -141,15 +144,25 @@ def _named(columns: Sequence[Column], role: Role) -> Column | None:
     )
 
 
-def _unnamed_label(table: Table, columns: Sequence[Column], tally: Tally) -> Column | None:
+def _likely_label(
+    table: Table, columns: Sequence[Column], options: DataOptions, tally: Tally
+) -> Column | None:
+    """The last attribute of ARFF, the `y` of features, or the one column of words that has no other use."""
     if table.arff:
         return table.columns[-1] if table.columns[-1] in columns else None
-    found = [c for c in columns if c.kind == "text" and not c.name and len(c.texts) <= limits.MAX_CLASSES]
-    if (
-        len(found) != 1
-        or any(re.search(r"\d[.,]\d", text) for text in found[0].texts)
-        or _is_sensor(found[0], table)
-    ):
+    found = [
+        column
+        for column in columns
+        if column.kind == "text"
+        and (not column.name or (options.rows and not role_named(column.name)))
+        and len(column.texts) <= limits.MAX_CLASSES
+        and not (column.texts[0].endswith(":") or _is_sensor(column, table))
+    ]
+    last = table.columns[-1]
+    if last in columns and last.name.lower() == "y" and not any(key(c.name) in ("x", "z") for c in columns):
+        found = [last] if last.kind == "text" or not np.nansum(last.values % 1) else []
+        found = found if options.rows or _looks_like_features(table, columns, None) else []
+    if len(found) != 1:
         return None
     tally.note(f"took {found[0].title} as the labels.", table.source)
     return found[0]
@@ -173,7 +186,7 @@ def _is_take(column: Column, table: Table) -> bool:
 def _is_signal(column: Column, columns: Sequence[Column]) -> bool:
     if role_named(column.name) in ("label", "subject", "take", "counter"):
         return len(columns) == 1 and not is_counter(column)
-    return not (column is columns[0] and not column.name and len(columns) > 1 and is_counter(column))
+    return len(columns) == 1 or bool(stem_and_axis(column.name)[1]) or not is_counter(column)
 
 
 def _looks_like_features(table: Table, values: Sequence[Column], label: Column | None) -> bool:

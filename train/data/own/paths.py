@@ -49,6 +49,10 @@ def recording_and_sensor(path: PurePosixPath) -> tuple[PurePosixPath, str]:
     return path.parent / name, sensor
 
 
+def _undated(name: str) -> str:
+    return re.sub(r"[-_ ]*\d{4}-\d\d-\d\d.*", "", name) or name
+
+
 def names_from(
     path: PurePosixPath, root: PurePosixPath, options: DataOptions, source: str
 ) -> tuple[str | None, str | None]:
@@ -65,9 +69,11 @@ def names_from(
     if options.subject_from == "filename" and (match := re.search(_SUBJECT, name, re.IGNORECASE)):
         subject, stem = match[0], stem.replace(match[0], "").strip("-_ ")
     if options.label_from == "folder":
-        label = next((f for f in own_folders if not re.fullmatch(_SUBJECT, f, re.IGNORECASE)), folders[0])
+        label = next(
+            (f for f in own_folders if not re.fullmatch(_SUBJECT, f, re.IGNORECASE)), _undated(folders[0])
+        )
     elif options.label_from == "filename":
-        label = re.sub(r"[-_ ]*(\d+|\(\d+\))$", "", stem) or stem
+        label = re.sub(r"[-_ ]*(\d+|\(\d+\))$", "", _undated(stem)) or stem
     if options.subject_from == "folder":
         above = "".join(folders[1:2]) if options.label_from == "folder" else folders[0]
         subject = next((folder for folder in own_folders if folder != label), above)

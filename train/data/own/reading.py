@@ -130,7 +130,7 @@ def _check_width(count: int, features: bool, source: str) -> None:
     if count > most:
         raise InputError(
             f"{source} has {count:,} {kind}; the limit is {most:,}.",
-            "Choose some with --channels."
+            "Write one sample a line, and choose some with --channels."
             + " For a table of features, give --segment rows." * (not features),
         )
 

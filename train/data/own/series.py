@@ -12,9 +12,11 @@ from hartool.recording import UNLABELLED, Channel, Dataset, Recording
 from hartool.train.data.notices import Tally, shortened
 from hartool.train.data.options import DataOptions
 from hartool.train.data.own.meaning import Meaning, changes, names_in
+from hartool.train.data.own.spellings import commonest
 from hartool.train.data.own.timing import clock_of
 from hartool.train.data.rates import rate_of
 from hartool.train.data.resampling import check_rate
+from hartool.train.data.selection import translated
 from hartool.train.data.spacing import evenly
 from hartool.train.data.stamped import Stamped
 from hartool.train.data.tables.table import Column, Table
@@ -47,12 +49,18 @@ def series_of(
             f"{table.source}, line {table.lines[owners.argmin()]}: the row has no subject, though others have.",
             "Give every row its subject.",
         )
+    if len(subjects) > 1:
+        spelled = commonest(
+            dict(zip(subjects, np.bincount(owners).tolist(), strict=True)), table.source, tally
+        )
+        owners = translated(owners, list(spelled.values()), subjects)
     if meaning.features:
         return Series(
             Dataset(
                 _examples(meaning, labels, owners, subjects, options, tally), channels, None, tuple(classes)
             )
         )
+    _check_labels(table, labels, classes, tally)
     clock = clock_of(table, meaning.times, options, tally) if meaning.times else None
     rate = None if clock else _stated_rate(table, options)
     times = clock.seconds if clock else np.arange(len(table.lines)) / (rate or 1)
@@ -101,6 +109,22 @@ def _names(
     if required:
         raise InputError(f"{table.source} has no column of {kind}s.", f"Name it with --{kind}-column.")
     return np.full(len(table.lines), UNLABELLED, np.int32), []
+
+
+def _check_labels(table: Table, labels: Ints, classes: Sequence[str], tally: Tally) -> None:
+    """Warn of labels that cannot be a signal's, and mend the one that a logger stopped in."""
+    if (count := np.count_nonzero(np.diff(labels))) > max(10, len(labels) / 4) and labels.min() >= 0:
+        text = "the label changes {}. For a table of features, give --segment rows. If it names the sensor, "
+        tally.warn(text + "call its column 'sensor'.", table.source, int(count), "time")
+    if len(labels) > 1 and labels[-2:].min() >= 0 and (labels == labels[-1]).sum() == 1:
+        whole, cut = (classes[label] for label in labels[-2:])
+        if whole.startswith(cut):
+            tally.note(
+                f"took '{shortened(cut)}' as '{shortened(whole)}' cut short.",
+                table.source,
+                line=table.lines[-1],
+            )
+            labels[-1] = labels[-2]
 
 
 def _samples(meaning: Meaning, tally: Tally) -> Floats:

@@ -17,20 +17,8 @@ def spelling_key(name: str) -> str:
     return plain.casefold().removesuffix(".") if len(plain) > 1 else plain
 
 
-def unified(dataset: Dataset, tally: Tally) -> Dataset:
-    """`dataset` with the commonest spelling of each class and subject, and its classes in order."""
-    source = dataset.recordings[0].source
-    counts = {name: count for name, count in class_counts(dataset).items() if count}
-    classes = _commonest(counts, source, tally)
-    dataset = renamed(
-        dataset, [classes.get(name) for name in dataset.classes], in_order(set(classes.values()))
-    )
-    subjects = _commonest(Counter(r.subject for r in dataset.recordings if r.subject), source, tally)
-    recordings = tuple(replace(r, subject=r.subject and subjects[r.subject]) for r in dataset.recordings)
-    return replace(dataset, recordings=recordings)
-
-
-def _commonest(counts: Mapping[str, int], source: str, tally: Tally) -> dict[str, str]:
+def commonest(counts: Mapping[str, int], source: str, tally: Tally) -> dict[str, str]:
+    """For each name, the most frequent of its spellings."""
     usual: dict[str, str] = {}
     for name in sorted(counts, key=lambda name: -counts[name]):
         usual.setdefault(spelling_key(name), name)
@@ -38,3 +26,16 @@ def _commonest(counts: Mapping[str, int], source: str, tally: Tally) -> dict[str
     changed = [f"'{name}' as '{new}'" for name, new in spellings.items() if name != new]
     tally.note(f"took {listed(changed)}.", source, len(changed))
     return spellings
+
+
+def unified(dataset: Dataset, tally: Tally) -> Dataset:
+    """`dataset` with one spelling of each class and subject, and its classes in order."""
+    source = dataset.recordings[0].source
+    counts = {name: count for name, count in class_counts(dataset).items() if count}
+    classes = commonest(counts, source, tally)
+    dataset = renamed(
+        dataset, [classes.get(name) for name in dataset.classes], in_order(set(classes.values()))
+    )
+    subjects = commonest(Counter(r.subject for r in dataset.recordings if r.subject), source, tally)
+    recordings = tuple(replace(r, subject=r.subject and subjects[r.subject]) for r in dataset.recordings)
+    return replace(dataset, recordings=recordings)

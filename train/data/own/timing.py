@@ -60,7 +60,9 @@ def is_time(column: Column) -> bool:
     rising = len(steps) > 0 and (steps >= 0).mean() > 0.9 and bool((steps > 0).any())
     if role_named(column.name) == "time":
         return rising or column.name.casefold() != "t"  # which may be a temperature
-    hinted = unit_stated(column) or any("time" in word or word == "epoch" for word in words(column.name))
+    hinted = unit_stated(column) or any(
+        "time" in word or word in ("t", "epoch") for word in words(column.name)
+    )
     return rising and bool(hinted) and not role_named(column.name)
 
 
@@ -102,11 +104,34 @@ def clock_of(table: Table, columns: Sequence[Column], options: DataOptions, tall
             )
         tally.warn(f"did not use {column.title}, which is the same in every row.", table.source)
         return None
+    clock: Clock | None = Clock(column.values)
     if column.kind == "number":
-        return _numeric(table, column, options, tally) if len(known) else None
-    if len(known) and known.max() < 2 * DAY:
-        return Clock(column.values + dates[0].values if dates else _unwrapped(column.values))
-    return Clock(column.values)
+        clock = _numeric(table, column, options, tally)
+    elif len(known) and known.max() < 2 * DAY:
+        clock = Clock(column.values + dates[0].values if dates else _unwrapped(column.values))
+    for other in columns:
+        if clock and other is not column and all(_merit(other)[:2]) and not options.time_format:
+            _check_agreement(table, column, clock, other)
+    return clock
+
+
+def _check_agreement(table: Table, column: Column, clock: Clock, other: Column) -> None:
+    """A second clock shows up a wrong unit of the first, or channels that were sampled at other times."""
+    tick = 1.0 if other.kind == "clock" else unit_stated(other)
+    steps = np.diff([clock.seconds[:_LOOKED_AT], other.values[:_LOOKED_AT] * (tick or clock.tick)])
+    own, theirs = steps[:, (steps >= 0).all(axis=0)]
+    if (theirs > 0).sum() < 4 or not own.any():
+        return
+    decades = math.log10(own.sum() / theirs.sum())
+    first, last = sorted([column.number, other.number])
+    between = [c for c in table.columns if first < c.number < last and c.kind == "number" and not is_time(c)]
+    has_own_channels = between and last < table.columns[-1].number and (theirs > 0).sum() > 40
+    if (tick and abs(decades) > 1.7) or (has_own_channels and abs(decades - round(decades)) > 0.02):
+        raise InputError(
+            f"{table.source}, line {table.lines[0]}: {column.title} counts {own.sum():.4g} s where "
+            f"{other.title} counts {theirs.sum():.4g} s.",
+            "Choose one with --time-column, or give --time-format. Sensors with clocks of their own need a file each.",
+        )
 
 
 def _merit(column: Column) -> tuple[bool, bool, float, bool, bool]:
@@ -162,8 +187,14 @@ def _numeric(table: Table, column: Column, options: DataOptions, tally: Tally) -
     dated = [u for u, tick in SECONDS.items() if EPOCHS[0] < size * tick < EPOCHS[1] and rates[u] > 0.5]
     if stated:
         unit = min(rates, key=lambda unit: abs(math.log(rates[unit] / stated)))
-        if is_counter(column) and not dated and abs(rates[unit] / stated - 1) > 0.05:
-            return Clock(column.values / stated, 1 / stated)
+        if (is_counter(column) or table.rate_hz) and not dated and abs(rates[unit] / stated - 1) > 0.05:
+            tick = 1 / (
+                stated * float(np.median(steps[steps > 0]))
+            )  # it counts samples, or a crystal's ticks
+            tally.note(
+                f"took {column.title} to count {1 / tick:.6g} a second, to fit the stated rate.", table.source
+            )
+            return Clock(column.values * tick, tick)
     else:
         likely = [unit for unit, rate in rates.items() if _LIKELY_HZ[0] < rate < _LIKELY_HZ[1]]
         unit = next(iter(dated + likely + ["s"] * (step < 0.9)), "")

@@ -19,7 +19,7 @@ MISSING = frozenset(
     | {"#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"}
 )
 _NUMBER = re.compile(
-    r"(?P<sign>[-+(]?)(?P<digits>[0-9]{1,3}(?:[ '][0-9]{3})+(?:[.,][0-9]*)?|[.,]?[0-9][0-9.,]*)"
+    r"(?P<sign>[-+(]?)(?P<digits>[0-9]{1,3}(?:[ '][0-9]{3})+(?:[.,][0-9]*)?|[.,]?[0-9][0-9.,]*)(?<!,)"
     r"(?P<exponent>[eE][-+]?[0-9]+)?(?P<after>[-)]?) ?(?P<unit>[^-+0-9.,;:|\s]\S{0,9})?"
 )
 _PLAIN = {mark: re.compile(rf"[0-9]*[{mark}]?[0-9]*") for mark in ".,"}

@@ -26,7 +26,7 @@ _SHAPES = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         *(rf"(?:[a-z]{{3}},? )?{date}(?:(?:[T_-]|,? +){_TIME})?" for date in _DATES),
-        rf"(?P<hour>0{{1,3}}):(?P<minute>00?):(?P<seconds>00?){_FRACTION}{_ZONE}",
+        rf"(?:(?P<days>0+) days?,? )?(?P<hour>0{{1,3}}):(?P<minute>00?):(?P<seconds>00?){_FRACTION}{_ZONE}",
         r"(?P<minute>0{1,3}):(?P<seconds>00)(?:[.,](?P<fraction>0+))?",
     )
 ]
@@ -79,7 +79,7 @@ def _seconds(match: re.Match[str], digits: Array) -> Floats:
     hour, minute, second = field("hour"), field("minute"), field("seconds")
     if "half" in found:
         hour = hour % 12 + 12 * (found["half"].upper() == "PM")
-    time = 3600 * hour + 60 * minute + second + field("millis") / 1000
+    time = DAY * field("days") + 3600 * hour + 60 * minute + second + field("millis") / 1000
     time += field("fraction") / 10.0 ** len(found.get("fraction", ""))
     time -= (3600 * field("zone_h") + 60 * field("zone_m")) * (-1 if found.get("sign") == "-" else 1)
     time[(second > 60) | ((minute > 59) & ("hour" in found)) | ((hour > 24) & ("year" in found))] = np.nan

@@ -13,10 +13,7 @@ from hartool.train.data.names import channel_of
 from hartool.train.data.notices import shortened
 from hartool.train.data.tables.cells import decimal_marks, is_missing, is_number, number
 from hartool.train.data.tables.clocks import clock_seconds, likelier
-from hartool.train.data.tables.table import Column, Fault, Kind
-
-_MOST_TEXTS = 100_000
-"""Past this a column is free text, of no use as labels or subjects, and the rest of it is not kept."""
+from hartool.train.data.tables.table import MOST_TEXTS, Column, Fault, Kind
 
 
 @dataclass
@@ -40,7 +37,7 @@ class Gatherer:
         unread = np.zeros(len(cells), bool)
         if self.kind == "text":
             codes, texts = pd.factorize(cells)
-            if len(self.texts) > _MOST_TEXTS:
+            if len(self.texts) > MOST_TEXTS:
                 return np.zeros(len(cells), np.int32), unread
             known = [self.texts.setdefault(text.strip(), len(self.texts)) for text in texts]
             return np.array(known, np.int32)[codes], unread
@@ -117,9 +114,10 @@ def decimal_of(
         return mark if mark in proven else min(proven, default=None)
     # Marks between thousands leave the numbers under 1,000 without any.
     small = sum(is_number(cell) and 2 <= len(cell.lstrip("-")) <= 3 and cell[-2:].isdigit() for cell in cells)
-    if small > len(cells) // 50 and usual and usual != mark:
+    grouped = small > len(cells) // 50
+    if grouped and usual:
         return usual
-    if small > len(cells) // 50 and not usual:
+    if grouped or usual not in (None, mark):
         raise InputError(
             f"{source}, line {line_of(cells.index(doubtful))}: the mark in '{shortened(doubtful)}' may be "
             "the decimal mark or stand between thousands.",

@@ -44,7 +44,8 @@ def is_row(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
     """Whether cells are data, perhaps damaged, rather than a heading or a message."""
     pairs = [(cell, kind) for cell, kind in zip(cells, kinds, strict=False) if kind != "text" and cell]
     values = sum(is_value(cell) or is_missing(cell) for cell, _ in pairs)
-    return 2 * values > len(pairs) or (2 * values == len(pairs) > 0 and is_value(pairs[0][0]))
+    led = bool(pairs) and is_value(pairs[0][0]) and (2 * values == len(pairs) or len(cells) == len(kinds))
+    return 2 * values > len(pairs) or led
 
 
 def sampled(lines: Sequence[str]) -> list[str]:
@@ -82,8 +83,9 @@ def sniff(lines: Sequence[str], source: str, options: DataOptions) -> Dialect:
     headings, used, start = find_header(lines, start, separator, rows, source, options)
     kinds += ["text"] * (len(headings) - len(kinds))
     for at, heading in enumerate(headings[: len(rows[0])]):
-        cells = [row[at] for row in rows]
-        if kinds[at] == "text" and stem_and_axis(channel_of(heading).name)[1] and re.search(r"\d", cells[0]):
+        axis = stem_and_axis(channel_of(heading).name)[1]
+        digits = re.compile(r"\d" if axis else r"\d\.\d" if not heading else "(?!)")
+        if kinds[at] == "text" and 2 * sum(bool(digits.search(row[at])) for row in rows) > len(rows):
             kinds[at] = "number"  # so that a channel that cannot be read is a fault, and not left out
     preamble = tuple(line for at, line in enumerate(lines[:start]) if at not in used and line.strip(" \t,;"))
     return Dialect(separator, start, tuple(headings), tuple(kinds), preamble)
@@ -153,7 +155,8 @@ def _first_row(
 ) -> int:
     def fits(at: int) -> bool:
         cells = split(lines[at], separator)
-        return len(cells) >= len(kinds) and not any(cells[len(kinds) + 1 :]) and is_row(cells, kinds)
+        whole = len(cells) >= len(kinds) and not any(cells[len(kinds) + 1 :])
+        return whole and is_row(cells, kinds) and not is_names(cells)
 
     if options.header_line:
         return skipped

@@ -13,13 +13,13 @@ from hartool.train.data.tables.cells import SPACE, is_number, split
 from hartool.train.data.tables.clocks import is_clock
 from hartool.train.data.tables.roles import role_named
 from hartool.train.data.tables.text import check_decoded
-from hartool.train.data.units import known_unit
+from hartool.train.data.units import known_unit, spelled
 
 _COMMENT = re.compile(r"^\s*(?:#+|//|%|;(?=[^;]*$))\s*")
 _SIGNAL = re.compile(r"(?i)(ecg|ekg|emg|eeg|ppg|ch|channel|value|signal)[ _]?\d*")
 _RATE = r"(\d{1,6}(?:[.,]\d+)?)"
 _RATES = (
-    rf"(?:sampl\w*[ _]?(?:rate|freq\w*)|data[ _]?rate|\bodr|\bfs|^\W*(?:rate|frequency))"
+    rf"(?:sampl\w*[ _]?(?:rate|freq\w*)|(?:data|update|output)[ _]?rate|measurement freq\w*|\bodr|\bfs|^\W*(?:rate|frequency))"
     rf"(?:\W{{1,3}}hz)?\W{{1,6}}{_RATE}\W{{0,2}}(k?hz|sps|$|(?<=[,;\t]))",
     rf"(?:\bat|^\W*) ?{_RATE} ?(k?hz)",
 )
@@ -158,5 +158,5 @@ def _headings(fitting: dict[int, list[str]]) -> tuple[list[str], set[int]]:
         used.add(nearest)
         for at, unit in enumerate(map(_bare, fitting[nearest][: len(names)])):
             if unit.strip("-") and names[at] and not channel_of(names[at]).unit and len(unit) <= 20:
-                names[at] += f" ({unit})"
+                names[at] += f" ({spelled(unit)})"
     return names, used

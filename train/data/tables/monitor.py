@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 
 _STAMP = r"(\d\d:\d\d:\d\d[.:]\d{3}) ?-?> ?"
 _VALUE = r"[-+]?(?:\d+\.?\d*(?:[eE][-+]?\d+)?|nan|inf|ovf)"
@@ -14,7 +15,7 @@ def rewriter(sample: Sequence[str]) -> tuple[Callable[[bytes], bytes], tuple[str
     """A function for each piece of the file, and the names of the columns if its lines carry them.
 
     Lines may start with the monitor's clock (`09:30:00.020 -> `), name their values (`x:0.1 y:0.2`),
-    or end in a semicolon.
+    stand in brackets or quotes, or end in a semicolon.
     """
     sample = [line[:2000] for line in sample]
     stamped = 2 * sum(bool(re.match(_STAMP, line)) for line in sample) > len(sample)
@@ -35,6 +36,12 @@ def rewriter(sample: Sequence[str]) -> tuple[Callable[[bytes], bytes], tuple[str
         separator = max("\t;, ", key=lambda mark: sum(mark in body for body in bodies))
         stamp = re.compile(f"(?m)^{_STAMP}".encode())
         return lambda text: stamp.sub(rb"\1" + separator.encode(), text), ()
+    for opening, closing in ("()", "[]", '""'):
+        wrapped = (
+            rf"(?m)^[ ]*\{opening}([^\{opening}\{closing}\n]*[,;\t][^\{opening}\{closing}\n]*)\{closing},?$"
+        )
+        if 2 * sum(bool(re.match(wrapped, line)) for line in sample) > len(sample):
+            return partial(re.compile(wrapped.encode()).sub, rb"\1"), ()
     if 2 * sum(line.endswith(";") and line.count(";") == 1 and "." in line for line in sample) > len(sample):
         return lambda text: text.replace(b";\n", b"\n"), ()
     return lambda text: text, ()

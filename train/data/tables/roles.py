@@ -37,7 +37,8 @@ _NAMES: dict[Role, str] = {
 
 @lru_cache(maxsize=8192)
 def role_named(name: str) -> Role | None:
-    return next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, key(name))), None)
+    plain = key(re.sub(r"(?<=\w)\([^()]+\)$", "", name))  # as in `label(N)`
+    return next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, plain)), None)
 
 
 def is_chosen(choice: str | None, name: str, number: int) -> bool:

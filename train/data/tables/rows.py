@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from hartool.train.data.tables.header import is_names
 
 _MOST_DAMAGED = 0.01
 _LONGEST_CELL_LINES = 20
+_NUMBERS = re.compile(r"\d[\d.]*")
 _TOTAL = re.compile(rb'(?i)[\s,;"]*(grand )?(totals?|sum|summe|mean|average):?["\s]*[,;\t|]')
 
 
@@ -32,33 +34,44 @@ class Sorter:
 
     def rows(self, text: bytes) -> tuple[bytes, Ints]:
         """The lines of `text` that are rows, each with one cell a column, and their numbers."""
-        content = np.frombuffer(text, np.uint8)
-        ends = np.flatnonzero(content == ord("\n"))
-        starts = np.append(0, ends[:-1] + 1)
+        content, starts, ends = _lines(text)
         numbers = np.arange(self.line, self.line + len(ends), dtype=np.int32)
         self.line += len(ends)
         blank = self._blank(content, starts)
-        self.empty.append(numbers[blank])
-        odd = ~blank & (self._miscounted(text, content, starts, ends) | (content[starts] == ord("#")))
+        self.empty.append(numbers[blank & np.append(True, ~blank[:-1])])
+        if blank.all():
+            return b"", numbers[:0]
+        if blank.any():
+            text, numbers = content[np.repeat(~blank, ends + 1 - starts)].tobytes(), numbers[~blank]
+            content, starts, ends = _lines(text)
+        odd = self._miscounted(text, content, starts, ends) | (content[starts] == ord("#"))
         odd[-1] |= bool(_TOTAL.match(text, starts[-1]))
-        if not (odd.any() or blank.any()):
-            return text, numbers
         kept, pieces, done = np.ones(len(ends), bool), [], 0
-        for at in np.flatnonzero(odd | blank).tolist():
-            if not kept[at]:
-                continue
-            row, taken = None, 1
-            if not blank[at]:
+        for at in np.flatnonzero(odd).tolist():
+            if kept[at]:
                 reach = ends[min(at + _LONGEST_CELL_LINES, len(ends)) - 1]
                 row, taken = self._repaired(text[starts[at] : reach].split(b"\n"), int(numbers[at]))
-            pieces += [text[done : starts[at]], b"" if row is None else row + b"\n"]
-            kept[at + (row is not None) : at + taken], done = False, ends[at + taken - 1] + 1
+                pieces += [text[done : starts[at]], b"" if row is None else row + b"\n"]
+                kept[at + (row is not None) : at + taken], done = False, ends[at + taken - 1] + 1
+            if len(self.damaged) > 1000 + _MOST_DAMAGED * self.line:
+                raise self._refusal()
         return b"".join([*pieces, text[done:]]), numbers[kept]
+
+    @cached_property
+    def _least_cells(self) -> int:
+        """A row may leave off the last columns if they hold text, or were left by a trailing separator."""
+        headings = self.dialect.headings
+        needed = (
+            kind != "text" and (name or not any(headings))
+            for kind, name in zip(self.dialect.kinds, headings, strict=True)
+        )
+        return max((at + 1 for at, is_needed in enumerate(needed) if is_needed), default=0)
 
     def _blank(self, content: Array, starts: Ints) -> Mask:
         filler = np.zeros(256, bool)
-        filler[list(b' \t\n"' + self.dialect.separator.encode())] = True
-        blank: Mask = filler[content[starts]]
+        filler[list(b' \t\n"-' + self.dialect.separator.encode())] = True
+        blank: Mask = filler[content[starts]] & filler[content[np.minimum(starts + 1, len(content) - 1)]]
+        blank |= content[starts] == ord("\n")
         return blank & np.logical_and.reduceat(filler[content], starts) if blank.any() else blank
 
     def _miscounted(self, text: bytes, content: Array, starts: Ints, ends: Ints) -> Mask:
@@ -94,17 +107,12 @@ class Sorter:
                 text, taken = joined, closing + 1
         cells = split(text, separator, quote)
         comment = text.startswith("#") and kinds[0] != "text" and not text.upper().startswith(("#N", "#DIV"))
-        if comment or _TOTAL.match(lines[0]) or not is_row(cells, kinds):
+        # Numbers that lost their separators are a damaged row, and not a message.
+        wordless = len(_NUMBERS.findall(text)) >= len(kinds) > 1 and not re.search(r"[^\W\d_]{3}", text)
+        if comment or _TOTAL.match(lines[0]) or not (is_row(cells, kinds) or wordless):
             self.message(text, number)
             return None, taken
-        spare = zip(kinds[len(cells) :], self.dialect.headings[len(cells) :], strict=True)
-        if (
-            any(cells[len(kinds) :])
-            or any(kind != "text" and heading for kind, heading in spare)
-            or (
-                len(cells) < len(kinds) and not any(self.dialect.headings) and "number" in kinds[len(cells) :]
-            )
-        ):
+        if any(cells[len(kinds) :]) or len(cells) < self._least_cells:
             self.damaged.append((number, len(cells)))
             return None, taken
         cells = (cells + [""] * len(kinds))[: len(kinds)]
@@ -133,18 +141,27 @@ class Sorter:
                 "left out the last line, which is cut short.", self.source, line=self.damaged.pop()[0]
             )
         if self.damaged:
-            (line, count), width = self.damaged[0], len(self.dialect.kinds)
             in_a_row = any(b[0] - a[0] == 2 for a, b in zip(self.damaged, self.damaged[2:], strict=False))
             if in_a_row or len(self.damaged) > _MOST_DAMAGED * len(lines):
-                commas = self.dialect.separator in (",", NO_SEPARATOR) and count > width
-                raise InputError(
-                    f"{self.source}, line {line}: {counted(count, 'value')} in place of {width}"
-                    + f", as in {counted(len(self.damaged) - 1, 'other line')}" * (len(self.damaged) > 1)
-                    + ".",
-                    "If commas are also the decimal mark, export it with another separator. " * commas
-                    + "Correct or remove such lines, or give --separator.",
-                )
+                raise self._refusal()
             text = "left out {} with too few or too many values."
-            self.tally.warn(text, self.source, len(self.damaged), "row", line)
-        breaks = np.unique(np.searchsorted(lines, np.concatenate(self.empty)))
+            self.tally.warn(text, self.source, len(self.damaged), "row", self.damaged[0][0])
+        breaks = np.unique(np.searchsorted(lines, np.concatenate([lines[:0], *self.empty])))
         return breaks[breaks > 0]
+
+    def _refusal(self) -> InputError:
+        (line, count), width = self.damaged[0], len(self.dialect.kinds)
+        others = ", and other lines are faulty too" * (len(self.damaged) > 1)
+        commas = self.dialect.separator in (",", NO_SEPARATOR) and count > width
+        return InputError(
+            f"{self.source}, line {line}: {counted(count, 'value')} in place of {width}{others}.",
+            "If commas are also the decimal mark, export it with another separator. " * commas
+            + "Correct or remove such lines, or give --separator.",
+        )
+
+
+def _lines(text: bytes) -> tuple[Array, Ints, Ints]:
+    """The bytes, and where each line starts and has its line feed."""
+    content = np.frombuffer(text, np.uint8)
+    ends = np.flatnonzero(content == ord("\n"))
+    return content, np.append(0, ends[:-1] + 1), ends

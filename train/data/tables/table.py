@@ -10,6 +10,8 @@ from hartool.errors import InputError
 from hartool.train.data.files import File
 
 Kind = Literal["number", "clock", "text"]
+MOST_TEXTS = 100_000
+"""Past this a column is free text, of no use as labels or subjects, and the rest of it is not kept."""
 
 
 class NoTableError(InputError):

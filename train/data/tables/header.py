@@ -19,7 +19,8 @@ _COMMENT = re.compile(r"^\s*(?:#+|//|%|;(?=[^;]*$))\s*")
 _SIGNAL = re.compile(r"(?i)(ecg|ekg|emg|eeg|ppg|ch|channel|value|signal)[ _]?\d*")
 _RATE = r"(\d{1,6}(?:[.,]\d+)?)"
 _RATES = (
-    rf"(?:sampl\w*[ _]?(?:rate|freq\w*)|(?:data|update|output)[ _]?rate|measurement freq\w*|\bodr|\bfs|^\W*(?:rate|frequency))"
+    rf"(?:sampl\w*[ _]?(?:rate|freq\w*)|(?:data|update|output)[ _]?rate|measurement freq\w*|"
+    rf"\bodr|\bfs|^\W*(?:rate|frequency))"
     rf"(?:\W{{1,3}}hz)?\W{{1,6}}{_RATE}\W{{0,2}}(k?hz|sps|$|(?<=[,;\t]))",
     rf"(?:\bat|^\W*) ?{_RATE} ?(k?hz)",
 )

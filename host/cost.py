@@ -1,19 +1,24 @@
 """What a model costs on a device."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hartool.arrays import Array, Ints
 from hartool.codegen.generate import generate
 from hartool.codegen.selftest import plan_selftest
-from hartool.codegen.targets import Target
+from hartool.codegen.targets import TARGETS, Target
 from hartool.errors import DeviceError
-from hartool.host.device.emulator import Emulator
-from hartool.host.device.firmware import build_firmware
+from hartool.host.device.boards import qemu_board_for
+from hartool.host.device.emulator import Emulator, is_emulated
+from hartool.host.device.firmware import DoesNotFit, build_firmware, build_for_board
 from hartool.host.device.protocol import Device, Status
+from hartool.host.device.qemu import has_qemu, run_qemu
 from hartool.host.device.toolchain import find_compiler
 from hartool.model import Model
+
+_STAND_IN = TARGETS["cortex-m33"]
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,8 @@ class Cost:
     cycles: Count | None
     cycles_kind: str | None
     """`measured` or `estimated`."""
+    stand_in: str | None = None
+    """The emulated core that the stack was measured on, where the device itself could not tell."""
 
     @property
     def ram_bytes(self) -> int:
@@ -48,7 +55,7 @@ def cost_of(device: Device, results: Array, statuses: list[Status]) -> Cost:
     """From what a device reported for some streams."""
     greeting = device.greeting
     stack, instructions, cycles = np.max(
-        [(0, 0, 0), *(tuple(vars(s).values()) for s in statuses)], axis=0
+        [(0, 0, 0), *((s.stack_bytes, s.call_instructions, s.call_cycles) for s in statuses)], axis=0
     ).tolist()
 
     def count(field: str, counted: object, worst_call: int) -> Count | None:
@@ -68,11 +75,32 @@ def cost_of(device: Device, results: Array, statuses: list[Status]) -> Cost:
 def measure_cost(model: Model, target: Target, cc: str | None = None, counts: Ints | None = None) -> Cost:
     """Build `model`, check its self-test in the emulator, and count on `counts` or else on the self-test's signal.
 
-    The first result is left out, since it includes filling the first window.
+    The first result is left out, since it includes filling the first window. A core that the built-in emulator lacks
+    runs under QEMU. Without QEMU, flash and state are still exact, the stack is a stand-in's, and nothing is counted.
     """
-    device = Device(
-        Emulator(build_firmware(generate(model, target).files, target, find_compiler(cc)), target)
+    files, compiler = generate(model, target).files, find_compiler(cc)
+    if is_emulated(target):
+        return _measure(
+            Device(Emulator(build_firmware(files, target, compiler), target)), model, target, counts
+        )
+    board = qemu_board_for(target)
+    if has_qemu():
+        with suppress(DoesNotFit), run_qemu(build_for_board(files, board, compiler), board) as device:
+            return _measure(device, model, target, counts)
+    image = build_firmware(files, target, compiler)
+    emulator = Emulator(build_firmware(files, _STAND_IN, compiler), _STAND_IN, counting=False)
+    return replace(
+        _measure(Device(emulator), model, _STAND_IN, counts),
+        flash_bytes=len(image.model_range),
+        state_bytes=image.symbols["bench_state"].size,
+        instructions=None,
+        cycles=None,
+        cycles_kind=None,
+        stand_in=_STAND_IN.core,
     )
+
+
+def _measure(device: Device, model: Model, target: Target, counts: Ints | None) -> Cost:
     if not device.selftest():
         raise DeviceError(
             f"The model fails its self-test on the emulated {target.core}.",

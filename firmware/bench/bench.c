@@ -2,12 +2,12 @@
 
 #include "board.h"
 #include "link.h"
+#include "meter.h"
 #include "model.h"
-#include "stack.h"
 
 #define PROTOCOL 1
 enum { HELLO, START, SAMPLES, STATUS, SELFTEST };
-enum { DONE, NOT_GREETED, REFUSED };
+enum { DONE, NOT_GREETED, REFUSED, FAULTED };
 enum { REPLY = 0x80, TRACED = 1 };
 
 #define LARGER(a, b) ((a) > (b) ? (a) : (b))
@@ -30,14 +30,18 @@ static uint8_t reply[MOST_REPLY + LINK_CRC_BYTES];
 static link_reader_t reader = {request, sizeof request, 0, 0, false, false};
 static size_t reply_length;
 static uint16_t sequence;
+static uint32_t session;
 static bool greeted;
 
-static model_state_t state;
+model_state_t bench_state; /* the host reads its size from the symbol */
 static model_result_t result;
 static int16_t samples[MOST_SAMPLES * MODEL_CHANNELS];
 static uint32_t checksums[MODEL_STAGES];
-static board_cost_t call, since_result, worst_call;
+static board_cost_t since_result, worst_call;
 static uint32_t peak_stack;
+
+/* Had the samples come `period` cycles apart, the model would be `behind` by this many cycles. */
+static uint32_t period, behind, most_behind, missed;
 
 static void probe(size_t stage, const void *values, size_t count, size_t size)
 {
@@ -47,16 +51,21 @@ static void probe(size_t stage, const void *values, size_t count, size_t size)
     }
 }
 
-/* A macro, like all else that `run` does between its calls into the model, so that it uses none of the stack. */
-#define COUNTED(statement)                                                                     \
-    do {                                                                                       \
-        board_start();                                                                         \
-        statement;                                                                             \
-        board_stop(&call);                                                                     \
-        since_result.instructions += call.instructions, since_result.cycles += call.cycles;    \
-        worst_call.instructions = LARGER(worst_call.instructions, call.instructions);          \
-        worst_call.cycles = LARGER(worst_call.cycles, call.cycles);                            \
-    } while (0)
+/* Adds up the call that was just made, which took `taken` samples. It is inlined, to use none of the stack. */
+static inline __attribute__((always_inline)) void account(size_t taken)
+{
+    since_result.instructions += meter_cost.instructions, since_result.cycles += meter_cost.cycles;
+    worst_call.instructions = LARGER(worst_call.instructions, meter_cost.instructions);
+    worst_call.cycles = LARGER(worst_call.cycles, meter_cost.cycles);
+    if (!period)
+        return;
+    for (; taken; taken--) {
+        missed += behind > period;
+        behind = behind > period ? behind - period : 0;
+    }
+    behind = behind > UINT32_MAX - meter_cost.cycles ? UINT32_MAX : behind + meter_cost.cycles;
+    most_behind = LARGER(most_behind, behind);
+}
 
 static uint8_t *put_result(uint8_t *at, bool traced)
 {
@@ -80,23 +89,26 @@ static __attribute__((noinline)) bool run(size_t *done, size_t count, size_t bur
 {
     bool ready = false;
     size_t at = *done;
-    stack_paint(PAINTED_BYTES);
+    meter_paint_stack(PAINTED_BYTES);
     while (!ready) {
         const int16_t *next = samples + at * MODEL_CHANNELS;
-        if (traced)
-            ready = model_trace(&state, &result, probe);
-        else if (burst)
-            COUNTED(ready = model_poll(&state, &result));
+        size_t taken = 1;
+        if (traced) {
+            ready = model_trace(&bench_state, &result, probe);
+        } else if (burst) {
+            ready = METER_2(model_poll, &bench_state, &result) != 0;
+            account(0);
+        }
         if (ready || at == count)
             break;
-        if (burst) {
-            COUNTED(at += model_feed(&state, next, count - at < burst ? count - at : burst));
-        } else {
-            COUNTED(ready = model_push(&state, next, &result));
-            at++;
-        }
+        if (burst)
+            taken = METER_3(model_feed, &bench_state, next, count - at < burst ? count - at : burst);
+        else
+            ready = METER_3(model_push, &bench_state, next, &result) != 0;
+        account(taken);
+        at += taken;
     }
-    const uint32_t used = stack_used(PAINTED_BYTES);
+    const uint32_t used = meter_stack_used(PAINTED_BYTES);
     if (!traced)
         peak_stack = LARGER(peak_stack, used);
     *done = at;
@@ -123,9 +135,10 @@ static uint8_t *serve_samples(const uint8_t *body, size_t length, uint8_t *at)
 
 static uint8_t *serve_start(uint8_t *at)
 {
-    COUNTED(model_init(&state));
+    model_init(&bench_state);
+    meter_calibrate(); /* this also takes what the built-in emulator has counted so far */
     since_result.instructions = since_result.cycles = worst_call.instructions = worst_call.cycles = 0;
-    peak_stack = 0;
+    peak_stack = period = behind = most_behind = missed = 0;
     for (size_t i = 0; i < MODEL_STAGES; i++)
         checksums[i] = 0;
     return at;
@@ -141,13 +154,22 @@ static uint8_t *serve_hello(uint8_t *at)
     at = link_put(at, MODEL_CLASSES, 2);
     at = link_put(at, MODEL_STAGES, 2);
     at = link_put(at, MOST_SAMPLES, 2);
-    at = link_put(at, sizeof state, 4);
+    at = link_put(at, sizeof bench_state, 4);
     at = link_put(at, BENCH_MODEL_BYTES, 4);
     at = link_put(at, board_info.clock_hz, 4);
     at = link_put(at, board_info.counters, 1);
     for (size_t i = 0; i < MOST_NAME && board_info.name[i]; i++)
         at = link_put(at, (uint8_t)board_info.name[i], 1);
     return link_put(at, 0, 1);
+}
+
+static uint8_t *serve_status(uint8_t *at)
+{
+    at = link_put(at, peak_stack, 4);
+    at = link_put(at, worst_call.instructions, 4);
+    at = link_put(at, worst_call.cycles, 4);
+    at = link_put(at, missed, 4);
+    return link_put(at, most_behind, 4);
 }
 
 /* Returns the end of the reply's body, or NULL to refuse the request. */
@@ -157,13 +179,15 @@ static uint8_t *serve(uint8_t command, const uint8_t *body, size_t length, uint8
     case HELLO:
         return serve_hello(at);
     case START:
-        return serve_start(at);
+        serve_start(at);
+        period = length >= 4 ? link_get(body, 4) : 0;
+        return at;
     case SAMPLES:
         return serve_samples(body, length, at);
     case STATUS:
-        return link_put(link_put(link_put(at, peak_stack, 4), worst_call.instructions, 4), worst_call.cycles, 4);
+        return serve_status(at);
     case SELFTEST:
-        return serve_start(link_put(at, model_selftest(&state), 1));
+        return serve_start(link_put(at, model_selftest(&bench_state), 1));
     default:
         return NULL;
     }
@@ -176,8 +200,11 @@ void bench_receive(uint8_t byte)
         return;
     const uint16_t number = (uint16_t)link_get(request, 2);
     const uint8_t command = request[2];
-    if (command == HELLO || !greeted || number == (uint16_t)(sequence + 1)) {
-        greeted |= command == HELLO;
+    const bool hello = command == HELLO && length >= HEADER_BYTES + 4;
+    const uint32_t theirs = hello ? link_get(request + HEADER_BYTES, 4) : session;
+    if (theirs != session || !greeted || number == (uint16_t)(sequence + 1)) {
+        greeted |= hello;
+        session = theirs;
         sequence = number;
         uint8_t *const body = reply + HEADER_BYTES;
         uint8_t *const end = greeted ? serve(command, request + HEADER_BYTES, length - HEADER_BYTES, body) : NULL;
@@ -187,4 +214,10 @@ void bench_receive(uint8_t byte)
         return; /* a late copy of a request that was served long ago */
     }
     link_send(reply, reply_length, board_write);
+}
+
+void bench_report_fault(uint32_t address)
+{
+    link_put(link_put(link_put(reply, sequence, 2), REPLY | FAULTED, 1), address, 4);
+    link_send(reply, HEADER_BYTES + 4, board_write);
 }

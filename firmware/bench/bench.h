@@ -11,6 +11,9 @@ extern "C" {
 /* Takes the next byte from the host. If that completes a request, it is served and answered before this returns. */
 void bench_receive(uint8_t byte);
 
+/* Answers the request that is being served with the address of the instruction that faulted. */
+void bench_report_fault(uint32_t address);
+
 #ifdef __cplusplus
 }
 #endif

@@ -1,4 +1,4 @@
-/* A board's MEMORY, with FLASH and RAM, goes before this.
+/* A board's MEMORY, with FLASH and RAM, and its bench_stack_top go before this.
  * The model, with whatever it needs of the compiler's library, lies between two symbols. That is its flash, and the
  * code whose instructions the built-in emulator counts. */
 ENTRY(bench_reset)
@@ -35,7 +35,6 @@ SECTIONS
     } > RAM
 
     bench_stack_limit = bench_bss_end;
-    bench_stack_top = ORIGIN(RAM) + LENGTH(RAM);
 
     /DISCARD/ : { *(.ARM.exidx* .ARM.extab*) }
 }

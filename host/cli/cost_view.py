@@ -20,6 +20,8 @@ def cost_facts(cost: Cost) -> dict[str, str]:
     facts["RAM"] = (
         f"{cost.ram_bytes:,} bytes: {cost.state_bytes:,} of state and {cost.stack_bytes:,} of stack"
     )
+    if cost.stand_in:
+        facts["RAM"] += f"; the stack is that of an emulated {cost.stand_in}"
     return facts
 
 

@@ -46,6 +46,6 @@ def export(
     else:
         facts = {"Exported": f"{len(files)} files in {output}; start with {output / name}.h"}
         if cost:
-            facts |= {"Self-test": f"passed on an emulated {core.core}", **cost_facts(cost)}
+            facts |= {"Self-test": f"passed on an emulated {cost.stand_in or core.core}", **cost_facts(cost)}
         print_facts(facts)
     hint("bench", model, "DATA", "--target", core.name)

@@ -20,14 +20,18 @@ _CORES = {
     "cortex-m33": arm_const.UC_CPU_ARM_CORTEX_M33,
 }
 _PAGE = 1 << 12
-_RAM, _REGISTERS = 0x20000000, 0x40000000
+_RAM, _REGISTERS, _SYSTEM_CONTROL = 0x20000000, 0x40000000, 0xE000E000
 _RECEIVE, _TRANSMIT, _INSTRUCTIONS, _CYCLES = range(0, 16, 4)
 _LONGEST_REQUEST_S = 120.0
 _REPORT = "This is a fault in hartool or in the compiler; try another with --cc."
 
 
+def is_emulated(target: Target) -> bool:
+    return target.core in _CORES
+
+
 def check_emulated(target: Target) -> None:
-    if target.core not in _CORES:
+    if not is_emulated(target):
         raise InputError(f"The built-in emulator has no {target.core}.", "Run it under QEMU, with --qemu.")
 
 
@@ -87,6 +91,7 @@ class Emulator:
             self.cpu.mem_write(address, content)
         ram = self.image.symbols["bench_stack_top"].address - _RAM
         self.cpu.mem_map(_RAM, ram, unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE)
+        self.cpu.mem_map(_SYSTEM_CONTROL, _PAGE)  # start-up writes there, and need have no effect
         self._map_peripherals()
 
     def _map_peripherals(self) -> None:

@@ -1,18 +1,28 @@
 """Building the bench firmware around an exported model."""
 
 import os
+import re
 import tempfile
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib.resources import files
 from pathlib import Path
 
+from hartool.codegen import text
 from hartool.codegen.targets import Target
+from hartool.errors import CheckError
+from hartool.host.device.boards import Board
 from hartool.host.device.image import Image
 from hartool.host.device.toolchain import Compiler
 from hartool.progress import task
 
 _FLAGS = ("-std=c99", "-g", "-fomit-frame-pointer", "-ffunction-sections", "-fdata-sections", "-DMODEL_TRACE")
+_FRAMES_BYTES = 1024
+"""Stack for call frames, beyond the model's scratch memory."""
+
+
+class DoesNotFit(CheckError):
+    """The firmware needs more flash or RAM than the board has."""
 
 
 def firmware_files(*folder: str) -> dict[str, str]:
@@ -50,3 +60,61 @@ def build_firmware(
         linking = ["-Wl,--gc-sections", "-Wl,-T,firmware.ld", "-Wl,-e,bench_reset", "-o", "firmware.elf"]
         compiler.link([*options, *objects.values(), *linking], folder)
         return Image.of((folder / "firmware.elf").read_bytes())
+
+
+def build_for_board(
+    export: Mapping[str, str], board: Board, compiler: Compiler, flags: Sequence[str] = ("-O2",)
+) -> Image:
+    """Raises DoesNotFit."""
+    image = build_firmware(export, board.target, compiler, _board_files(board), flags)
+    flash, ram = memory_needed(image, export, board)
+    check_fit(
+        board, flash, ram, len(image.model_range), image.symbols["bench_state"].size + scratch_bytes(export)
+    )
+    return image
+
+
+def scratch_bytes(export: Mapping[str, str]) -> int:
+    return int(re.findall(r"#define MODEL_SCRATCH_BYTES (\d+)", export["model.h"])[0])
+
+
+def memory_needed(image: Image, export: Mapping[str, str], board: Board) -> tuple[int, int]:
+    """Bytes of flash and of RAM, with the bench application and the stack."""
+    data = image.symbols["bench_bss_end"].address - board.ram.start
+    return image.span.stop - board.flash.start, data + scratch_bytes(export) + _FRAMES_BYTES
+
+
+def check_fit(board: Board, flash: int, ram: int, model_flash: int, model_ram: int) -> None:
+    memories = ("flash", flash, model_flash, len(board.flash)), ("RAM", ram, model_ram, len(board.ram))
+    lacks = [
+        f"{needed:,} bytes of {name} ({of_model:,} for the model itself) where there are {there:,}"
+        for name, needed, of_model, there in memories
+        if needed > there
+    ]
+    if lacks:
+        raise DoesNotFit(
+            f"The firmware does not fit {board.name}: it needs {', and '.join(lacks)}.",
+            "Train a smaller model, quantize it with fewer --bits, or choose a larger board.",
+        )
+
+
+def _board_files(board: Board) -> dict[str, str]:
+    macros: dict[str, object] = {
+        "BOARD_NAME": text.string(board.name),
+        "BOARD_CLOCK_HZ": f"{board.clock_hz}u",
+        "BOARD_BAUD": f"{board.baud}u",
+        **board.defines,
+    }
+    if board.qemu:
+        instructions_a_tick = round(2**32 * 1e9 / (board.clock_hz << board.icount_shift))
+        macros |= {"BOARD_QEMU": 1, "BOARD_INSTRUCTIONS_A_TICK_Q32": f"{instructions_a_tick}u"}
+    chips = firmware_files("chips")
+    return {
+        **{name: chips[name] for name in ("board.c", "chip.h", *([f"{board.chip}.c"] if board.chip else []))},
+        **{f"own_{name}" if name.endswith(".c") else name: code for name, code in board.sources.items()},
+        "board_config.h": "".join(f"#define {name} {value}\n" for name, value in macros.items()),
+        # The regions are oversized, so that firmware which does not fit still links, and its sizes can be told.
+        "memory.ld": f"MEMORY {{ FLASH (rx) : ORIGIN = {board.flash.start:#x}, LENGTH = 128M\n"
+        f"RAM (rw) : ORIGIN = {board.ram.start:#x}, LENGTH = 128M }}\n"
+        f"bench_stack_top = {board.ram.stop:#x};\n",
+    }

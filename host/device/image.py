@@ -44,3 +44,8 @@ class Image:
     def model_range(self) -> range:
         """The addresses of the model's code and tables."""
         return range(self.symbols["bench_model_start"].address, self.symbols["bench_model_end"].address)
+
+    @property
+    def span(self) -> range:
+        """The addresses from the first stored byte to the last."""
+        return range(self.segments[0][0], self.segments[-1][0] + len(self.segments[-1][1]))

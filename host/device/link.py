@@ -1,5 +1,6 @@
 """Requests and replies over a stream of bytes that may be damaged. `docs/protocol.md` describes the frames."""
 
+import secrets
 import struct
 import time
 import zlib
@@ -11,15 +12,19 @@ from hartool.errors import DeviceError
 
 _HEADER = struct.Struct("<HB")
 _REPLY = 0x80
-_DONE, _NOT_GREETED = 0, 1
+_DONE, _NOT_GREETED, _REFUSED, _FAULTED = range(4)
 _LONGEST_FRAME = 1 << 16
+_LEAST_TRIES = 3
+_SAMPLE_BYTES = 400
+"""How much of what is no frame is kept, to tell the user what it may be."""
+TIMEOUT_S = 5.0
 
 
 class Transport(Protocol):
     """One end of a serial line."""
 
     patience_s: float
-    """How long to wait for a reply before asking again."""
+    """The least time to wait for a reply before asking again."""
 
     def write(self, data: bytes) -> None: ...
 
@@ -43,47 +48,101 @@ def unframe(encoded: bytes) -> bytes | None:
 
 
 class Link:
-    def __init__(self, transport: Transport) -> None:
+    """Asks again when a reply is late by the measure of earlier ones, and gives up after `timeout_s`."""
+
+    def __init__(self, transport: Transport, timeout_s: float = TIMEOUT_S) -> None:
         self.transport = transport
         self.retries = 0
-        self._sequence = 0
-        self._partial = b""
+        """Requests sent again, not counting the first request, which waits for the device to start."""
+        self._timeout_s = timeout_s
+        self._learnt_s = 0.0
+        # Replies to an earlier host may still be on their way.
+        self._sequence = secrets.randbelow(1 << 16)
+        self._partial = self._noise = b""
+        self._answered = self._echoes = False
 
-    def request(self, command: int, body: bytes = b"", tries: int = 6) -> bytes:
+    @property
+    def _patience_s(self) -> float:
+        return max(self.transport.patience_s, min(self._learnt_s, self._timeout_s / 5))
+
+    def request(self, command: int, body: bytes = b"") -> bytes:
         """The body of the reply. The device applies a request once, however often it is sent."""
         self._sequence = (self._sequence + 1) % (1 << 16)
         encoded = frame(_HEADER.pack(self._sequence, command) + body)
-        for attempt in range(tries):
-            self.retries += attempt > 0
+        start, tries, self._noise = time.monotonic(), 0, b""
+        while tries < _LEAST_TRIES or time.monotonic() - start < self._timeout_s:
+            if tries and self._answered:
+                self.retries += 1
+                self._learnt_s = 1.5 * self._patience_s
+            tries += 1
             self.transport.write(encoded)
             if (reply := self._await_reply()) is not None:
+                if tries == 1:  # else it is not known which try was answered
+                    self._learnt_s = max(0.8 * self._patience_s, 2 * (time.monotonic() - start))
+                self._answered = True
                 return _body(reply)
-        raise DeviceError("The device does not answer.", "Check that it runs the bench firmware.")
+        raise self._unanswered(time.monotonic() - start)
 
     def _await_reply(self) -> bytes | None:
-        deadline = time.monotonic() + self.transport.patience_s
+        deadline = time.monotonic() + self._patience_s
         while True:
-            *frames, partial = (
-                self._partial + self.transport.read(max(deadline - time.monotonic(), 0))
-            ).split(b"\0")
+            data = self.transport.read(max(deadline - time.monotonic(), 0))
+            self._noise = (self._noise + data)[-_SAMPLE_BYTES:]
+            *frames, partial = (self._partial + data).split(b"\0")
             self._partial = partial[-_LONGEST_FRAME:]
             for message in filter(None, map(unframe, filter(None, frames))):
-                if len(message) >= _HEADER.size:
-                    sequence, status = _HEADER.unpack_from(message)
-                    if sequence == self._sequence and status & _REPLY:
+                if len(message) >= _HEADER.size and _HEADER.unpack_from(message)[0] == self._sequence:
+                    if message[2] & _REPLY:
                         return message
+                    self._echoes = True
             if time.monotonic() >= deadline:
                 return None
 
+    def _unanswered(self, waited_s: float) -> DeviceError:
+        flash = "Put the bench firmware on it with `hartool flash`"
+        if self._answered:
+            return DeviceError(
+                f"The device stopped answering, and {'sent only noise' if self._noise else 'was silent'} "
+                f"for {waited_s:.0f} s.",
+                "Check its cable and power. If the model takes that long on it, raise --timeout.",
+            )
+        if self._echoes:
+            return DeviceError("The port only echoes what is sent to it.", f"{flash}, and check the wiring.")
+        if not self._noise:
+            return DeviceError(
+                f"The device did not answer in {waited_s:.0f} s.", f"{flash}, and check --port and --baud."
+            )
+        if is_text(self._noise):
+            lines = [
+                line.strip() for line in self._noise.decode("ascii", "replace").splitlines() if line.strip()
+            ]
+            shown = max(lines[-2:], key=len, default="")[:60]
+            return DeviceError(
+                f"The device prints text, such as {shown!r}, and does not answer.", f"{flash}."
+            )
+        return DeviceError(
+            "The device sends bytes that make no sense, as at a wrong baud rate.",
+            "Give the --baud that its firmware was built with; that is 115200 unless you chose another.",
+        )
+
+
+def is_text(data: bytes) -> bool:
+    return sum(32 <= byte < 127 or byte in b"\t\r\n" for byte in data) >= 0.9 * len(data)
+
 
 def _body(reply: bytes) -> bytes:
-    status = _HEADER.unpack_from(reply)[1] & ~_REPLY
+    status, body = reply[2] & ~_REPLY, reply[_HEADER.size :]
     if status == _NOT_GREETED:
         raise DeviceError(
             "The device was reset in mid-run.", "Check its power and its watchdog, and run again."
+        )
+    if status == _FAULTED:
+        raise DeviceError(
+            f"The device's core faulted at the address {int.from_bytes(body, 'little'):#x}.",
+            "Check that the firmware was built for this board. `hartool build` writes its ELF file, for a debugger.",
         )
     if status != _DONE:
         raise DeviceError(
             "The device refused a request.", "Build its firmware again with this version of hartool."
         )
-    return reply[_HEADER.size :]
+    return body

@@ -1,5 +1,6 @@
 """The commands of the bench firmware. `docs/protocol.md` describes them."""
 
+import secrets
 import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ import numpy as np
 
 from hartool.arrays import Array, Ints
 from hartool.errors import DeviceError
-from hartool.host.device.link import Link, Transport
+from hartool.host.device.link import TIMEOUT_S, Link, Transport
 
 PROTOCOL = 1
 HELLO, START, SAMPLES, STATUS, SELFTEST = range(5)
@@ -54,14 +55,18 @@ class Status:
     stack_bytes: int
     call_instructions: int
     call_cycles: int
+    missed: int
+    """Samples that would have come while the model was busy, at the period that the stream was started with."""
+    behind_cycles: int
+    """The longest time from a sample's arrival to the end of the work on it."""
 
 
 class Device:
     """Whatever runs the bench firmware: the built-in emulator, QEMU or a board."""
 
-    def __init__(self, transport: Transport) -> None:
-        self.link = Link(transport)
-        reply = self.link.request(HELLO)
+    def __init__(self, transport: Transport, timeout_s: float = TIMEOUT_S) -> None:
+        self.link = Link(transport, timeout_s)
+        reply = self.link.request(HELLO, secrets.token_bytes(4))
         if reply[:1] != bytes([PROTOCOL]) or len(reply) < _GREETING.size:
             raise DeviceError(f"The device does not speak version {PROTOCOL} of the protocol.", _REBUILD)
         board = reply[_GREETING.size :].split(b"\0")[0].decode("ascii", "replace")
@@ -71,7 +76,7 @@ class Device:
         return self.link.request(SELFTEST) == b"\1"
 
     def status(self) -> Status:
-        return Status(*struct.unpack_from("<III", self.link.request(STATUS)))
+        return Status(*struct.unpack_from("<5I", self.link.request(STATUS)))
 
     def record_type(self, trace: bool = False) -> np.dtype[np.void]:
         """A result as the device sends it."""

@@ -3,3 +3,4 @@ MEMORY
     FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 128M
     RAM (rw) : ORIGIN = 0x20000000, LENGTH = 8M
 }
+bench_stack_top = ORIGIN(RAM) + LENGTH(RAM);

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hartool.host.workflows import train_model as train_model
     from hartool.modelfile import load_model as load_model
     from hartool.modelfile import save_model as save_model
+    from hartool.train.conversion import convert as convert
 
 __version__ = "0.1.0"
 
@@ -21,6 +22,7 @@ _API = {
     "hartool.host.workflows": ("read_data", "train_model", "quantize_model", "evaluate", "predict"),
     "hartool.host.exporting": ("export",),
     "hartool.host.benching": ("bench",),
+    "hartool.train.conversion": ("convert",),
     "hartool.modelfile": ("load_model", "save_model"),
 }
 __all__ = [name for names in _API.values() for name in names]

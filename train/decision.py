@@ -48,8 +48,13 @@ def fit_gain(scores: Floats, labels: Ints, doubt: float = 0.0) -> float:
 
     One more right and one more wrong answer are counted, so that a model without a mistake gets a finite gain.
     """
+    right = int((scores.argmax(axis=1) == labels).sum())
+    return gain_for(scores, (1 - doubt) * (right + 1) / (len(labels) + 2))
+
+
+def gain_for(scores: Floats, wanted: float) -> float:
+    """The gain at which the mean confidence is `wanted`."""
     behind = (scores - scores.max(axis=1, keepdims=True)) / spread(scores)
-    wanted = (1 - doubt) * (int((scores.argmax(axis=1) == labels).sum()) + 1) / (len(labels) + 2)
     low, high = -8.0, 12.0
     for _ in range(30):
         middle = (low + high) / 2

@@ -8,6 +8,8 @@ from hartool.ops.forest import FixedForest, Forest, Trees, vote_bits
 from hartool.quantize.evaluator import apply
 from hartool.quantize.rules import Context, quantize_op
 
+_NUDGES = np.array([0, 1, -1])
+
 
 @quantize_op.register
 def _quantize(op: Forest, context: Context) -> Op:
@@ -21,17 +23,17 @@ def _quantize(op: Forest, context: Context) -> Op:
 
 
 def _thresholds(trees: Trees, context: Context) -> Ints:
-    """The last count at or below each threshold, or the next one if that sends more examples the right way.
+    """The last count at or below each threshold, or a neighbour if that sends more examples the right way.
 
-    The second matters to a feature with few values, since a threshold is often one of them.
+    The neighbours matter to a feature with few values, since a threshold is often one of them.
     """
     exact, bound = trees.threshold / context.scale[trees.feature], context.port.bound or 0
     counts = np.floor(exact)
     for feature in np.unique(trees.feature):
         own, seen = trees.feature == feature, np.sort(context.floats[:, feature] / context.scale[feature])
         wanted = np.searchsorted(seen, exact[own], side="right")
-        wrong = [np.abs(np.searchsorted(seen, counts[own] + edge) - wanted) for edge in (0.5, 1.5)]
-        counts[own] += wrong[1] < wrong[0]
+        wrong = np.abs(np.searchsorted(seen, counts[own] + _NUDGES[:, None] + 0.5) - wanted)
+        counts[own] += _NUDGES[wrong.argmin(axis=0)]
     return np.asarray(np.clip(counts, -bound, bound - 2), np.int16)
 
 

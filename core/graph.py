@@ -114,11 +114,16 @@ class Segments:
     first: Ints
     last: Ints
     values: Array
+    heart_rate: Array | None = None
+    """Of heartbeats: beats a minute, or 0 where the beat before is not known."""
 
 
 @dataclass(frozen=True, eq=False)
 class Segmenter(Op):
     """Turns signals into segments."""
+
+    remembers: ClassVar[bool] = False
+    """Whether a segment's values depend on the segments before it."""
 
     def split(self, state: State, signals: Array) -> tuple[State, Segments]:
         """Find and cut the segments that `signals` complete."""

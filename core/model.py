@@ -55,6 +55,37 @@ class ClassFigures:
 
 
 @dataclass(frozen=True)
+class Detection:
+    """How well heartbeats were found."""
+
+    sensitivity: float
+    ppv: float
+    beats: int
+    missed: int
+    false: int
+
+
+@dataclass(frozen=True)
+class BeatClassFigures:
+    """As ANSI/AAMI EC57 counts them: an F or Q beat taken for V, or a Q beat for S, is not a false positive."""
+
+    sensitivity: float
+    ppv: float
+    fpr: float
+    f1: float
+    support: int
+    true_positives: int
+    false_positives: int
+
+
+@dataclass(frozen=True)
+class BeatFigures:
+    detection: Detection
+    aami: dict[str, BeatClassFigures]
+    """For S and V, where the model has them."""
+
+
+@dataclass(frozen=True)
 class Figures:
     """How a model did on test data. Rates are fractions, and of fixed point unless they say otherwise."""
 
@@ -73,6 +104,10 @@ class Figures:
     per_class: dict[str, ClassFigures]
     confusion: tuple[tuple[int, ...], ...]
     """A row for each true class, and a column for each answer. The last column is unknown."""
+    detection: Detection | None = None
+    """Only heartbeats have this and the next two. All their figures count missed and false beats as errors."""
+    aami: dict[str, BeatClassFigures] | None = None
+    records: dict[str, BeatFigures] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from hartool.arrays import Floats, Ints
 
 UNLABELLED = -1
+BEAT_TOLERANCE_S = 0.15
+"""A beat that is found this near to a labelled one is that beat (ANSI/AAMI EC57)."""
+Spans = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Recording:
     subject: str | None = None
     start_s: float = 0.0
     """Time of the first sample since the start of its source. In a feature table, the first row's number."""
+    unscored_s: Spans = ()
+    """From when to when in its source a heartbeat without a label is not a false one."""
 
 
 @dataclass(frozen=True, eq=False)

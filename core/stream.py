@@ -16,11 +16,13 @@ _BATCH_VALUES = 1 << 19
 class Definitions:
     step: Callable[[Op, State, Array], tuple[State, Array]]
     split: Callable[[Segmenter, State, Array], tuple[State, Segments]]
+    cut: Callable[[Segmenter, Array, Ints], Segments]
 
 
 FLOAT = Definitions(
     step=lambda op, state, values: op.step(state, values),
     split=lambda segmenter, state, signals: segmenter.split(state, signals),
+    cut=lambda segmenter, signals, at: segmenter.cut(signals, at),
 )
 
 
@@ -34,11 +36,13 @@ class Results:
     label: Ints
     confidence: Array
     scores: Array
+    heart_rate: Array | None = None
 
     @classmethod
     def of(cls, decided: Segments) -> "Results":
         label, confidence, scores = decided.values[:, 0], decided.values[:, 1], decided.values[:, 2:]
-        return cls(decided.sample, decided.first, decided.last, label.astype(np.int64), confidence, scores)
+        where = decided.sample, decided.first, decided.last
+        return cls(*where, label.astype(np.int64), confidence, scores, decided.heart_rate)
 
     def __len__(self) -> int:
         return len(self.sample)
@@ -92,5 +96,5 @@ def run(graph: Graph, samples: Array, definitions: Definitions = FLOAT, at: Ints
     """Run a whole recording. With `at`, segments are cut at those samples and not where the graph would."""
     if at is None:
         return Stream(graph, definitions).push(samples)
-    segments = graph.segmenter.cut(step_chain(graph.filters, None, samples, definitions)[1], at)
+    segments = definitions.cut(graph.segmenter, step_chain(graph.filters, None, samples, definitions)[1], at)
     return replace(segments, values=step_batches(graph.stages, None, segments.values, definitions)[1])

@@ -172,7 +172,9 @@ def _stream(
 
 def _before(results: Results, sample: int) -> Results:
     kept = results.sample < sample
-    return replace(results, **{name: values[kept] for name, values in vars(results).items()})
+    return replace(
+        results, **{name: values[kept] for name, values in vars(results).items() if values is not None}
+    )
 
 
 def _mismatch(device: Device, model: Model, runs: list[Run]) -> HartoolError | None:

@@ -3,11 +3,15 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from hartool.errors import InputError
+from hartool.host.annotating import write_annotations
 from hartool.model import Figures, Model
+from hartool.ops.beats import Beats
 from hartool.progress import track
 from hartool.quantize.primitives import Q15
 from hartool.quantize.quantizer import check_bits, quantize_graph
@@ -88,9 +92,23 @@ def protocol_of(model: Model, dataset: Dataset) -> str:
 
 
 def predict(
-    model: Model, data: Data, *, fixed: bool = True, reading: DataOptions | None = None
+    model: Model,
+    data: Data,
+    *,
+    fixed: bool = True,
+    annotations: str | Path | None = None,
+    reading: DataOptions | None = None,
 ) -> pd.DataFrame:
-    """A row for each result: source, start_s, end_s, label, confidence. A feature table's times count rows."""
+    """A row for each result: source, start_s, end_s, label, confidence. A feature table's times count rows.
+
+    Heartbeats also have a heart_rate, and are written as WFDB annotations to the file or folder `annotations`.
+    """
+    beats = isinstance(model.reference.segmenter, Beats)
+    if annotations is not None:
+        if not beats:
+            raise InputError("WFDB annotations are for a model of heartbeats.", "Leave --annotations out.")
+        if not isinstance(data, Dataset):
+            data = read.read_data(data, reading, needed=model.signature.channels)
     dataset = data_for(model, data, reading)
     rate, labels = dataset.rate_hz or 1, model.labels
     rows: list[tuple[object, ...]] = []
@@ -102,11 +120,17 @@ def predict(
             recording.start_s + (results.last + 1) / rate,
             [labels[label] for label in results.label],
             results.confidence / (Q15 if fixed else 1),
+            *([] if results.heart_rate is None else [results.heart_rate]),
             strict=True,
         )
     if not rows:
         log.warning("There are no results: found no %s in the data.", front_of(model.reference).name)
-    return pd.DataFrame(rows, columns=["source", "start_s", "end_s", "label", "confidence"])
+    table = pd.DataFrame(
+        rows, columns=["source", "start_s", "end_s", "label", "confidence", *["heart_rate"] * beats]
+    )
+    if annotations is not None and isinstance(data, Dataset):
+        write_annotations(table, data, Path(annotations))
+    return table
 
 
 def data_for(model: Model, data: Data, reading: DataOptions | None = None) -> Dataset:

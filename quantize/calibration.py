@@ -45,11 +45,13 @@ def calibrate(
         found, paired = found + len(floats.sample) + len(integers.sample) - len(at), paired + len(at)
         share = min(len(at), -(-most * len(samples) // max(total, 1)))
         kept = np.linspace(0, len(at), share, endpoint=False).astype(int)
-        rounded = run(reference, counts / encoding.counts_per_unit, at=at[kept])
+        # A segmenter that remembers earlier segments must meet them all.
+        cuts, chosen = (floats.sample, in_floats[kept]) if reference.segmenter.remembers else (at[kept], ...)
+        rounded = run(reference, counts / encoding.counts_per_unit, at=cuts)
         parts.append(
             (
                 floats.values[in_floats[kept]],
-                rounded.values,
+                rounded.values[chosen],
                 integers.values[in_integers[kept]].astype(np.int16),
             )
         )

@@ -27,6 +27,12 @@ def split(segmenter: Segmenter, state: State, signals: Array) -> tuple[State, Se
     return segmenter.split(state, signals)
 
 
+@singledispatch
+def cut(segmenter: Segmenter, signals: Array, at: Ints) -> Segments:
+    """As `split`, for segments at given samples."""
+    return segmenter.cut(signals, at)
+
+
 def _step(op: Op, state: State, values: Array) -> tuple[State, Array]:
     import_all("hartool.quantize.ops")
     return step(op, state, wide(values))
@@ -37,7 +43,12 @@ def _split(segmenter: Segmenter, state: State, signals: Array) -> tuple[State, S
     return split(segmenter, state, wide(signals))
 
 
-FIXED = Definitions(_step, _split)
+def _cut(segmenter: Segmenter, signals: Array, at: Ints) -> Segments:
+    import_all("hartool.quantize.ops")
+    return cut(segmenter, wide(signals), at)
+
+
+FIXED = Definitions(_step, _split, _cut)
 
 
 def run_fixed(graph: Graph, counts: Ints, at: Ints | None = None) -> Segments:

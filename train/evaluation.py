@@ -70,7 +70,9 @@ def measure(model: Model, dataset: Dataset, protocol: str, *, aligned: bool = Fa
     for recording in track(dataset.recordings, "Testing"):
         at = front.aligned(model.reference, recording) if aligned else None
         trials.append(
-            Trial(recording, float_results(model, recording, at), fixed_results(model, recording, at))
+            Trial(
+                recording, float_results(model, recording, at), fixed_results(model, recording, at), aligned
+            )
         )
     floats, _ = _confusions(model, [(trial.recording, trial.floats) for trial in trials])
     fixed, majority = _confusions(model, [(trial.recording, trial.fixed) for trial in trials])

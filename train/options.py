@@ -27,6 +27,8 @@ class TrainOptions:
     """In seconds, as is `hop`."""
     hop: float | None = None
     features: tuple[str, ...] = ()
+    reference: tuple[str, ...] = ()
+    """The channels from which an adaptive filter predicts the motion artefacts of an ECG."""
     device_rate: float | None = None
     counts_per_unit: tuple[float, ...] = ()
     """One for all channels, one for each sensor, or one for each channel."""

@@ -20,7 +20,7 @@ from hartool.train.data.selection import class_counts, keep_subjects, renamed, s
 from hartool.train.decision import check_decision, decision_stages
 from hartool.train.evaluation import measure
 from hartool.train.examples import Examples, examples_of
-from hartool.train.fronts import Needs, choose_front, front_of
+from hartool.train.fronts import Needs, choose_front, front_of, fronts
 from hartool.train.models import Classifier, new_estimator
 from hartool.train.options import TrainOptions
 from hartool.train.pruning import without_untested_features
@@ -62,6 +62,13 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
     options = replace(options, segment=front.name, model=options.model or front.default_model)
     _require_classes([name for name, count in class_counts(dataset).items() if count], "The data")
     rate = front.default_rate_hz if options.device_rate is None else options.device_rate
+    if rate is not None and not front.rates_hz[0] <= rate <= front.rates_hz[1]:
+        raise InputError(
+            f"--device-rate cannot be {rate:g} Hz for {front.name}.",
+            "Give a rate from {:g} to {:,g} Hz.".format(*front.rates_hz),
+        )
+    if options.reference and front.name != "beats":
+        raise InputError("--reference is for heartbeats.", "Leave it out, or give --segment beats.")
     if rate is not None and rate != dataset.rate_hz:
         before, dataset = dataset.rate_hz, resample(dataset, rate)
         log.info("Resampled the data from %g Hz to the device's %g Hz.", before, rate)
@@ -70,7 +77,10 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
 
 def estimator_for(options: TrainOptions) -> Classifier:
     """The estimator, not yet fitted, that prepared `options` ask for."""
-    return new_estimator(options.model or "", options.settings, options.seed)
+    name, defaults = options.model or "", fronts()[options.segment or "windows"].settings
+    return new_estimator(
+        name, {**defaults.get("", {}), **defaults.get(name, {}), **options.settings}, options.seed
+    )
 
 
 def hold_out(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) -> Split:
@@ -143,14 +153,13 @@ def assemble(described: Described, fitted: Classifier, bits: int | None = None) 
     reference = without_untested_features(replace(examples.graph, stages=stages))
     recordings = [recording.samples for recording in needs.dataset.recordings]
     fixed, quantization = quantize_graph(reference, needs.encoding, recordings, bits)
-    described_by = needs.options.features or needs.features if examples.graph.stages else None
     training = {
         "hartool": __version__,
         "model": fitted.name,
         "settings": {name: spell(getattr(fitted, name)) for name in (*settings_of(fitted), "class_weight")},
         "seed": fitted.random_state,
         "segment": front_of(reference).name,
-        "features": list(described_by or ()),
+        "features": list(front_of(reference).features(examples.graph, needs)),
         "examples": len(examples.labels),
         "augment": needs.options.augment,
         "smooth": needs.options.smooth,

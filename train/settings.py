@@ -127,11 +127,12 @@ def indexed_weights(weights: ClassWeight, classes: Sequence[str]) -> ClassWeight
 
 
 def _parse_class_weight(text: str) -> ClassWeight:
-    if text.lower() in ("none", "balanced"):
-        return None if text.lower() == "none" else "balanced"
+    if text.lower() in ("none", "balanced", "tempered"):
+        return None if text.lower() == "none" else text.lower()
     try:
         return {name.strip(): float(weight) for name, weight in (p.rsplit(":", 1) for p in text.split(","))}
     except ValueError:
         raise InputError(
-            f"class_weight cannot be {text!r}.", "Give none, balanced, or weights such as fall:5,walk:0.5."
+            f"class_weight cannot be {text!r}.",
+            "Give none, balanced, tempered, or weights such as fall:5,walk:0.5.",
         ) from None

@@ -102,4 +102,6 @@ class FixedEpochs(PeakSegmenter, FixedOp):
 
 
 def only(segments: Segments, chosen: Array) -> Segments:
-    return replace(segments, **{name: array[chosen] for name, array in vars(segments).items()})
+    return replace(
+        segments, **{name: array[chosen] for name, array in vars(segments).items() if array is not None}
+    )

@@ -27,7 +27,7 @@ def rhythm(random, seconds, bpm):
         early = len(times) > 8 and classes[-1] == "N"
         kind = str(random.choice(list("NSV"), p=[0.8, 0.1, 0.1])) if early else "N"
         time = sinus + interval * (1 if kind == "N" else random.uniform(0.6, 0.75))
-        if time > seconds - 0.3:
+        if time > seconds - 0.5:
             return np.array(times), classes
         sinus = sinus + interval if kind == "V" else time
         times.append(time)

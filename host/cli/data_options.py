@@ -37,7 +37,11 @@ _PANELS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
         "units": (list[str], "UNIT,...", "The unit of all channels, or of each."),
         "label_from": (_Origin, "WHERE", "Take labels from a column, the folder or the filename."),
         "subject_from": (_Origin, "WHERE", "Take subjects from a column, the folder or the filename."),
-        "labels": (str, "FILE", "A table of labelled intervals: start, end, label."),
+        "labels": (
+            str,
+            "FILE",
+            "A table of labelled intervals (start, end, label) or beats (sample, label).",
+        ),
     },
     "Data format (found from the files, unless they are ambiguous)": {
         "encoding": (str, "NAME", "Such as utf-8, cp1252 or shift-jis."),

@@ -2,7 +2,7 @@
 
 from hartool.host.cli.console import JsonFlag, hint, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
-from hartool.host.cli.model_options import AlignedFlag, ModelArgument
+from hartool.host.cli.model_options import AlignedFlag, BeatsOption, ModelArgument, parse_beats
 from hartool.train.data.options import DataOptions
 
 
@@ -11,6 +11,7 @@ def evaluate(
     model: ModelArgument,
     data: DataArgument,
     aligned: AlignedFlag = False,
+    beats: BeatsOption = "detected",
     as_json: JsonFlag = False,
     *,
     options: DataOptions,
@@ -21,7 +22,7 @@ def evaluate(
     from hartool.modelfile import load_model
 
     loaded = load_model(model)
-    figures = workflows.evaluate(loaded, data, aligned=aligned, reading=options)
+    figures = workflows.evaluate(loaded, data, aligned=parse_beats(beats) or aligned, reading=options)
     if as_json:
         print_json({"classes": loaded.classes, **figures_json(figures)})
     else:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from rich.text import Text
 
+from hartool.host.cli.beats_view import detection_text, print_aami
 from hartool.host.cli.console import new_table, out, print_facts
 from hartool.model import Figures, Model
 from hartool.train.data.notices import shortened
@@ -14,18 +15,24 @@ _MOST_MISTAKES = 10
 
 
 def figures_json(figures: Figures | None) -> dict[str, object]:
-    return {"test": figures and asdict(figures)}
+    if figures is None:
+        return {"test": None}
+    test = {key: value for key, value in asdict(figures).items() if value is not None}
+    return {"test": test} | ({"detection": test["detection"]} if figures.detection else {})
 
 
 def print_figures(figures: Figures, model: Model) -> None:
     print_confusion(figures.confusion, model.labels)
     out.print()
+    print_aami(figures)
     segments = front_of(model.reference).name
     facts = {
         "Tested on": figures.protocol,
         "Accuracy": f"{figures.fixed_accuracy:.2%} in fixed point and {figures.float_accuracy:.2%} in float, "
         f"on {figures.n:,} {segments}",
     }
+    if figures.detection:
+        facts["Detection"] = detection_text(figures.detection)
     if figures.majority_n != figures.n:
         facts["By majority"] = (
             f"{figures.majority_accuracy:.2%} on {figures.majority_n:,} {segments}, with those that span two labels"

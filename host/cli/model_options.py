@@ -20,6 +20,20 @@ AlignedFlag = Annotated[
     bool,
     typer.Option("--aligned", help="Test on segments placed by the labels, as publishers of data sets do."),
 ]
+BeatsOption = Annotated[
+    str,
+    typer.Option(
+        metavar="detected|annotated",
+        help="Test on the heartbeats that the model finds, or at the labelled ones as papers do.",
+    ),
+]
+
+
+def parse_beats(text: str) -> bool:
+    """Whether the test is aligned to the labels."""
+    if text not in ("detected", "annotated"):
+        raise InputError(f"--beats cannot be {text!r}.", "Give detected or annotated.")
+    return text == "annotated"
 
 
 def parse_bits(text: str) -> int | None:

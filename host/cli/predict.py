@@ -3,6 +3,7 @@
 import csv
 import re
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -27,6 +28,13 @@ def predict(
     use_float: Annotated[
         bool, typer.Option("--float", help="Use the float model, not the device's.")
     ] = False,
+    annotations: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH",
+            help="Also write heartbeats as WFDB annotations: a file, or a folder for NAME.cls.",
+        ),
+    ] = None,
     as_json: JsonFlag = False,
     *,
     options: DataOptions,
@@ -35,11 +43,14 @@ def predict(
     from hartool.host import workflows
     from hartool.modelfile import load_model
 
-    table = workflows.predict(load_model(model), data, fixed=not use_float, reading=options)
-    table = table.round({"start_s": 6, "end_s": 6, "confidence": 4})
+    table = workflows.predict(
+        load_model(model), data, fixed=not use_float, annotations=annotations, reading=options
+    )
+    table = table.round({"start_s": 6, "end_s": 6, "confidence": 4, "heart_rate": 1})
     if as_json:
         print_json({"results": table.to_dict("records")})
         return
+    table = table.drop(columns="heart_rate", errors="ignore")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(table.columns)
     for row in table.itertuples(index=False):

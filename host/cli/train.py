@@ -10,7 +10,9 @@ from hartool.host.cli.data_options import DataArgument, with_data_options
 from hartool.host.cli.model_options import (
     DEFAULT_MODEL,
     AlignedFlag,
+    BeatsOption,
     BitsOption,
+    parse_beats,
     parse_bits,
     parse_list,
     parse_numbers,
@@ -49,13 +51,21 @@ def train(
         list[str] | None, typer.Option(metavar="DATA", help="Test on this data, and train on all the other.")
     ] = None,
     aligned: AlignedFlag = False,
-    segment: Annotated[str | None, _signal("KIND", "windows, or rows for a table of features.")] = None,
+    beats: BeatsOption = "detected",
+    segment: Annotated[
+        str | None, _signal("KIND", "windows, beats for ECG, or rows for a table of features.")
+    ] = None,
     window: Annotated[float | None, _signal("SECONDS", "The length of a window; 2.56 if left out.")] = None,
     hop: Annotated[
         float | None, _signal("SECONDS", "The time between results; half a window if left out.")
     ] = None,
     features: Annotated[
-        str | None, _signal("SET,...", "Sets of features, such as basic, haar or full.")
+        str | None,
+        _signal("SET,...", "Sets of features, such as basic, haar or full; for beats, template, fs1 or fs2."),
+    ] = None,
+    reference: Annotated[
+        str | None,
+        _signal("X,Y,Z", "For beats: channels of motion, whose artefacts an adaptive filter cancels."),
     ] = None,
     device_rate: Annotated[float | None, _signal("HZ", "The device's rate, if it is not the data's.")] = None,
     counts_per_unit: Annotated[
@@ -89,7 +99,7 @@ def train(
         seed=seed,
         bits=parse_bits(bits),
         test_subjects=parse_list("--test-subjects", test_subjects),
-        aligned=aligned,
+        aligned=parse_beats(beats) or aligned,
         augment=augment,
         smooth=smooth,
         unknown_below=unknown_below,
@@ -97,6 +107,7 @@ def train(
         window=window,
         hop=hop,
         features=parse_list("--features", features),
+        reference=parse_list("--reference", reference),
         device_rate=device_rate,
         counts_per_unit=parse_numbers("--counts-per-unit", counts_per_unit),
     )

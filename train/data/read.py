@@ -10,6 +10,7 @@ from hartool import limits
 from hartool.errors import InputError
 from hartool.recording import Channel, Dataset
 from hartool.train.data import selection
+from hartool.train.data.aami import with_aami_classes
 from hartool.train.data.cache import cached
 from hartool.train.data.combining import combine
 from hartool.train.data.files import File, find_files
@@ -60,7 +61,7 @@ def read_data(
             for name, r in requests.items()
         ]
     dataset = datasets[0] if len(datasets) == 1 else combine(datasets, tally)
-    dataset = selection.keep_subjects(dataset, options.subjects)
+    dataset = selection.keep_subjects(with_aami_classes(dataset), options.subjects)
     dataset = selection.keep_classes(selection.merge_classes(dataset, options.merge), options.classes)
     _check_limits(dataset)
     tally.report()

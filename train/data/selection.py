@@ -7,7 +7,7 @@ import numpy as np
 
 from hartool.arrays import Ints
 from hartool.errors import InputError
-from hartool.recording import UNLABELLED, Channel, Dataset
+from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Channel, Dataset, Recording
 from hartool.train.data.matching import locate, rearranged
 from hartool.train.data.names import in_order, require, words
 from hartool.train.data.notices import listed
@@ -36,7 +36,19 @@ def translated(labels: Ints, old: Sequence[str | None], new: Sequence[str]) -> I
 def renamed(dataset: Dataset, names: Sequence[str | None], classes: Sequence[str]) -> Dataset:
     """`dataset` with its classes called `names`, and of those only `classes`."""
     recordings = tuple(replace(r, labels=translated(r.labels, names, classes)) for r in dataset.recordings)
+    if dataset.rate_hz and not set(names) <= set(classes):
+        pairs = zip(dataset.recordings, recordings, strict=True)
+        recordings = tuple(_excusing_events(old.labels, new, dataset.rate_hz) for old, new in pairs)
     return replace(dataset, recordings=recordings, classes=tuple(classes))
+
+
+def _excusing_events(before: Ints, recording: Recording, rate_hz: float) -> Recording:
+    """A heartbeat that has lost its label is still a heartbeat."""
+    free = np.pad(before == UNLABELLED, 1, constant_values=True)
+    lost = np.flatnonzero((recording.labels == UNLABELLED) & ~free[1:-1] & free[:-2] & free[2:])
+    times = (recording.start_s + lost / rate_hz).tolist()
+    spans = tuple((time - BEAT_TOLERANCE_S, time + BEAT_TOLERANCE_S) for time in times)
+    return replace(recording, unscored_s=recording.unscored_s + spans)
 
 
 def _class(asked: str, dataset: Dataset) -> int:

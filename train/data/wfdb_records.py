@@ -8,6 +8,7 @@ import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,21 +17,19 @@ import numpy as np
 from hartool import limits
 from hartool.arrays import Ints
 from hartool.errors import InputError
-from hartool.recording import UNLABELLED, Channel, Dataset, Recording
+from hartool.recording import UNLABELLED, Channel, Dataset, Recording, Spans
 from hartool.train.data import aami
 from hartool.train.data.files import File
 from hartool.train.data.layouts.layout import Request
 from hartool.train.data.matching import locate
-from hartool.train.data.names import find
 from hartool.train.data.notices import Tally, shortened
 from hartool.train.data.resampling import check_rate
 from hartool.train.data.selection import channel_indices
 from hartool.train.data.spacing import evenly
 from hartool.train.data.stamped import Stamped
-from hartool.train.data.units import quantity, spelled
+from hartool.train.data.units import spelled
 
 _WHOLE = "Get a whole copy of the record."
-_USUAL_LEADS = ("MLII", "II", "ECG")
 _BITS = {"8": 8, "80": 8, "310": 32 / 3, "311": 32 / 3, "212": 12, "24": 24, "32": 32}
 _BITS |= dict.fromkeys(("16", "61", "160"), 16)
 
@@ -51,6 +50,7 @@ def read_record(header: File, request: Request) -> Dataset:
             record = wfdb.rdrecord(path)
         check_rate(record.fs, f"The rate of {header.source}")
         labels = np.full(record.sig_len, UNLABELLED, np.int32)
+        flutter: Spans = ()
         if annotations := _beside(header, f"{name}.atr", request):
             Path(folder, f"{name}.atr").write_bytes(content := annotations.read())
             if not content.endswith(b"\0\0"):
@@ -58,6 +58,7 @@ def read_record(header: File, request: Request) -> Dataset:
             with _parsing(annotations.source):
                 marks = wfdb.rdann(path, "atr")
             _mark(labels, marks, record.fs, annotations.source, request.tally)
+            flutter = _flutter(marks, record.fs, len(labels))
     present = [
         Channel(lead or f"ch{number}", spelled(unit or ""))
         for number, (lead, unit) in enumerate(zip(record.sig_name, record.units, strict=True), 1)
@@ -72,6 +73,7 @@ def read_record(header: File, request: Request) -> Dataset:
         times, no_lines = np.arange(len(labels)) / rate_hz, np.zeros(len(labels), np.int32)
         rows = Stamped(source, times, samples, labels, no_lines, name)
         recordings = tuple(evenly(rows, channels, rate_hz, request.tally))
+    recordings = tuple(replace(recording, unscored_s=flutter) for recording in recordings)
     return Dataset(recordings, channels, rate_hz, aami.CLASSES if annotations else ())
 
 
@@ -166,11 +168,8 @@ def _leads(present: Sequence[Channel], source: str, request: Request) -> list[in
         return [at for at in found if at is not None]
     if len(found) > 1:
         return list(range(len(present)))
-    names = [channel.name for channel in present]
-    usual = [at for lead in _USUAL_LEADS if (at := find(lead, names)) is not None]
-    voltages = [at for at, channel in enumerate(present) if quantity(channel.unit) == "voltage"]
-    lead = [*usual, *voltages, 0][0]
-    text = f"took the lead {shortened(names[lead])}; --channels chooses another."
+    lead = aami.usual_lead(present)
+    text = f"took the lead {shortened(present[lead].name)}; --channels chooses another."
     request.tally.note(text, source, len(present) > 1)
     return [lead]
 
@@ -181,3 +180,11 @@ def _mark(labels: Ints, marks: Any, rate_hz: float, source: str, tally: Tally) -
     beats, inside = classes != UNLABELLED, (at >= 0) & (at < len(labels))
     tally.warn("left out {} past the end of the signal.", source, int((beats & ~inside).sum()), "beat")
     labels[at[beats & inside]] = classes[beats & inside]
+
+
+def _flutter(marks: Any, rate_hz: float, length: int) -> Spans:
+    """Episodes of ventricular flutter or fibrillation have no beats to find, and EC57 does not score them."""
+    symbols, times = np.array(marks.symbol, str), marks.sample / (marks.fs or rate_hz)
+    starts, ends = times[symbols == "["], np.append(times[symbols == "]"], length / rate_hz)
+    closing = np.minimum(np.searchsorted(ends, starts), len(ends) - 1)
+    return tuple(zip(starts.tolist(), ends[closing].tolist(), strict=True))

@@ -1,6 +1,6 @@
 """Front ends: the path from samples to what a classifier takes. Each file here adds a kind of `--segment`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,6 +9,7 @@ from hartool.discovery import import_all
 from hartool.encoding import Encoding
 from hartool.errors import InputError
 from hartool.graph import Graph, Segmenter, Segments
+from hartool.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from hartool.model import Figures
 from hartool.recording import Dataset, Recording, Signature
 from hartool.stream import Results
@@ -36,6 +37,7 @@ class Trial:
     recording: Recording
     floats: Results
     fixed: Results
+    aligned: bool = False
 
 
 class Front:
@@ -48,6 +50,10 @@ class Front:
     default_model: ClassVar[str] = "dpl"
     default_rate_hz: ClassVar[float | None] = None
     """Stands for `--device-rate`. With None, the data keeps its rate."""
+    rates_hz: ClassVar[tuple[float, float]] = (MIN_RATE_HZ, MAX_RATE_HZ)
+    """The limits of `--device-rate`."""
+    settings: ClassVar[Mapping[str, Mapping[str, object]]] = {}
+    """Defaults that replace a model's own, by its name. Those under "" are for every model."""
     _all: ClassVar[dict[str, "Front"]] = {}
 
     def __init_subclass__(cls) -> None:
@@ -68,6 +74,10 @@ class Front:
     def design(self, needs: Needs) -> Graph:
         """Filters, segmenter, and the stages that describe a segment."""
         raise NotImplementedError
+
+    def features(self, graph: Graph, needs: Needs) -> tuple[str, ...]:
+        """The names of the feature sets in `graph`."""
+        return (needs.options.features or needs.features or ()) if graph.stages else ()
 
     def aligned(self, graph: Graph, recording: Recording) -> Ints | None:
         """Where `--aligned` cuts segments. With None, it is where the segmenter does."""

@@ -18,6 +18,8 @@ from hartool.train.data.notices import listed
 from hartool.train.examples import Examples
 from hartool.train.settings import ClassWeight, check_settings, parse_settings
 
+_TEMPER = 0.3
+"""Tempered class weights are balanced ones to this power, so that a class with a few examples cannot take over."""
 _MODELS: dict[str, type["Classifier"]] = {}
 
 
@@ -49,7 +51,8 @@ class Classifier(ClassifierMixin, BaseEstimator):
         weights = self.class_weight
         if isinstance(weights, Mapping):
             weights = {label: weights.get(label, 1.0) for label in self.classes_}
-        self.class_weight_: Floats = compute_class_weight(weights, classes=self.classes_, y=y)
+        weights, power = ("balanced", _TEMPER) if weights == "tempered" else (weights, 1)
+        self.class_weight_: Floats = compute_class_weight(weights, classes=self.classes_, y=y) ** power
         self.class_weight_ /= self.class_weight_[labels].mean()
         self._fit(values, labels, np.random.default_rng(self.random_state))
         return self

@@ -20,8 +20,11 @@ from hartool.train.data.tables.clocks import DAY
 from hartool.train.data.tables.roles import role_named
 from hartool.train.data.tables.table import Column, Table
 
-_OF_LABELS = r"[-_. ]*(labels?|annotations?|intervals?|events?)[-_. ]*"
-_EXAMPLE = "Give it the columns start, end and label, and a column file if it is for several files."
+OF_LABELS = r"[-_. ]*(labels?|annotations?|intervals?|events?|beats?)[-_. ]*"
+_EXAMPLE = (
+    "Give it the columns start, end and label, or sample and label for heartbeats, "
+    "and a column file if it is for several files."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,8 @@ class Intervals:
     subjects: dict[str, list[int]]
     used: Mask
     """Which have been found in a recording so far."""
+    events: bool = False
+    """Each labels only the sample that is nearest to its start."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,7 @@ def is_intervals(table: Table) -> bool:
     if table.headed:
         return {"start", "label"} <= set(roles) and bool({"end", "duration"} & set(roles)) and readings < 2
     kinds = [column.kind == "text" for column in table.columns]
-    return sorted(kinds) == [False, False, True] and bool(re.search(_OF_LABELS, table.file.path.name.lower()))
+    return sorted(kinds) == [False, False, True] and bool(re.search(OF_LABELS, table.file.path.name.lower()))
 
 
 def intervals_of(table: Table) -> Intervals:
@@ -99,6 +104,11 @@ def intervals_of(table: Table) -> Intervals:
             f"{table.source}, line {table.lines[backward.argmax()]}: the interval ends before it starts.",
             "Correct it.",
         )
+    return from_columns(table, start, edges, label)
+
+
+def from_columns(table: Table, start: Column, edges: Floats, label: Column) -> Intervals:
+    named = {role_named(column.name): column for column in reversed(table.columns)}
 
     def rows_of(column: Column | None) -> dict[str, list[int]]:
         rows: dict[str, list[int]] = {}
@@ -120,7 +130,7 @@ def targets_of(intervals: Intervals, targets: Sequence[Target]) -> list[Target]:
     path = intervals.table.file.path
     if intervals.files:
         return list(targets)
-    stem = _spelled(re.sub(_OF_LABELS, "", bare(path.name), flags=re.IGNORECASE))
+    stem = _spelled(re.sub(OF_LABELS, "", bare(path.name), flags=re.IGNORECASE))
     candidates = [target for target in targets if stem in target.names] or list(targets)
     near = [t for t in candidates if t.path.parts[: len(path.parts) - 1] == path.parts[:-1]] or candidates
     dated = any(EPOCHS[0] < intervals.edges.min() * tick < EPOCHS[1] for tick in SECONDS.values())
@@ -192,6 +202,9 @@ def _on_clock(
 def _painted(
     recording: Recording, rate: float, intervals: Intervals, rows: Ints, edges: Floats, indices: Ints
 ) -> Recording:
+    if intervals.events:
+        nearest = np.rint((edges[:, :1] - recording.start_s) * rate)
+        edges = recording.start_s + (nearest + np.arange(2)) / rate
     spans = np.clip(np.ceil((edges - recording.start_s) * rate - 1e-3), 0, len(recording.labels)).astype(
         np.intp
     )

@@ -14,8 +14,10 @@ from hartool.train.data.files import File
 from hartool.train.data.layouts.layout import Request
 from hartool.train.data.notices import listed
 from hartool.train.data.options import DataOptions
+from hartool.train.data.own.events import events_of, is_events
 from hartool.train.data.own.grouping import Group, grouped
 from hartool.train.data.own.intervals import (
+    Intervals,
     Target,
     check_used,
     intervals_of,
@@ -45,14 +47,15 @@ def read_own(request: Request, label_file: File | None = None) -> Dataset:
     """`label_file` is the table of intervals that the options name."""
     options, tally = request.options, request.tally
     tables = _tables(request, label_file)
-    spans = [intervals_of(table) for table in tables if is_intervals(table) and not label_file]
+    labelling = [table for table in tables if is_intervals(table) or is_events(table, named=False)]
+    spans = [_labels_of(table) for table in labelling if not label_file]
     if label_file:
         dialect = DataOptions(encoding=options.encoding)
-        spans = [intervals_of(parse(label_file, dialect, tally))]
+        spans = [_labels_of(parse(label_file, dialect, tally))]
     meanings = []
     for table in tables:
         try:
-            if not is_intervals(table):
+            if table not in labelling:
                 meanings.append(meaning_of(table, options, bool(request.needed), tally))
         except NoTableError as error:
             _pass_over(table.file, error, request)
@@ -74,6 +77,10 @@ def read_own(request: Request, label_file: File | None = None) -> Dataset:
         for d in datasets.values()
     ]
     return unified(combine(timed, tally), tally)
+
+
+def _labels_of(table: Table) -> Intervals:
+    return events_of(table) if is_events(table, named=True) else intervals_of(table)
 
 
 def _tables(request: Request, label_file: File | None) -> list[Table]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hartool.host.benching import bench as bench
+    from hartool.host.comparing import compare as compare
     from hartool.host.exporting import export as export
     from hartool.host.workflows import evaluate as evaluate
     from hartool.host.workflows import predict as predict
@@ -23,6 +24,7 @@ _API = {
     "hartool.host.exporting": ("export",),
     "hartool.host.benching": ("bench",),
     "hartool.train.conversion": ("convert",),
+    "hartool.host.comparing": ("compare",),
     "hartool.modelfile": ("load_model", "save_model"),
 }
 __all__ = [name for names in _API.values() for name in names]

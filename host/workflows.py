@@ -33,7 +33,7 @@ Data = Dataset | read.Sources
 
 def read_data(sources: read.Sources, **options: Any) -> Dataset:
     """Read files, folders, archives or public sets. `options` are the command line's data options."""
-    return read.read_data(sources, _options(DataOptions, options))
+    return read.read_data(sources, options_from(DataOptions, options))
 
 
 def train_model(
@@ -45,17 +45,22 @@ def train_model(
     **options: Any,
 ) -> Model:
     """Train, quantize and test a model. `options` are those of `hartool train`, with `settings` for `--set`."""
-    training: TrainOptions = _options(TrainOptions, {"model": model, **options})
+    training: TrainOptions = options_from(TrainOptions, {"model": model, **options})
     check_bits(training.bits)
     if model is not None:
         new_estimator(model, training.settings, training.seed)  # fail before the data is read
-    reading = reading or DataOptions()
-    reading = replace(reading, rows=reading.rows or training.segment == "rows")
-    dataset = data if isinstance(data, Dataset) else read.read_data(data, reading)
+    dataset = training_data(data, training, reading)
     if test is not None and not isinstance(test, Dataset):
-        reading = replace(reading, subjects=(), rows=dataset.rate_hz is None)
+        reading = replace(reading or DataOptions(), subjects=(), rows=dataset.rate_hz is None)
         test = read.read_data(test, reading, needed=dataset.channels)
     return pipeline.train(dataset, training, test)
+
+
+def training_data(data: Data, training: TrainOptions, reading: DataOptions | None = None) -> Dataset:
+    if isinstance(data, Dataset):
+        return data
+    reading = reading or DataOptions()
+    return read.read_data(data, replace(reading, rows=reading.rows or training.segment == "rows"))
 
 
 def quantize_model(
@@ -140,7 +145,7 @@ def data_for(model: Model, data: Data, reading: DataOptions | None = None) -> Da
     return read_for(model.signature, data, reading)
 
 
-def _options(kind: Any, given: Mapping[str, Any]) -> Any:
+def options_from(kind: Any, given: Mapping[str, Any]) -> Any:
     """A field that holds a tuple may be given any sequence, or one item. Names may be given as numbers."""
     defaults, fields = kind(), dict(given)
     for name, value in given.items():

@@ -1,7 +1,6 @@
 """Calibrating confidence on training subjects that are held back, since a model is too sure of those it has seen."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from hartool.graph import Op
 from hartool.progress import track
 from hartool.recording import UNLABELLED
 from hartool.stream import step_batches
-from hartool.train.data.notices import log
+from hartool.train.data.notices import unheard
 from hartool.train.decision import fit_gain, spread
 from hartool.train.examples import Examples
 
@@ -21,7 +20,7 @@ _DOUBT = 0.02
 
 
 def calibrated_gain(
-    classifier: Sequence[Op], examples: Examples, refit: Callable[[Examples], Sequence[Op]]
+    classifier: Sequence[Op], examples: Examples, refit: Callable[[Examples], Sequence[Op]] | None
 ) -> tuple[float, str]:
     """The gain for `classifier`, which learned from `examples`, and what it was calibrated on.
 
@@ -31,12 +30,12 @@ def calibrated_gain(
     own = _scores(classifier, examples, real)
     for what, *halves in _halvings(examples):
         helds = [_spared(examples, real, side) for side in halves]
-        if 2 * sum((held & real).sum() for held in helds) <= real.sum():
+        if refit is None or 2 * sum((held & real).sum() for held in helds) <= real.sum():
             continue
         scores, labels = [], []
         try:
             for held in track([held for held in helds if (held & real).any()], "Calibrating confidence"):
-                with _unheard():
+                with unheard():
                     twin = _scores(refit(examples.where(~held)), examples, real)
                 # What both have seen puts the twin's scores on the classifier's scale.
                 seen = ~held[real]
@@ -72,17 +71,3 @@ def _spared(examples: Examples, real: Mask, held: Mask) -> Mask:
     """`held`, without the classes that would be left with too few examples to learn from."""
     left = np.bincount(examples.labels[real & ~held], minlength=len(examples.dataset.classes))
     return np.asarray(held & ~np.isin(examples.labels, np.flatnonzero(left < _LEAST_OF_A_CLASS)))
-
-
-@contextmanager
-def _unheard() -> Iterator[None]:
-    """A twin's notices would repeat the model's, or tell of data that the user never gave."""
-
-    def drop(record: object) -> bool:
-        return False
-
-    log.addFilter(drop)
-    try:
-        yield
-    finally:
-        log.removeFilter(drop)

@@ -2,69 +2,100 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from hartool.arrays import Ints, Mask
 from hartool.errors import InputError
-from hartool.progress import track
+from hartool.recording import Dataset
 from hartool.train.data.selection import subjects_of
 from hartool.train.evaluation import confusion_matrix
 from hartool.train.examples import Examples, examples_of
 from hartool.train.fronts import front_of
 from hartool.train.models import Classifier
+from hartool.train.parallel import in_parallel
 from hartool.train.pipeline import Described, fit
 
 
 @dataclass(frozen=True, eq=False)
 class Fold:
-    training: Examples
-    test: Examples
+    """Folds share their examples, and each picks its own only when it runs. With no mask, it takes all."""
+
+    learnable: Examples
+    scored: Examples
+    learned: Mask | None = None
+    tested: Mask | None = None
+
+    @property
+    def training(self) -> Examples:
+        return self.learnable if self.learned is None else self.learnable.where(self.learned)
+
+    @property
+    def test(self) -> Examples:
+        return self.scored if self.tested is None else self.scored.where(self.tested)
 
 
-def scored_examples(described: Described) -> Examples:
-    """The segments of the same recordings that a test would count, which need not be those that training uses."""
-    graph, dataset, needs = described.examples.graph, described.examples.dataset, described.needs
-    cuts = [front_of(graph).aligned(graph, r) for r in dataset.recordings] if needs.options.aligned else None
-    return examples_of(graph, needs.encoding, dataset, cuts)
+def scored_examples(described: Described, test: Dataset | None = None) -> Examples:
+    """The segments of `test`, or of the same recordings, that a test counts. Training may have cut others."""
+    graph, dataset, needs = described.examples.graph, test or described.examples.dataset, described.needs
+    front = front_of(graph)
+    cuts = [front.aligned(graph, r) for r in dataset.recordings] if needs.options.aligned else None
+    scored = examples_of(graph, needs.encoding, dataset, cuts)
+    if not len(scored.labels):
+        raise front.no_examples(graph, dataset, "the test data")
+    return scored
 
 
-def subject_folds(described: Described, count: int | None = None) -> list[Fold]:
+def folded_by(dataset: Dataset) -> str:
+    return "subjects" if len(subjects_of(dataset)) > 1 else "recordings"
+
+
+def subject_folds(
+    described: Described, count: int | None = None, scored: Examples | None = None
+) -> list[Fold]:
     """`count` folds of whole subjects, or one for each. Data without subjects is folded by its files."""
-    dataset = described.examples.dataset
-    by_subject = len(subjects_of(dataset)) > 1
+    examples, dataset = described.examples, described.examples.dataset
+    by_subject = folded_by(dataset) == "subjects"
     names = subjects_of(dataset) if by_subject else list(dict.fromkeys(r.source for r in dataset.recordings))
     if len(names) < 2:
         raise InputError(
             "Cross-validation needs two subjects or recordings, or more.",
-            "Say where the subjects are with --subject-from, or give more files.",
+            "Say where the subjects are with --subject-from, give more files, or choose --cv official.",
         )
     count = min(count or len(names), len(names))
     fold_of: dict[str | None, int] = {name: index % count for index, name in enumerate(names)}
     folds = np.array([fold_of.get(r.subject if by_subject else r.source, -1) for r in dataset.recordings])
-    scored = scored_examples(described)
-    return [_fold(described.examples, scored, folds == fold) for fold in range(count)]
+    scored = scored or scored_examples(described)
+    return [
+        Fold(examples, scored, folds[examples.recordings] != fold, folds[scored.recordings] == fold)
+        for fold in range(count)
+    ]
 
 
-def random_folds(described: Described, count: int, seed: int = 0) -> list[Fold]:
+def random_folds(
+    described: Described, count: int, seed: int = 0, scored: Examples | None = None
+) -> list[Fold]:
     """Folds of shuffled segments, as many papers use. Neighbours overlap, so this flatters a model."""
-    scored = scored_examples(described)
+    scored = scored or scored_examples(described)
     shuffled = np.random.default_rng(seed).permutation(len(scored.labels))
     folds = np.empty(len(shuffled), int)
     folds[shuffled[np.argsort(scored.labels[shuffled], kind="stable")]] = np.arange(len(shuffled)) % count
-    return [Fold(scored.where(folds != fold), scored.where(folds == fold)) for fold in range(count)]
+    return [Fold(scored, scored, folds != fold, folds == fold) for fold in range(min(count, len(folds)))]
 
 
-def cross_validate(estimator: Classifier, folds: Sequence[Fold]) -> Ints:
-    """(folds, classes, classes + 1): the confusion matrix of each fold."""
-    classes = len(folds[0].test.dataset.classes)
-    confusions = np.zeros((len(folds), classes, classes + 1), np.int64)
-    for index, fold in enumerate(track(folds, f"Cross-validating {estimator.name}")):
-        if len(fold.test.labels):
-            answers = fit(estimator, fold.training).predict(fold.test.values)
-            confusions[index] = confusion_matrix(fold.test.labels, answers, classes)
-    return confusions
+def fold_confusion(estimator: Classifier, fold: Fold) -> Ints:
+    """(classes, classes + 1). A class that the fold cannot learn counts as wrong."""
+    training, test = fold.training, fold.test
+    learnable = np.unique(training.labelled.labels)
+    if len(learnable) < 2 or not len(test.labels):
+        answers = np.full(len(test.labels), learnable[0] if len(learnable) else len(test.dataset.classes))
+    else:
+        answers = fit(estimator, training).predict(test.values)
+    return confusion_matrix(test.labels, answers, len(test.dataset.classes))
 
 
-def _fold(training: Examples, scored: Examples, held: Mask) -> Fold:
-    return Fold(training.where(~held[training.recordings]), scored.where(held[scored.recordings]))
+def cross_validate(estimator: Classifier, folds: Sequence[Fold], jobs: int | None = 1) -> Ints:
+    """(folds, classes, classes + 1): the confusion matrix of each fold. With `jobs` None, all cores work."""
+    work = [partial(fold_confusion, estimator, fold) for fold in folds]
+    return np.array(in_parallel(work, f"Cross-validating {estimator.name}", jobs))

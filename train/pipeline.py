@@ -40,6 +40,11 @@ def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) 
     """Train, quantize and test. Without `test`, a part of `dataset` is held out."""
     dataset, options = prepare(dataset, options)
     estimator = estimator_for(options)
+    if not estimator.exportable:
+        raise InputError(
+            f"{estimator.name} is a baseline, which no device can run.",
+            "Choose another --model, or set it beside others with `hartool compare`.",
+        )
     split = hold_out(dataset, options, test)
     described = describe(split.training, options, estimator)
     model = assemble(described, fit(estimator, described.examples), options.bits)
@@ -141,12 +146,17 @@ def fit(estimator: Classifier, examples: Examples) -> Classifier:
     return fitted
 
 
-def assemble(described: Described, fitted: Classifier, bits: int | None = None) -> Model:
-    """Join front end, classifier and decision into one graph, and quantize it. The model is not yet tested."""
+def assemble(
+    described: Described, fitted: Classifier, bits: int | None = None, *, hold_back: bool = True
+) -> Model:
+    """Join front end, classifier and decision into one graph, and quantize it. The model is not yet tested.
+
+    Without `hold_back` it saves two fits, and its confidence is calibrated only on what it has learned from.
+    """
     needs, examples = described.needs, described.examples.labelled
     classifier, classes = fitted.lower(), examples.dataset.classes
     gain, calibrated_on = calibrated_gain(
-        classifier, described.examples, lambda part: fit(fitted, part).lower()
+        classifier, described.examples, (lambda part: fit(fitted, part).lower()) if hold_back else None
     )
     decision = decision_stages(gain, len(classes), needs.options.smooth, needs.options.unknown_below)
     stages = (*examples.graph.stages, *classifier, *decision)

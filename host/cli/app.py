@@ -10,6 +10,7 @@ import typer
 from hartool import __version__
 from hartool.errors import HartoolError
 from hartool.host.cli.bench import bench
+from hartool.host.cli.compare import compare
 from hartool.host.cli.console import reporting, say
 from hartool.host.cli.data import data
 from hartool.host.cli.demo import demo
@@ -21,7 +22,7 @@ from hartool.host.cli.quantize import quantize
 from hartool.host.cli.train import train
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (demo, inspect, train, quantize, evaluate, predict, export, bench):
+for command in (demo, inspect, train, quantize, evaluate, predict, compare, export, bench):
     app.command()(command)
 app.add_typer(data, name="data")
 

@@ -1,10 +1,25 @@
 """Telling the user what was done to their data: one line for each kind of repair, however many files."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 log = logging.getLogger("hartool")
+
+
+@contextmanager
+def unheard() -> Iterator[None]:
+    """Drop the block's notices. Those of a fit to a part of the data would only repeat or mislead."""
+
+    def drop(record: object) -> bool:
+        return False
+
+    log.addFilter(drop)
+    try:
+        yield
+    finally:
+        log.removeFilter(drop)
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:

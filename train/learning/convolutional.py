@@ -1,6 +1,7 @@
 """A 1-D convolutional network in Keras, and its weights as operations."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -83,7 +84,12 @@ def _initial(size: tuple[int, ...], rng: np.random.Generator) -> Floats:
 @lru_cache(maxsize=16)
 def _gradients(shape: Shape) -> tuple[list[tuple[int, ...]], Callable[[list[Floats], Array, Array], Any]]:
     """The shapes of the weights, and their gradients for a batch. It holds no state, so all fits share one trace."""
-    network, tf = keras_network(shape), import_tensorflow(_PURPOSE)
+    tf = import_tensorflow(_PURPOSE)
+    # One thread gives the same sums on any number of cores. It is too late if the caller has used TensorFlow.
+    with suppress(RuntimeError):
+        tf.config.threading.set_intra_op_parallelism_threads(1)
+        tf.config.threading.set_inter_op_parallelism_threads(1)
+    network = keras_network(shape)
     shapes = [tuple(variable.shape) for variable in network.trainable_variables]
 
     def gradients(weights: list[Any], segments: Any, targets: Any) -> Any:

@@ -32,6 +32,8 @@ class Classifier(ClassifierMixin, BaseEstimator):
     """Its default feature sets. With None it takes segments, (examples, signals, length), and not features."""
     learns_unlabelled: ClassVar[bool] = False
     """Whether `fit_examples` also gets the segments that have no label."""
+    exportable: ClassVar[bool] = True
+    """If not, it has no `lower`, and only `compare` takes it."""
 
     class_weight: ClassWeight = None
     random_state: int | None = 0
@@ -93,14 +95,14 @@ class Classifier(ClassifierMixin, BaseEstimator):
         raise NotImplementedError
 
 
-def models() -> dict[str, type[Classifier]]:
+def models(*, exportable: bool = True) -> dict[str, type[Classifier]]:
     import_all(__name__)
-    return dict(sorted(_MODELS.items()))
+    return {name: kind for name, kind in sorted(_MODELS.items()) if kind.exportable == exportable}
 
 
 def new_estimator(name: str, settings: Mapping[str, object] | None = None, seed: int = 0) -> Classifier:
     """The model called `name`, not yet fitted, with its settings checked."""
-    if name not in models():
+    if name not in models() | models(exportable=False):
         raise InputError(f"There is no model {name!r}.", f"Choose from: {listed(models(), 40)}.")
     if not 0 <= seed < 2**32:
         raise InputError(f"The seed cannot be {seed}.", f"Give a whole number from 0 to {2**32 - 1}.")

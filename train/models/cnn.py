@@ -27,7 +27,7 @@ class CNN(Classifier):
     size: int = setting(5, "The length of the filters after the first layer, whose length is 8.", 1, 64)
     epochs: int = setting(20, "Epochs of back-propagation.", 1, 100_000)
     rate: float = setting(0.005, "The first step size.", 1e-9, 1)
-    noise: float = setting(0.1, "The random offset of each standardised signal in training.", 0, 100)
+    noise: float = setting(0.3, "The random offset of each standardised signal in training.", 0, 100)
     decay: float = setting(1e-3, "The weight of the L2 penalty.", 0, 100)
 
     def _fit(self, values: Floats, labels: Ints, rng: np.random.Generator) -> None:

@@ -1,0 +1,94 @@
+"""Comparing models: their accuracy under each protocol, and what each costs on a device."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from hartool.codegen.targets import DEFAULT_TARGET, Target, find_target
+from hartool.errors import InputError
+from hartool.host.cost import Cost, measure_cost
+from hartool.host.workflows import Data, options_from, training_data
+from hartool.train import pipeline
+from hartool.train.comparison import Arena, Score, check_protocols, entrants
+from hartool.train.crossvalidation import fold_confusion
+from hartool.train.data.options import DataOptions
+from hartool.train.models import Classifier
+from hartool.train.models.baselines import Baseline
+from hartool.train.options import TrainOptions
+from hartool.train.parallel import check_jobs, in_parallel
+
+_USUAL = ("linear", "mlp", "tree", "forest", "naive-bayes", "knn", "adaboost", "rbf-svm")
+_NOT_IN_FOLDS = ("model", "select", "reduce", "smooth", "unknown_below")
+"""Options of training that a fold cannot honour: the features are fitted once, and its test has no order."""
+_CALIBRATION_SAMPLES = 200_000
+"""Enough to choose the width of the weights, which is all that a model's size takes from calibration."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    model: str
+    scores: dict[str, Score]
+    """By protocol."""
+    cost: Cost | None
+    """From raw samples to the label, emulated. None for a baseline."""
+    parameter_bytes: int | None
+    """Of a baseline's classifier alone."""
+
+
+def compare(
+    data: Data,
+    models: Sequence[str] | str = (),
+    cv: Sequence[str] | str = "subjects",
+    *,
+    folds: int = 5,
+    settings: Mapping[str, object] | None = None,
+    target: str = DEFAULT_TARGET,
+    jobs: int | None = None,
+    reading: DataOptions | None = None,
+    **options: Any,
+) -> list[Entry]:
+    """Cross-validate `models` under the protocols `cv`. The keys of `settings` are MODEL.KEY.
+
+    `options` are those of `train_model` that come before the classifier, and `seed`, `bits` and `test_subjects`.
+    """
+    names, protocols = (list(dict.fromkeys([x] if isinstance(x, str) else x)) for x in (models, cv))
+    core = find_target(target)
+    check_protocols(protocols, folds)
+    check_jobs(jobs)
+    if refused := [name for name in _NOT_IN_FOLDS if options.get(name)]:
+        raise InputError(f"compare does not take {refused[0]}.", "Leave it out, or try it with train_model.")
+    if names:
+        entrants(names, settings or {}, TrainOptions())  # fail before the data is read
+    training: TrainOptions = options_from(TrainOptions, options)
+    dataset, training = pipeline.prepare(training_data(data, training, reading), training)
+    estimators = entrants(names or (training.model or "", *_USUAL), settings or {}, training)
+    arena = Arena(dataset, training, folds)
+    with threadpool_limits(1):
+        plans = [{protocol: arena.folds(each, protocol) for protocol in protocols} for each in estimators]
+    work: list[Callable[[], Any]] = []
+    for estimator, plan in zip(estimators, plans, strict=True):
+        work.append(partial(_size, estimator, arena.described(estimator, protocols[0]), core))
+        work += [partial(fold_confusion, estimator, fold) for each, _ in plan.values() for fold in each]
+    results, entries = iter(in_parallel(work, "Comparing", jobs)), []
+    for estimator, plan in zip(estimators, plans, strict=True):
+        size = next(results)
+        scores = {key: Score.of(words, [next(results) for _ in each]) for key, (each, words) in plan.items()}
+        entries.append(Entry(estimator.name, scores, *size))
+    return entries
+
+
+def _size(
+    estimator: Classifier, described: pipeline.Described, target: Target
+) -> tuple[Cost | None, int | None]:
+    fitted, needs = pipeline.fit(estimator, described.examples), described.needs
+    if isinstance(fitted, Baseline):
+        return None, fitted.parameter_bytes()
+    recordings = needs.dataset.recordings
+    every = -(-sum(len(recording.samples) for recording in recordings) // _CALIBRATION_SAMPLES)
+    longest_first = sorted(recordings, key=lambda recording: -len(recording.samples))
+    fewer = replace(needs, dataset=replace(needs.dataset, recordings=tuple(longest_first[::every])))
+    model = pipeline.assemble(replace(described, needs=fewer), fitted, needs.options.bits, hold_back=False)
+    return measure_cost(model, target), None

@@ -1,6 +1,7 @@
 import numpy as np
 
 from hartool.codegen.emitting import emit
+from hartool.codegen.packing import pad
 from hartool.codegen.program import Stage
 from hartool.ops.standardize import FixedStandardize
 
@@ -9,6 +10,11 @@ from hartool.ops.standardize import FixedStandardize
 def _emit(op: FixedStandardize, stage: Stage) -> None:
     stage.include("hartool_math.h")
     stage.in_place = True
-    scaling = np.column_stack([op.offset, op.multiplier])
-    table = stage.table("scaling", scaling, f"each feature's mean, and its multiplier in Q{op.shift}.")
-    stage.define("ops/standardize.c.j2", op=op, table=table)
+    addends = pad((1 << op.shift >> 1) - op.offset.astype(np.int32) * op.multiplier, 4)
+    stage.define(
+        "ops/standardize.c.j2",
+        op=op,
+        multipliers=stage.table("multipliers", pad(op.multiplier, 4), f"for each feature, in Q{op.shift}."),
+        addends=stage.table("addends", addends, "a half for rounding, less each mean times its multiplier."),
+        addends_count=len(addends),
+    )

@@ -69,6 +69,8 @@ class SignalCode:
         self.block = f"x + {self.length - block}" if has_window and self.older else "x"
         self.features = features
         self.parts: dict[str, str] = {}
+        self.all_parts: Set[str] = set()
+        """The parts that the function will have in the end."""
         self.keeping: list[str] = []
         self.kept: list[Field] = []
         self.constants: dict[Field, str] = {}
@@ -150,6 +152,7 @@ def plan_recipe(
     """
     trial, code = (SignalCode(stage, list(outputs), floor, block, has_window) for _ in range(2))
     _write_features(trial, outputs, optional)
+    code.all_parts = trial.parts.keys()
     for part in trial.keeping:
         code(part)
     early = list(code.parts.values())

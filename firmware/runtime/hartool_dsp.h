@@ -67,11 +67,24 @@ HARTOOL_ACCUMULATING(smlawt)
 HARTOOL_ACCUMULATING(smmlar)
 HARTOOL_LONG(smlal)
 HARTOOL_LONG(smlald)
-HARTOOL_LONG(smlaldx)
 
 /* The pair of the lower halves of a and b, and the pair of their upper halves. */
 HARTOOL_BINARY(pack_lower, "pkhbt %0, %1, %2, lsl #16")
 HARTOOL_BINARY(pack_upper, "pkhtb %0, %2, %1, asr #16")
+
+/* SSAT of a value that is first shifted right. Both numbers must be constants. */
+#define HARTOOL_SSAT(bits, value, shift)                                                               \
+    __extension__({                                                                                    \
+        int32_t saturated;                                                                             \
+        __asm__("ssat %0, %1, %2, asr %3" : "=r"(saturated) : "n"(bits), "r"(value), "n"(shift));      \
+        saturated;                                                                                     \
+    })
+
+/* Four pairs from `at`, which moves past them. Compilers would take up to five instructions for this. */
+#define HARTOOL_LOAD_FOUR(at, a, b, c, d)                                                              \
+    register int32_t a __asm__("r2"), b __asm__("r3"), c __asm__("r4"), d __asm__("r5");               \
+    __asm__("ldmia %0!, {%1, %2, %3, %4}"                                                              \
+            : "+r"(at), "=&r"(a), "=&r"(b), "=&r"(c), "=&r"(d) : "m"(*(const int16_t(*)[8])at))
 
 /* The larger and the smaller of each half. SEL reads flags that the compiler knows nothing of. */
 #define HARTOOL_SELECTING(name, order)                                                              \

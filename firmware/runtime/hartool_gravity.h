@@ -27,11 +27,11 @@ HARTOOL_INLINE void hartool_gravity(int32_t *state, bool primed, int16_t *sample
                 band = hartool_smmlar(-damping, band, band);
                 band = hartool_smmlar(-frequency, hartool_smlawb(minus_16384, x, low), band);
                 low = hartool_smmlar(frequency, band, low);
-                const int32_t first = hartool_saturate16(hartool_rounding_shift(low, 14));
+                const int32_t first = HARTOOL_SSAT(16, low + 8192, 14);
                 band = hartool_smmlar(-damping, band, band);
                 band = hartool_smmlar(-frequency, hartool_smlawt(minus_16384, x, low), band);
                 low = hartool_smmlar(frequency, band, low);
-                const int32_t both = hartool_pack_lower(first, hartool_saturate16(hartool_rounding_shift(low, 14)));
+                const int32_t both = hartool_pack_lower(first, HARTOOL_SSAT(16, low + 8192, 14));
                 *out++ = both;
                 *body++ = hartool_qsub16(x, both);
             } while (body != end);

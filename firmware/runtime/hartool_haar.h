@@ -9,43 +9,42 @@
 HARTOOL_INLINE void hartool_haar(const int16_t *x, size_t count, int levels, int32_t *sums, int64_t *energies)
 {
     int64_t first = 0, second = 0, third = 0;
-    for (int32_t *sum = sums; sum != sums + count / 8; x += 8) {
-        int32_t halves[2];
+    for (int32_t *sum = sums; sum != sums + count / 8; sum++) {
 #if HARTOOL_DSP
-#define HARTOOL_DETAIL(i) hartool_smusd(hartool_pairs(x)[i], HARTOOL_ONES)
-#define HARTOOL_ADD(i, sum) hartool_smlad(hartool_pairs(x)[i], HARTOOL_ONES, sum)
+        HARTOOL_LOAD_FOUR(x, a, b, c, d);
+#define HARTOOL_DETAIL(pair) hartool_smusd(pair, HARTOOL_ONES)
+#define HARTOOL_ADD(pair, sum) hartool_smlad(pair, HARTOOL_ONES, sum)
+#define HARTOOL_SUM(pair) hartool_smuad(pair, HARTOOL_ONES)
 #else
-#define HARTOOL_DETAIL(i) ((int32_t)x[2 * (i)] - x[2 * (i) + 1])
-#define HARTOOL_ADD(i, sum) ((int32_t)(sum) + x[2 * (i)] + x[2 * (i) + 1])
+        const int16_t *a = x, *b = x + 2, *c = x + 4, *d = x + 6;
+        x += 8;
+#define HARTOOL_DETAIL(pair) ((int32_t)pair[0] - pair[1])
+#define HARTOOL_ADD(pair, sum) (sum + HARTOOL_SUM(pair))
+#define HARTOOL_SUM(pair) ((int32_t)pair[0] + pair[1])
 #endif
-#define HARTOOL_HALF(i)                                                                   \
-    {                                                                                     \
-        const int32_t a = HARTOOL_DETAIL(2 * i), b = HARTOOL_DETAIL(2 * i + 1);           \
-        first = hartool_multiply_add(b, b, hartool_multiply_add(a, a, first));            \
-        const int32_t two = HARTOOL_ADD(2 * i, 0), four = HARTOOL_ADD(2 * i + 1, two);    \
-        second = hartool_multiply_add(four - 2 * two, four - 2 * two, second);            \
-        halves[i] = four;                                                                 \
-    }
-        HARTOOL_HALF(0)
-        HARTOOL_HALF(1)
-        third = hartool_multiply_add(halves[0] - halves[1], halves[0] - halves[1], third);
-        *sum++ = halves[0] + halves[1];
-    }
-    for (size_t i = 0; i < count % 8 / 2; i++)
-        first = hartool_multiply_add(HARTOOL_DETAIL(i), HARTOOL_DETAIL(i), first);
-    if (count % 8 >= 4) {
-        const int32_t detail = HARTOOL_ADD(0, 0) - HARTOOL_ADD(1, 0);
-        second = hartool_multiply_add(detail, detail, second);
-    }
+#define HARTOOL_FOUR(four, a, b)                                                                        \
+    first = hartool_add_square(HARTOOL_DETAIL(b), hartool_add_square(HARTOOL_DETAIL(a), first));        \
+    const int32_t four##_start = HARTOOL_SUM(a), four = HARTOOL_ADD(b, four##_start);                   \
+    second = hartool_add_square(four - 2 * four##_start, second)
+        HARTOOL_FOUR(early, a, b);
+        HARTOOL_FOUR(late, c, d);
+        third = hartool_add_square(early - late, third);
+        *sum = early + late;
 #undef HARTOOL_DETAIL
 #undef HARTOOL_ADD
-#undef HARTOOL_HALF
+#undef HARTOOL_SUM
+#undef HARTOOL_FOUR
+    }
+    for (size_t i = 0; i < count % 8 / 2; i++)
+        first = hartool_add_square((int32_t)x[2 * i] - x[2 * i + 1], first);
+    if (count % 8 >= 4)
+        second = hartool_add_square((int32_t)x[0] + x[1] - x[2] - x[3], second);
     energies[0] = first, energies[1] = second, energies[2] = third;
     for (int level = 3; level < levels; level++) {
         int64_t energy = 0;
         for (size_t i = 0; i < count >> (level + 1); i++) {
             const int32_t a = sums[2 * i], b = sums[2 * i + 1];
-            energy = hartool_multiply_add(a - b, a - b, energy);
+            energy = hartool_add_square(a - b, energy);
             sums[i] = a + b;
         }
         energies[level] = energy;

@@ -28,14 +28,37 @@ HARTOOL_INLINE int32_t hartool_rounding_shift(int32_t value, int shift)
     return (value + (INT32_C(1) << shift >> 1)) >> shift;
 }
 
+#if HARTOOL_SHORT_MULTIPLY
+/* The compiler's own routine multiplies 64 bits by 64, at more than twice the cost. */
+HARTOOL_FUNCTION int64_t hartool_multiply(int32_t a, int32_t b)
+{
+    const uint32_t a0 = (uint16_t)a, b0 = (uint16_t)b, lower = a0 * b0;
+    const int32_t a1 = a >> 16, b1 = b >> 16;
+    const int32_t middle = a1 * (int32_t)b0 + (int32_t)(lower >> 16), rest = (int32_t)a0 * b1 + (uint16_t)middle;
+    const uint32_t upper = (uint32_t)(a1 * b1 + (middle >> 16) + (rest >> 16));
+    return (int64_t)((uint64_t)upper << 32 | (uint32_t)a * (uint32_t)b);
+}
+#else
+HARTOOL_INLINE int64_t hartool_multiply(int32_t a, int32_t b) { return (int64_t)a * b; }
+#endif
+
 /* SMLAL */
 HARTOOL_INLINE int64_t hartool_multiply_add(int32_t a, int32_t b, int64_t sum)
 {
 #if HARTOOL_DSP
     return hartool_smlal(a, b, sum);
 #else
-    return sum + (int64_t)a * b;
+    return sum + hartool_multiply(a, b);
 #endif
+}
+
+HARTOOL_INLINE int64_t hartool_add_square(int32_t a, int64_t sum)
+{
+#if HARTOOL_SHORT_MULTIPLY
+    if ((uint32_t)a + 65535 <= 2 * 65535)
+        return sum + (uint32_t)a * (uint32_t)a;
+#endif
+    return hartool_multiply_add(a, a, sum);
 }
 
 /* SMMULR: the rounded upper half of the product. */
@@ -43,6 +66,10 @@ HARTOOL_INLINE int32_t hartool_multiply_high(int32_t a, int32_t b)
 {
 #if HARTOOL_DSP
     return hartool_smmulr(a, b);
+#elif HARTOOL_SHORT_MULTIPLY
+    const int32_t a0 = (uint16_t)a, b0 = (uint16_t)b, a1 = a >> 16, b1 = b >> 16;
+    const int32_t middle = a1 * b0 + (int32_t)((uint32_t)a0 * (uint32_t)b0 >> 16), rest = a0 * b1 + (uint16_t)middle;
+    return a1 * b1 + (middle >> 16) + (((rest >> 15) + 1) >> 1);
 #else
     return (int32_t)(((int64_t)a * b + INT64_C(0x80000000)) >> 32);
 #endif

@@ -22,6 +22,13 @@ typedef char hartool_shifts_round_down[((int32_t)-3 >> 1) == -2 && ((int64_t)-3 
 #define HARTOOL_DSP 0
 #endif
 
+/* The Cortex-M0, M0+ and M23 multiply only 32 bits by 32 to 32. */
+#if defined(__thumb__) && !defined(__thumb2__)
+#define HARTOOL_SHORT_MULTIPLY 1
+#else
+#define HARTOOL_SHORT_MULTIPLY 0
+#endif
+
 #ifdef __GNUC__
 #define HARTOOL_INLINE static inline __attribute__((always_inline, unused))
 /* One copy of the code, with a stack frame of its own that is given back on return. */

@@ -42,10 +42,12 @@
         "cmp     r1, r2\n"                                                                               \
         "bne     2b\n" sums                                                                              \
         "ldrd    r12, lr, [sp, #12]\n"                                                                   \
-        "ldm     r12!, {r2-r5}\n"                                                                        \
-        HARTOOL_REQUANTIZE_TWO("r8", "r9")                                                               \
-        "ldm     r12!, {r2-r5}\n"                                                                        \
-        HARTOOL_REQUANTIZE_TWO("r10", "r11")                                                             \
+        "ldm     r12!, {r1-r7}\n"              /* four biases and three multipliers */                   \
+        HARTOOL_REQUANTIZE("r8", "r1", "r5") HARTOOL_REQUANTIZE("r9", "r2", "r6")                        \
+        "ldr     r1, [r12], #4\n"                                                                        \
+        HARTOOL_REQUANTIZE("r10", "r3", "r7") HARTOOL_REQUANTIZE("r11", "r4", "r1")                      \
+        "pkhbt   r8, r8, r9, lsl #16\n"                                                                  \
+        "pkhbt   r10, r10, r11, lsl #16\n"                                                               \
         "ldrd    r2, r3, [sp, #20]\n"                                                                    \
         "cbz     r3, 3f\n"                                                                               \
         "usat16  r8, #13, r8\n"                                                                          \
@@ -58,15 +60,10 @@
         "add     sp, sp, #28\n"                                                                          \
         "pop     {r4-r11, pc}\n")
 
-/* Turns two sums into a pair of outputs in `a`, with the biases and multipliers in r2 to r5. */
-#define HARTOOL_REQUANTIZE_TWO(a, b)                                                                     \
-    "add     " a ", " a ", r2\n"                                                                         \
-    "add     " b ", " b ", r4\n"                                                                         \
-    "smmulr  " a ", " a ", r3\n"                                                                         \
-    "smmulr  " b ", " b ", r5\n"                                                                         \
-    "ssat    " a ", #14, " a "\n"                                                                        \
-    "ssat    " b ", #14, " b "\n"                                                                        \
-    "pkhbt   " a ", " a ", " b ", lsl #16\n"
+#define HARTOOL_REQUANTIZE(sum, bias, multiplier)                                                        \
+    "add     " sum ", " sum ", " bias "\n"                                                               \
+    "smmulr  " sum ", " sum ", " multiplier "\n"                                                         \
+    "ssat    " sum ", #14, " sum "\n"
 
 #define HARTOOL_CLEAR_FOUR "mov r8, #0\n mov r9, #0\n mov r10, #0\n mov r11, #0\n"
 
@@ -109,30 +106,16 @@ HARTOOL_ASSEMBLY void hartool_dense_dsp_q15(const hartool_dense_t *layer HARTOOL
 
 #else
 
-/* The same in plain C. `shared` rows are in one halfword: 2 for q7, and 1 for q15. */
-HARTOOL_INLINE void hartool_dense_tiles(const hartool_dense_t *layer, const int16_t *in, int16_t *out, size_t shared)
+HARTOOL_INLINE int32_t hartool_row_of(int32_t both, size_t row)
 {
-    const size_t stride = 8 / shared, padded = (layer->inputs + 3) / 4 * 4;
-    for (size_t row = 0; row < layer->outputs; row++) {
-        const int16_t *weights = (const int16_t *)layer->weights + row / 4 * (padded / 2) * stride + row % 4 / shared * 2;
-        int32_t sum = 0;
-        for (size_t i = 0; i < layer->inputs; i++) {
-            const int32_t stored = weights[i / 2 * stride + i % 2], even = (stored + 128) >> 8;
-            sum += (shared == 1 ? stored : row % 2 ? stored - 256 * even : even) * in[i];
-        }
-        out[row] = hartool_requantize(layer, row, sum);
-    }
+    const int32_t even = (both + 128) >> 8;
+    return row % 2 ? both - 256 * even : even;
 }
 
-HARTOOL_FUNCTION void hartool_dense_dsp_q7(const hartool_dense_t *layer, const int16_t *in, int16_t *out)
-{
-    hartool_dense_tiles(layer, in, out, 2);
-}
-
-HARTOOL_FUNCTION void hartool_dense_dsp_q15(const hartool_dense_t *layer, const int16_t *in, int16_t *out)
-{
-    hartool_dense_tiles(layer, in, out, 1);
-}
+/* The halfword of a weight, where a tile has this many rows of halfwords. */
+#define HARTOOL_DSP_PLACE(rows) (((row / 4 * ((layer->inputs + 3) / 4 * 2) + i / 2) * rows + row % 4 * rows / 4) * 2 + i % 2)
+HARTOOL_DENSE(dense_dsp_q7, int16_t, hartool_row_of(weights[HARTOOL_DSP_PLACE(2)], row))
+HARTOOL_DENSE(dense_dsp_q15, int16_t, weights[HARTOOL_DSP_PLACE(4)])
 
 #endif
 #endif

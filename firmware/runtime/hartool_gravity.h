@@ -21,19 +21,19 @@ HARTOOL_INLINE void hartool_gravity(int32_t *state, bool primed, int16_t *sample
         if (count >= 2 && (aligned || (uintptr_t)samples % 4 == 0)) {
             hartool_pair_t *body = hartool_writable_pairs(samples), *out = hartool_writable_pairs(gravity);
             const hartool_pair_t *end = body + count / 2;
-            const int32_t minus_16384 = -(INT32_C(1) << 30); /* in Q16, so that SMLAWB gives low - x */
+            /* `gain` is -16,384 in Q16, so that SMLAWB gives low - x. */
+            int32_t gain = -(INT32_C(1) << 30), decay = -damping, pull = -frequency, push = frequency;
+            __asm__("" : "+r"(gain), "+r"(decay), "+r"(pull), "+r"(push)); /* keeps them in registers */
             do {
                 const int32_t x = *body;
-                band = hartool_smmlar(-damping, band, band);
-                band = hartool_smmlar(-frequency, hartool_smlawb(minus_16384, x, low), band);
-                low = hartool_smmlar(frequency, band, low);
+                band = hartool_smmlar(pull, hartool_smlawb(gain, x, low), hartool_smmlar(decay, band, band));
+                low = hartool_smmlar(push, band, low);
                 const int32_t first = HARTOOL_SSAT(16, low + 8192, 14);
-                band = hartool_smmlar(-damping, band, band);
-                band = hartool_smmlar(-frequency, hartool_smlawt(minus_16384, x, low), band);
-                low = hartool_smmlar(frequency, band, low);
+                band = hartool_smmlar(pull, hartool_smlawt(gain, x, low), hartool_smmlar(decay, band, band));
+                low = hartool_smmlar(push, band, low);
                 const int32_t both = hartool_pack_lower(first, HARTOOL_SSAT(16, low + 8192, 14));
-                *out++ = both;
-                *body++ = hartool_qsub16(x, both);
+                HARTOOL_STORE_NEXT(out, both);
+                HARTOOL_STORE_NEXT(body, hartool_qsub16(x, both));
             } while (body != end);
             if (count % 2 == 0)
                 break;

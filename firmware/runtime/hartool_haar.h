@@ -4,42 +4,69 @@
 
 #include "hartool_describe.h"
 
+/* The first three levels, of `groups` of eight samples, whose sums go to `sums`. There is at least one. */
+#if HARTOOL_DSP
+#define HARTOOL_HAAR_FOUR(sum)                                                                  \
+    "ldm     r0!, {r10, r11}\n"                                                                 \
+    "smusd   r12, r10, r3\n"                                                                    \
+    "smlal   r4, r5, r12, r12\n"                                                                \
+    "smusd   r12, r11, r3\n"                                                                    \
+    "smlal   r4, r5, r12, r12\n"                                                                \
+    "smuad   r10, r10, r3\n"                                                                    \
+    "smlad   " sum ", r11, r3, r10\n"                                                           \
+    "sub     r12, " sum ", r10, lsl #1\n"                                                       \
+    "smlal   r6, r7, r12, r12\n"
+
+/* It needs every register, and so a compiler would spill some in the loop. */
+HARTOOL_ASSEMBLY void hartool_haar_eights(const int16_t *x HARTOOL_ARGUMENT, size_t groups HARTOOL_ARGUMENT,
+                                          int32_t *sums HARTOOL_ARGUMENT, int64_t *energies HARTOOL_ARGUMENT)
+{
+    __asm__ volatile("push    {r3-r11, lr}\n"
+                     "mov     r3, #0x00010001\n"
+                     "movs    r4, #0\n"
+                     "movs    r5, #0\n"
+                     "umull   r6, r7, r4, r4\n"
+                     "umull   r8, r9, r4, r4\n"
+                     "1:\n" HARTOOL_HAAR_FOUR("lr") HARTOOL_HAAR_FOUR("r11")
+                     "sub     r12, lr, r11\n"
+                     "smlal   r8, r9, r12, r12\n"
+                     "add     r11, lr\n"
+                     "str     r11, [r2], #4\n"
+                     "subs    r1, #1\n"
+                     "bne     1b\n"
+                     "ldr     r3, [sp]\n"
+                     "stm     r3, {r4-r9}\n"
+                     "pop     {r3-r11, pc}\n");
+}
+#else
+HARTOOL_FUNCTION void hartool_haar_eights(const int16_t *x, size_t groups, int32_t *sums, int64_t *energies)
+{
+    energies[0] = energies[1] = energies[2] = 0;
+    for (; groups--; x += 8) {
+        const int32_t a = (int32_t)x[0] + x[1], b = (int32_t)x[2] + x[3], c = (int32_t)x[4] + x[5], d = (int32_t)x[6] + x[7];
+        energies[0] = hartool_add_square(a - 2 * (int32_t)x[0], hartool_add_square(b - 2 * (int32_t)x[2], energies[0]));
+        energies[0] = hartool_add_square(c - 2 * (int32_t)x[4], hartool_add_square(d - 2 * (int32_t)x[6], energies[0]));
+        energies[1] = hartool_add_square(a - b, hartool_add_square(c - d, energies[1]));
+        energies[2] = hartool_add_square(a + b - c - d, energies[2]);
+        *sums++ = a + b + c + d;
+    }
+}
+#endif
+
 /* energies[i] becomes the sum of the squared details of level i + 1: the differences between neighbouring runs of
  * 2^i samples. `levels` is at least 3, and `sums` is scratch for count / 8 values. */
 HARTOOL_INLINE void hartool_haar(const int16_t *x, size_t count, int levels, int32_t *sums, int64_t *energies)
 {
-    int64_t first = 0, second = 0, third = 0;
-    for (int32_t *sum = sums; sum != sums + count / 8; sum++) {
-#if HARTOOL_DSP
-        HARTOOL_LOAD_FOUR(x, a, b, c, d);
-#define HARTOOL_DETAIL(pair) hartool_smusd(pair, HARTOOL_ONES)
-#define HARTOOL_ADD(pair, sum) hartool_smlad(pair, HARTOOL_ONES, sum)
-#define HARTOOL_SUM(pair) hartool_smuad(pair, HARTOOL_ONES)
-#else
-        const int16_t *a = x, *b = x + 2, *c = x + 4, *d = x + 6;
-        x += 8;
-#define HARTOOL_DETAIL(pair) ((int32_t)pair[0] - pair[1])
-#define HARTOOL_ADD(pair, sum) (sum + HARTOOL_SUM(pair))
-#define HARTOOL_SUM(pair) ((int32_t)pair[0] + pair[1])
-#endif
-#define HARTOOL_FOUR(four, a, b)                                                                        \
-    first = hartool_add_square(HARTOOL_DETAIL(b), hartool_add_square(HARTOOL_DETAIL(a), first));        \
-    const int32_t four##_start = HARTOOL_SUM(a), four = HARTOOL_ADD(b, four##_start);                   \
-    second = hartool_add_square(four - 2 * four##_start, second)
-        HARTOOL_FOUR(early, a, b);
-        HARTOOL_FOUR(late, c, d);
-        third = hartool_add_square(early - late, third);
-        *sum = early + late;
-#undef HARTOOL_DETAIL
-#undef HARTOOL_ADD
-#undef HARTOOL_SUM
-#undef HARTOOL_FOUR
-    }
+    if (count >= 8)
+        hartool_haar_eights(x, count / 8, sums, energies);
+    else
+        energies[0] = energies[1] = energies[2] = 0;
+    x += count / 8 * 8;
     for (size_t i = 0; i < count % 8 / 2; i++)
-        first = hartool_add_square((int32_t)x[2 * i] - x[2 * i + 1], first);
+        energies[0] = hartool_add_square((int32_t)x[2 * i] - x[2 * i + 1], energies[0]);
     if (count % 8 >= 4)
-        second = hartool_add_square((int32_t)x[0] + x[1] - x[2] - x[3], second);
-    energies[0] = first, energies[1] = second, energies[2] = third;
+        energies[1] = hartool_add_square((int32_t)x[0] + x[1] - x[2] - x[3], energies[1]);
+    HARTOOL_UNROLLED
     for (int level = 3; level < levels; level++) {
         int64_t energy = 0;
         for (size_t i = 0; i < count >> (level + 1); i++) {

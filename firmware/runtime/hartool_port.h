@@ -22,6 +22,12 @@ typedef char hartool_shifts_round_down[((int32_t)-3 >> 1) == -2 && ((int64_t)-3 
 #define HARTOOL_DSP 0
 #endif
 
+#if HARTOOL_CORTEX_M && defined(__ARM_FEATURE_MVE)
+#define HARTOOL_HELIUM 1
+#else
+#define HARTOOL_HELIUM 0
+#endif
+
 /* The Cortex-M0, M0+ and M23 multiply only 32 bits by 32 to 32. */
 #if defined(__thumb__) && !defined(__thumb2__)
 #define HARTOOL_SHORT_MULTIPLY 1
@@ -44,6 +50,13 @@ typedef char hartool_shifts_round_down[((int32_t)-3 >> 1) == -2 && ((int64_t)-3 
 #define HARTOOL_FUNCTION static inline
 #define HARTOOL_ALIGNED
 #define HARTOOL_BARRIER() ((void)0)
+#endif
+
+/* For a short loop of constant length, whose body gets simpler once its counter is known. */
+#if defined(__clang__) || !defined(__GNUC__) || __GNUC__ < 8 || defined(__OPTIMIZE_SIZE__)
+#define HARTOOL_UNROLLED
+#else
+#define HARTOOL_UNROLLED _Pragma("GCC unroll 16")
 #endif
 
 /* Shows a stage's output in a tracing build. Elsewhere `probe` is a constant NULL, and this is no code. */

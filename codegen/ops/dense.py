@@ -14,8 +14,16 @@ def _emit(op: FixedDense, stage: Stage) -> None:
     header = "hartool_dense.h" if kernels == "plain" else f"hartool_dense_{kernels}.h"
     stage.include(header)
     members = [
-        stage.table("weights", DENSE_PACKING[kernels](op.weights), f"{outputs} rows of {inputs} {width} weights, in the order of {header}."),
-        stage.table("rows", dense_rows(op.bias, op.multiplier), "four rows' biases, then their Q32 multipliers from sum to output."),
+        stage.table(
+            "weights",
+            DENSE_PACKING[kernels](op.weights),
+            f"{outputs} rows of {inputs} {width} weights, in the order of {header}.",
+        ),
+        stage.table(
+            "rows",
+            dense_rows(op.bias, op.multiplier),
+            "four rows' biases, then their Q32 multipliers from sum to output.",
+        ),
         *map(str, (inputs, outputs, int(op.relu))),
     ]
     definition = f"static const hartool_dense_t {stage.symbol('layer')} = {{{', '.join(members)}}};"

@@ -86,9 +86,6 @@ HARTOOL_BINARY(pack_upper, "pkhtb %0, %2, %1, asr #16")
     __asm__("ldmia %0!, {%1, %2, %3, %4}"                                                              \
             : "+r"(at), "=&r"(a), "=&r"(b), "=&r"(c), "=&r"(d) : "m"(*(const int16_t(*)[8])at))
 
-/* `*at++ = pair`, which Clang would rewrite with an index and two more additions. */
-#define HARTOOL_STORE_NEXT(at, pair) __asm__("str %2, [%0], #4" : "+&r"(at), "=m"(*at) : "r"(pair))
-
 /* The larger and the smaller of each half. SEL reads flags that the compiler knows nothing of. */
 #define HARTOOL_SELECTING(name, order)                                                              \
     HARTOOL_INLINE int32_t hartool_##name(int32_t a, int32_t b)                                     \

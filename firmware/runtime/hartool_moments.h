@@ -4,6 +4,7 @@
 #define HARTOOL_MOMENTS_H
 
 #include "hartool_describe.h"
+#include "hartool_moments_helium.h"
 
 #if HARTOOL_DSP
 /* Runs `step(a, b)` on two pairs at a time, for all whole groups of eight samples, and moves `x` and `count` past them. */
@@ -26,7 +27,10 @@ HARTOOL_INLINE void hartool_levels(const int16_t *x, size_t count, bool extremes
 {
     int64_t squares = 0;
     int32_t sum = 0, maximum = x[0], minimum = x[0];
-#if HARTOOL_DSP
+#if HARTOOL_HELIUM
+    HARTOOL_HELIUM_LEVELS(x, count, extremes, sum, squares, maximum, minimum);
+    count = 0;
+#elif HARTOOL_DSP
     maximum = minimum = hartool_pack_lower(maximum, maximum);
 #define HARTOOL_STEP(pair)                                                                    \
     sum = hartool_smlad(pair, HARTOOL_ONES, sum), squares = hartool_smlald(pair, pair, squares); \
@@ -54,6 +58,13 @@ typedef struct {
 /* `sum` is that of the samples. */
 HARTOOL_INLINE void hartool_steps(const int16_t *x, size_t count, int32_t sum, hartool_steps_t *steps)
 {
+#if HARTOOL_HELIUM
+    (void)sum;
+    int64_t products = 0;
+    int32_t distance = 0;
+    HARTOOL_HELIUM_STEPS(x, count, products, distance);
+    steps->products = products, steps->distance = distance;
+#else
     /* A difference may not fit 16 bits, but |a - b| = 2 max(a, b) - a - b. The first sample is its own neighbour. */
     const int32_t first = x[0], last = x[count - 1];
     int64_t products = -(first * first);
@@ -78,6 +89,7 @@ HARTOOL_INLINE void hartool_steps(const int16_t *x, size_t count, int32_t sum, h
         products += value * before, larger += hartool_max(value, before), before = value;
     }
     steps->products = products, steps->distance = 2 * (larger - sum) - first + last;
+#endif
 }
 
 #if HARTOOL_DSP
@@ -109,7 +121,10 @@ HARTOOL_ASSEMBLY int64_t hartool_sixteens(const int16_t *x HARTOOL_ARGUMENT, con
 HARTOOL_INLINE int64_t hartool_products(const int16_t *x, const int16_t *y, size_t count)
 {
     int64_t products = 0;
-#if HARTOOL_DSP
+#if HARTOOL_HELIUM
+    HARTOOL_HELIUM_PRODUCTS(x, y, count, products);
+    count = 0;
+#elif HARTOOL_DSP
     if (count >= 16)
         products = hartool_sixteens(x, y, count / 16);
     for (size_t i = count / 16 * 8; i < count / 2; i++)

@@ -1,5 +1,6 @@
 """Streaming recordings through a device, and comparing it with both references and with the labels."""
 
+import os
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +9,17 @@ from hartool.arrays import Array
 from hartool.codegen.generate import generate
 from hartool.codegen.targets import DEFAULT_TARGET, find_target
 from hartool.errors import CheckError, DeviceError, HartoolError, InputError
-from hartool.host.cost import Cost, cost_of
+from hartool.host.cost import Cost, cost_of, with_stand_in
+from hartool.host.device.boards import DEFAULT_BAUD, find_board
 from hartool.host.device.comparison import first_differing_stage, same_results
 from hartool.host.device.emulator import Emulator, check_emulated
-from hartool.host.device.firmware import build_firmware
+from hartool.host.device.firmware import build_firmware, build_for_board
+from hartool.host.device.link import TIMEOUT_S
+from hartool.host.device.pacing import Deadlines, Pacer
+from hartool.host.device.ports import open_port
 from hartool.host.device.profiler import Profiler, StageCost
 from hartool.host.device.protocol import MAX_BURST, Device, Status
+from hartool.host.device.qemu import QEMU_TIMEOUT_S, check_qemu, run_qemu
 from hartool.host.device.toolchain import find_compiler
 from hartool.host.workflows import Data, data_for, protocol_of
 from hartool.model import Model
@@ -31,6 +37,13 @@ from hartool.train.evaluation import (
     with_classes,
 )
 from hartool.train.fronts import front_of
+
+_OPTIONS = {
+    "the built-in emulator": {"--target", "--cc", "--profile"},
+    "--qemu": {"--cc", "--timeout", "--pace"},
+    "--port": {"--target", "--baud", "--timeout", "--pace"},
+}
+_LONGEST_TIMEOUT_S = 3600
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +87,8 @@ class Benchmark:
     failure: HartoolError | None = None
     """Why the device failed, if it did. The figures then cover the results up to there."""
     profile: tuple[StageCost, ...] = ()
+    deadlines: Deadlines | None = None
+    """Of a paced run."""
 
     def check(self) -> None:
         """Raise the failure, if there was one."""
@@ -84,19 +99,62 @@ class Benchmark:
 def bench(
     model: Model,
     data: Data,
-    target: str = DEFAULT_TARGET,
+    target: str | None = None,
     *,
+    qemu: str | os.PathLike[str] | None = None,
+    port: str | None = None,
+    baud: int | None = None,
+    timeout_s: float | None = None,
+    pace: bool = False,
     cc: str | None = None,
     limit: int | None = None,
     burst: int = 0,
     profile: bool = False,
     reading: DataOptions | None = None,
 ) -> Benchmark:
-    """Compile `model` with the bench firmware, and stream `data` through it on the built-in emulator."""
-    check_streaming(limit, burst)
-    core, compiler = find_target(target), find_compiler(cc)
-    check_emulated(core)
+    """Stream `data` through the bench firmware: on the built-in emulator, on a `qemu` board, or behind a `port`.
+
+    For the first two it is compiled here. `pace` sends samples at their real rate.
+    """
+    check_streaming(limit, burst, timeout_s)
+    given = {
+        "--target": target,
+        "--qemu": qemu,
+        "--port": port,
+        "--cc": cc,
+        "--baud": baud,
+        "--timeout": timeout_s,
+    }
+    _check_options(
+        {
+            flag
+            for flag, value in (given | {"--profile": profile or None, "--pace": pace or None}).items()
+            if value is not None
+        }
+    )
+    if pace and not model.signature.rate_hz:
+        raise InputError("A model of feature rows has no rate to pace at.", "Leave --pace out.")
+    core, compiler = find_target(DEFAULT_TARGET if target is None else target), find_compiler(cc)
+    if qemu is not None:
+        check_qemu(board := find_board(qemu))
+    elif port is None:
+        check_emulated(core)
     dataset = data_for(model, data, reading)
+    if qemu is not None:
+        image = build_for_board(generate(model, board.target).files, board, compiler)
+        name = f"QEMU's {board.qemu}, an emulated {board.target.core} ({compiler.name} -O2)"
+        with run_qemu(image, board, timeout_s or QEMU_TIMEOUT_S) as device:
+            return bench_device(device, name, model, dataset, limit, burst, pace)
+    if port is not None:
+        with open_port(port, DEFAULT_BAUD if baud is None else baud) as line:
+            with task(f"Calling the device on {line.name}"):
+                device = Device(line, timeout_s or TIMEOUT_S)
+            found = bench_device(
+                device, f"{device.greeting.board} on {line.name}", model, dataset, limit, burst, pace
+            )
+        return (
+            found if found.cost.flash_bytes else replace(found, cost=with_stand_in(found.cost, model, core))
+        )
     image = build_firmware(generate(model, core).files, core, compiler)
     emulator = Profiler(image, core, model.fixed) if profile else Emulator(image, core)
     name = f"emulated {core.core}{', plain C' * (core.kernels == 'plain')} ({compiler.name} -O2)"
@@ -104,7 +162,18 @@ def bench(
     return replace(found, profile=emulator.stages(found.n)) if isinstance(emulator, Profiler) else found
 
 
-def check_streaming(limit: int | None, burst: int) -> None:
+def _check_options(given: set[str]) -> None:
+    device = next((flag for flag in ("--port", "--qemu") if flag in given), "the built-in emulator")
+    if unused := sorted(given - _OPTIONS[device] - {device}):
+        raise InputError(
+            f"{unused[0]} does not go with {device}.",
+            "Leave it out." if device in given else "Leave it out, or name a device with --port or --qemu.",
+        )
+
+
+def check_streaming(limit: int | None, burst: int, timeout_s: float | None = None) -> None:
+    if timeout_s is not None and not 0 < timeout_s <= _LONGEST_TIMEOUT_S:
+        raise InputError(f"--timeout cannot be {timeout_s:g}.", f"Give up to {_LONGEST_TIMEOUT_S} seconds.")
     if limit is not None and limit < 1:
         raise InputError(f"--limit cannot be {limit}.", "Give the number of results to stop after.")
     if not 0 <= burst <= MAX_BURST:
@@ -112,7 +181,13 @@ def check_streaming(limit: int | None, burst: int) -> None:
 
 
 def bench_device(
-    device: Device, name: str, model: Model, dataset: Dataset, limit: int | None = None, burst: int = 0
+    device: Device,
+    name: str,
+    model: Model,
+    dataset: Dataset,
+    limit: int | None = None,
+    burst: int = 0,
+    pace: bool = False,
 ) -> Benchmark:
     """`dataset` has the model's channels, units and rate. `limit` counts results."""
     if (theirs := device.greeting.model_hash) != model_hash(model):
@@ -124,12 +199,13 @@ def bench_device(
     runs: list[Run] = []
     statuses: list[Status] = []
     failure: HartoolError | None = None
+    pacer = Pacer(dataset.rate_hz, device.greeting.clock_hz) if pace and dataset.rate_hz else None
     with task("Streaming", limit or sum(len(r.samples) for r in dataset.recordings)) as advance:
         for recording in dataset.recordings:
             left = limit and limit - sum(run.results for run in runs)
             if failure or left == 0:
                 break
-            run, failure = _stream(device, model, recording, left, burst, advance, statuses)
+            run, failure = _stream(device, model, recording, left, burst, pacer, advance, statuses)
             runs.append(run)
     if not any(run.results for run in runs):
         raise failure or InputError(
@@ -139,7 +215,8 @@ def bench_device(
         protocol += f", the first {limit:,} results"
     cost = cost_of(device, np.concatenate([run.device for run in runs]), statuses)
     failure = failure or _mismatch(device, model, runs)
-    return _summary(model, runs, name, protocol, cost, device.link.retries, failure)
+    found = _summary(model, runs, name, protocol, cost, device.link.retries, failure)
+    return replace(found, deadlines=pacer.deadlines(statuses)) if pacer else found
 
 
 def _stream(
@@ -148,12 +225,13 @@ def _stream(
     recording: Recording,
     limit: int | None,
     burst: int,
+    pacer: Pacer | None,
     advance: Advance,
     statuses: list[Status],
 ) -> tuple[Run, DeviceError | None]:
     parts, sent, received, failure = [np.empty(0, device.record_type())], 0, 0, None
     try:
-        for taken, results in device.stream(model.encoding.counts(recording.samples), burst):
+        for taken, results in device.stream(model.encoding.counts(recording.samples), burst, pacer=pacer):
             parts.append(results)
             sent, received = sent + taken, received + len(results)
             advance(len(results) if limit else taken)
@@ -161,7 +239,11 @@ def _stream(
                 break
         statuses.append(device.status())
     except DeviceError as error:
-        failure, limit = error, min(received, limit or received)
+        failure = error
+    except KeyboardInterrupt:
+        failure = DeviceError("The run was interrupted.", "Use --limit for a shorter one.")
+    if failure:
+        limit = min(received, limit or received)
     recording = replace(recording, samples=recording.samples[:sent], labels=recording.labels[:sent])
     fixed, floats = fixed_results(model, recording), float_results(model, recording)
     if limit is not None and len(fixed) > limit:

@@ -45,6 +45,10 @@ class Cost:
     """`measured` or `estimated`."""
     stand_in: str | None = None
     """The emulated core that the stack was measured on, where the device itself could not tell."""
+    flash_measured: bool = True
+    """If not, the flash is the stand-in's too."""
+    clock_hz: int | None = None
+    """Where cycles are measured."""
 
     @property
     def ram_bytes(self) -> int:
@@ -69,6 +73,7 @@ def cost_of(device: Device, results: Array, statuses: list[Status]) -> Cost:
         count("instructions", greeting.counts_instructions, instructions),
         count("cycles", greeting.cycles_kind, cycles),
         greeting.cycles_kind,
+        clock_hz=greeting.clock_hz or None,
     )
 
 
@@ -108,3 +113,15 @@ def _measure(device: Device, model: Model, target: Target, counts: Ints | None) 
         )
     results = device.run(plan_selftest(model).signal if counts is None else counts)
     return cost_of(device, results[len(results) > 1 :], [device.status()])
+
+
+def with_stand_in(cost: Cost, model: Model, target: Target) -> Cost:
+    """Fill in flash and stack for firmware that cannot measure them, such as a sketch."""
+    emulated = measure_cost(model, target)
+    return replace(
+        cost,
+        flash_bytes=emulated.flash_bytes,
+        stack_bytes=emulated.stack_bytes,
+        stand_in=emulated.stand_in or target.core,
+        flash_measured=False,
+    )

@@ -5,11 +5,17 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from hartool.atomic import write_files
+from hartool.codegen.arduino import arduino_library
 from hartool.codegen.generate import MARK, generate
+from hartool.codegen.rendering import render
 from hartool.codegen.targets import DEFAULT_TARGET, find_target
 from hartool.errors import CheckError, InputError
+from hartool.host.device.boards import DEFAULT_BAUD
+from hartool.host.sketches import imu_readings, warn_of_guesses
 from hartool.model import Model
 
+FORMATS = ("c", "arduino")
+_CMAKE = "CMakeLists.txt"
 LEAST_AGREEMENT = 0.97
 _LEAST_RESULTS = 100
 """With fewer test results than this, a few close calls could refuse a sound model."""
@@ -21,10 +27,25 @@ def export(
     target: str = DEFAULT_TARGET,
     *,
     name: str = "model",
+    format: str = "c",
     force: bool = False,
 ) -> list[Path]:
-    """Write `model` as C, and return the files. Unless `force`, refuse one that lost too much in fixed point."""
-    files = generate(model, find_target(target), name).files
+    """Write `model` as C, and return the files. Unless `force`, refuse one that lost too much in fixed point.
+
+    The `format` arduino writes a library, as the folder `name` inside `folder`.
+    """
+    if format not in FORMATS:
+        raise InputError(f"There is no format '{format}'.", f"Choose {' or '.join(FORMATS)}.")
+    core, channels = find_target(target), model.signature.channels
+    if format == "arduino":
+        library = arduino_library(model, core, name, imu_readings(channels), DEFAULT_BAUD)
+        files = {f"{name}/{path}": text for path, text in library.items()}
+        if model.signature.rate_hz:
+            warn_of_guesses(channels)
+    else:
+        files = generate(model, core, name).files | {_CMAKE: render(f"{_CMAKE}.j2", name=name)}
+        if _is_foreign(Path(folder, _CMAKE)):  # the user's own, which builds the folder already
+            del files[_CMAKE]
     if not force:
         check_agreement(model)
     return write_export(Path(folder), files)

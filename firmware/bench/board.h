@@ -4,6 +4,10 @@
 
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* What a board can count. */
 #define BOARD_COUNTS_INSTRUCTIONS 1u
 #define BOARD_MEASURES_CYCLES 2u
@@ -19,7 +23,7 @@ typedef struct {
     uint32_t instructions, cycles;
 } board_cost_t;
 
-extern const board_info_t board_info;
+extern board_info_t board_info;
 
 void board_init(void);
 
@@ -30,5 +34,9 @@ void board_write(uint8_t byte);
 /* These go around each call into the model. `board_stop` gives what the call cost. */
 void board_start(void);
 void board_stop(board_cost_t *cost);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -8,6 +8,15 @@
 #include "cortex_m.h"
 
 static board_cost_t meter_cost; /* of the last call */
+static board_cost_t meter_overhead;
+
+static inline __attribute__((always_inline)) size_t meter_stop(size_t returned)
+{
+    board_stop(&meter_cost);
+    meter_cost.instructions -= meter_cost.instructions < meter_overhead.instructions ? 0 : meter_overhead.instructions;
+    meter_cost.cycles -= meter_cost.cycles < meter_overhead.cycles ? meter_cost.cycles : meter_overhead.cycles;
+    return returned;
+}
 
 #if BENCH_CORTEX_M
 
@@ -15,7 +24,6 @@ static board_cost_t meter_cost; /* of the last call */
  * Arm's calling convention passes each of the model's arguments and results as one word. */
 typedef size_t (*meter_function_t)(void *, const void *, size_t);
 static volatile meter_function_t meter_function;
-static board_cost_t meter_overhead;
 static volatile uint32_t *meter_stack; /* the stack pointer that the model is called with */
 
 static inline __attribute__((always_inline)) volatile uint32_t *meter_stack_pointer(void)
@@ -27,13 +35,9 @@ static inline __attribute__((always_inline)) volatile uint32_t *meter_stack_poin
 
 static __attribute__((noinline, used)) size_t meter_call(void *first, const void *second, size_t third)
 {
-    board_start();
-    const size_t returned = meter_function(first, second, third);
-    board_stop(&meter_cost);
     meter_stack = meter_stack_pointer();
-    meter_cost.instructions -= meter_cost.instructions < meter_overhead.instructions ? 0 : meter_overhead.instructions;
-    meter_cost.cycles -= meter_cost.cycles < meter_overhead.cycles ? meter_cost.cycles : meter_overhead.cycles;
-    return returned;
+    board_start();
+    return meter_stop(meter_function(first, second, third));
 }
 
 /* A cast by way of `void (*)(void)` draws no warning. */
@@ -42,6 +46,14 @@ static __attribute__((noinline, used)) size_t meter_call(void *first, const void
 #define METER_2(function, first, second) METER_3(function, first, second, 0)
 
 static __attribute__((naked)) void meter_nothing(void) { __asm__("bx lr"); }
+
+#else
+
+#define METER_3(function, first, second, third) (board_start(), meter_stop(function(first, second, third)))
+#define METER_2(function, first, second) (board_start(), meter_stop(function(first, second)))
+#define meter_nothing(first, second) 0
+
+#endif
 
 /* Takes the least of a few tries, since the first misses the cache. The return counts as the model's. */
 static void meter_calibrate(void)
@@ -56,20 +68,6 @@ static void meter_calibrate(void)
     meter_overhead.instructions = instructions - (instructions > 0);
     meter_overhead.cycles = cycles - (cycles > 0);
 }
-
-#else
-
-static size_t meter_stop(size_t returned)
-{
-    board_stop(&meter_cost);
-    return returned;
-}
-
-#define METER_3(function, first, second, third) (board_start(), meter_stop(function(first, second, third)))
-#define METER_2(function, first, second) (board_start(), meter_stop(function(first, second)))
-#define meter_calibrate() ((void)0)
-
-#endif
 
 #if BENCH_CORTEX_M && !defined(BENCH_NO_STACK)
 

@@ -50,7 +50,7 @@ void board_start(void)
 }
 
 #ifdef BOARD_QEMU
-const board_info_t board_info = {BOARD_NAME, 0, BOARD_COUNTS_INSTRUCTIONS};
+board_info_t board_info = {BOARD_NAME, 0, BOARD_COUNTS_INSTRUCTIONS};
 
 /* Rounds a * b / 2^32, in halves, since a library routine would be counted as the model's flash. */
 static uint32_t scaled(uint32_t a, uint32_t b)
@@ -78,7 +78,7 @@ static void await_byte(void)
     __asm__ volatile("cpsie i" ::: "memory");
 }
 #else
-const board_info_t board_info = {BOARD_NAME, BOARD_CLOCK_HZ, BOARD_MEASURES_CYCLES};
+board_info_t board_info = {BOARD_NAME, BOARD_CLOCK_HZ, BOARD_MEASURES_CYCLES};
 
 void board_stop(board_cost_t *cost)
 {

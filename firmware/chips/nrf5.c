@@ -19,6 +19,8 @@
 #define UART0_BAUDRATE REGISTER(0x40002524)
 #define NVMC_ICACHECNF REGISTER(0x4001E540)
 #define NVMC_ICACHECNF_CACHEEN (1u << 0)
+#define UICR_APPROTECT REGISTER(0x10001208)
+#define APPROTECT_DISABLE REGISTER(0x40000558) /* only in the newest revisions */
 #define P0_OUTSET REGISTER(0x50000508)
 #define P0_PIN_CNF REGISTER(0x50000700)
 #define P0_PIN_CNF_DIR (1u << 0)
@@ -28,6 +30,7 @@
 #define OF_PORT(first, pin) (&(first) + (pin) / 32 * (0x300 / 4))
 #define ENABLED 4u
 #define PULL_UP 3u
+#define UNPROTECTED 0x5Au
 
 void chip_init(void)
 {
@@ -36,6 +39,9 @@ void chip_init(void)
     }
 #if __ARM_ARCH >= 7
     NVMC_ICACHECNF = NVMC_ICACHECNF_CACHEEN;
+    /* Those revisions lock the debug port at each power-up, unless both the UICR and the firmware say not to. */
+    if ((UICR_APPROTECT & 0xFF) == UNPROTECTED)
+        APPROTECT_DISABLE = UNPROTECTED;
 #endif
     *OF_PORT(P0_OUTSET, TX_PIN) = 1u << TX_PIN % 32;
     OF_PORT(P0_PIN_CNF, TX_PIN)[TX_PIN % 32] = P0_PIN_CNF_DIR;

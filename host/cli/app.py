@@ -1,8 +1,11 @@
 """The `hartool` command: its subcommands, and how their failures reach the user."""
 
 import io
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import Annotated
 
 import typer
@@ -42,12 +45,22 @@ def hartool(
     """From labelled wearable recordings to a bit-exact classifier on a microcontroller."""
 
 
+@contextmanager
+def _terminable() -> Iterator[None]:
+    """Being terminated is like Ctrl-C: QEMU is stopped, and what was recorded is kept."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, earlier)
+        yield
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a class name may not fit the terminal's encoding
     try:
-        with reporting():
+        with reporting(), _terminable():
             app(arguments, prog_name="hartool")
     except HartoolError as error:
         say("Error", str(error), "bold red")

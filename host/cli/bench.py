@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from hartool.codegen.targets import DEFAULT_TARGET
+from hartool.codegen.targets import TARGETS
 from hartool.host.cli.console import JsonFlag, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
-from hartool.host.cli.device_options import CompilerOption, TargetOption
+from hartool.host.cli.device_options import BaudOption, CompilerOption
 from hartool.host.cli.model_options import ModelArgument
 from hartool.train.data.options import DataOptions
 
@@ -16,7 +16,26 @@ from hartool.train.data.options import DataOptions
 def bench(
     model: ModelArgument,
     data: DataArgument,
-    target: TargetOption = DEFAULT_TARGET,
+    target: Annotated[
+        str | None,
+        typer.Option(
+            "--target", metavar="T", help=f"The emulator's core: {', '.join(TARGETS)}. Default: cortex-m4."
+        ),
+    ] = None,
+    qemu: Annotated[
+        str | None, typer.Option(metavar="BOARD", help="Run on this board under QEMU; see `hartool boards`.")
+    ] = None,
+    port: Annotated[
+        str | None,
+        typer.Option("--port", metavar="PORT", help="Use the board on this serial port or URL, or `auto`."),
+    ] = None,
+    baud: BaudOption = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Give up after this long without an answer.")
+    ] = None,
+    pace: Annotated[
+        bool, typer.Option("--pace", help="Send samples at their real rate, and count missed deadlines.")
+    ] = False,
     cc: CompilerOption = None,
     limit: Annotated[int | None, typer.Option(metavar="N", help="Stop after this many results.")] = None,
     burst: Annotated[
@@ -36,7 +55,19 @@ def bench(
     from hartool.modelfile import load_model
 
     found = benching.bench(
-        load_model(model), data, target, cc=cc, limit=limit, burst=burst, profile=profile, reading=options
+        load_model(model),
+        data,
+        target,
+        qemu=qemu,
+        port=port,
+        baud=baud,
+        timeout_s=timeout,
+        pace=pace,
+        cc=cc,
+        limit=limit,
+        burst=burst,
+        profile=profile,
+        reading=options,
     )
     if as_json:
         print_json(bench_json(found))

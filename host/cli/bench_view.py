@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from hartool.errors import CheckError
 from hartool.host.benching import Benchmark
 from hartool.host.cli.console import new_table, out, print_facts
 from hartool.host.cli.cost_view import cost_facts, cost_json
+from hartool.host.device.pacing import Deadlines
 from hartool.host.device.profiler import StageCost
 
 _KEYS = "device protocol n bit_exact agreement labelled device_accuracy float_accuracy confusion retries"
@@ -16,6 +18,7 @@ def bench_json(found: Benchmark) -> dict[str, object]:
         **{key: getattr(found, key) for key in _KEYS.split()},
         **cost_json(found.cost),
         "profile": [asdict(stage) for stage in found.profile] or None,
+        "deadlines": found.deadlines and asdict(found.deadlines),
         "failure": str(found.failure) if found.failure else None,
     }
 
@@ -34,7 +37,25 @@ def print_bench(found: Benchmark) -> None:
     facts["Bit-exact"] = f"{found.bit_exact:,} of {found.n:,} results equal the integer reference"
     if found.retries:
         facts["Retries"] = f"{found.retries:,} requests were sent again"
-    print_facts(facts | cost_facts(found.cost))
+    if found.failure and not isinstance(found.failure, CheckError):
+        facts["Tested on"] += ", until the run broke off"
+    print_facts(
+        facts | cost_facts(found.cost) | (_deadline_facts(found.deadlines) if found.deadlines else {})
+    )
+
+
+def _deadline_facts(deadlines: Deadlines) -> dict[str, str]:
+    facts = {}
+    if deadlines.longest_s is not None:
+        facts["Deadlines"] = (
+            f"{deadlines.missed:,} of {deadlines.samples:,} samples came while the model was busy; "
+            f"the slowest took {1000 * deadlines.longest_s:,.2f} ms, by the device's clock"
+        )
+    facts["With the line"] = (
+        f"{deadlines.late:,} of {deadlines.samples:,} samples were answered after the next was due; "
+        f"the slowest took {1000 * deadlines.longest_round_trip_s:,.1f} ms, by this computer's clock"
+    )
+    return facts
 
 
 def _print_profile(stages: Sequence[StageCost]) -> None:

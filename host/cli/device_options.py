@@ -15,3 +15,6 @@ CompilerOption = Annotated[
         "--cc", metavar="GCC", help="A compiler such as arm-none-eabi-gcc, in place of the built-in one."
     ),
 ]
+BaudOption = Annotated[
+    int | None, typer.Option("--baud", metavar="N", help="The serial rate. Default: 115200.")
+]

@@ -20,6 +20,12 @@ def export(
     name: Annotated[
         str, typer.Option(metavar="PREFIX", help="The prefix of the files and the functions.")
     ] = "model",
+    layout: Annotated[
+        str,
+        typer.Option(
+            "--format", metavar="c|arduino", help="Plain C, or a library for Arduino and PlatformIO."
+        ),
+    ] = "c",
     force: Annotated[
         bool, typer.Option("--force", help="Export even if fixed point disagrees with float.")
     ] = False,
@@ -31,10 +37,12 @@ def export(
     from hartool.host import exporting
     from hartool.host.cli.cost_view import cost_facts, cost_json
     from hartool.host.cost import measure_cost
+    from hartool.host.device.boards import qemu_board_for
+    from hartool.host.device.emulator import is_emulated
     from hartool.modelfile import load_model
 
     loaded = load_model(model)
-    files = exporting.export(loaded, output, target, name=name, force=force)
+    files = exporting.export(loaded, output, target, name=name, format=layout, force=force)
     core = find_target(target)
     try:
         cost = measure_cost(loaded, core)
@@ -45,7 +53,10 @@ def export(
         print_json({"target": core.name, "files": list(map(str, files)), "cost": cost and cost_json(cost)})
     else:
         facts = {"Exported": f"{len(files)} files in {output}; start with {output / name}.h"}
+        if layout == "arduino":
+            facts["Exported"] = f"the library {output / name}; copy it into your sketchbook's `libraries`"
         if cost:
             facts |= {"Self-test": f"passed on an emulated {cost.stand_in or core.core}", **cost_facts(cost)}
         print_facts(facts)
-    hint("bench", model, "DATA", "--target", core.name)
+    device = ("--target", core.name) if is_emulated(core) else ("--qemu", qemu_board_for(core).name)
+    hint("bench", model, "DATA", *device)

@@ -10,6 +10,7 @@ from unicorn import arm_const
 
 from hartool.codegen.targets import Target
 from hartool.errors import DeviceError, InputError
+from hartool.host.device.boards import qemu_board_for
 from hartool.host.device.image import Image
 from hartool.host.device.timing import TIMINGS, disassemble, estimate_cycles
 
@@ -32,7 +33,10 @@ def is_emulated(target: Target) -> bool:
 
 def check_emulated(target: Target) -> None:
     if not is_emulated(target):
-        raise InputError(f"The built-in emulator has no {target.core}.", "Run it under QEMU, with --qemu.")
+        raise InputError(
+            f"The built-in emulator has no {target.core}.",
+            f"Run it under QEMU, with --qemu {qemu_board_for(target).name}.",
+        )
 
 
 class Emulator:

@@ -2,7 +2,7 @@
 
 import errno
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 import serial
@@ -20,16 +20,13 @@ _EXCHANGE_BITS = 11_000
 _LATENCY_S = 0.1
 
 
-class Unplugged(DeviceError):
-    """The port went away while it was open."""
-
-
 class Port:
     """A transport."""
 
     def __init__(self, name: str, line: serial.Serial) -> None:
         self.name = name
         self.patience_s = _LATENCY_S + _EXCHANGE_BITS / line.baudrate
+        self.explain_loss: Callable[[], DeviceError] = self._unplugged
         self._line = line
 
     def write(self, data: bytes) -> None:
@@ -41,7 +38,7 @@ class Port:
                 "Put the bench firmware on it with `hartool flash`.",
             ) from None
         except OSError:
-            raise self._unplugged() from None
+            raise self.explain_loss() from None
 
     def read(self, timeout_s: float) -> bytes:
         deadline = time.monotonic() + timeout_s
@@ -51,11 +48,11 @@ class Port:
             ):
                 pass
         except OSError:
-            raise self._unplugged() from None
+            raise self.explain_loss() from None
         return data
 
-    def _unplugged(self) -> Unplugged:
-        return Unplugged(
+    def _unplugged(self) -> DeviceError:
+        return DeviceError(
             f"The port {self.name} went away: the device was unplugged, or it reset.",
             "Check its cable and power.",
         )

@@ -4,6 +4,7 @@ import secrets
 import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,10 +12,14 @@ from hartool.arrays import Array, Ints
 from hartool.errors import DeviceError
 from hartool.host.device.link import TIMEOUT_S, Link, Transport
 
+if TYPE_CHECKING:
+    from hartool.host.device.pacing import Pacer
+
 PROTOCOL = 1
 HELLO, START, SAMPLES, STATUS, SELFTEST = range(5)
 MAX_BURST = 255
 _GREETING = struct.Struct("<B8sHHHHIIIB")
+_STATUS = struct.Struct("<5I")
 _COUNTS_INSTRUCTIONS, _MEASURES_CYCLES, _ESTIMATES_CYCLES = 1, 2, 4
 _REBUILD = "Build its firmware again with this version of hartool."
 
@@ -76,7 +81,9 @@ class Device:
         return self.link.request(SELFTEST) == b"\1"
 
     def status(self) -> Status:
-        return Status(*struct.unpack_from("<5I", self.link.request(STATUS)))
+        if len(reply := self.link.request(STATUS)) < _STATUS.size:
+            raise DeviceError("The device's reply makes no sense.", _REBUILD)
+        return Status(*_STATUS.unpack_from(reply))
 
     def record_type(self, trace: bool = False) -> np.dtype[np.void]:
         """A result as the device sends it."""
@@ -93,16 +100,22 @@ class Device:
         ]
         return np.dtype([*fields, *sizes])
 
-    def stream(self, counts: Ints, burst: int = 0, trace: bool = False) -> Iterator[tuple[int, Array]]:
+    def stream(
+        self, counts: Ints, burst: int = 0, trace: bool = False, pacer: "Pacer | None" = None
+    ) -> Iterator[tuple[int, Array]]:
         """Start afresh and send (samples, channels). Yields how many more it took, and the results they gave.
 
         With a `burst`, the device feeds that many at a time and polls; without, it pushes each.
         """
-        self.link.request(START)
+        self.link.request(START, struct.pack("<I", pacer.period_cycles if pacer else 0))
+        if pacer:
+            pacer.restart()
         record, burst = self.record_type(trace), burst or MAX_BURST * trace
         done, pending = 0, True
         while done < len(counts) or pending:
             batch = counts[done : done + self.greeting.most_samples]
+            if pacer and len(batch):
+                batch = batch[: pacer.await_sample(done + min(burst or 1, len(batch)) - 1) - done]
             # A last request with no samples polls for the results that are still due.
             mode = bytes([trace, burst if len(batch) else 1])
             reply = self.link.request(SAMPLES, mode + batch.astype("<i2").tobytes())
@@ -114,6 +127,8 @@ class Device:
             ):
                 raise DeviceError("The device's reply makes no sense.", _REBUILD)
             results = np.frombuffer(reply, record, offset=2)
+            if pacer:
+                pacer.answered(done, taken)
             done, pending = done + taken, bool(len(batch) or len(results))
             yield taken, results
 

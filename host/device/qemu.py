@@ -12,7 +12,7 @@ from pathlib import Path
 from hartool.errors import DeviceError, InputError
 from hartool.host.device.boards import Board, board_names, find_board
 from hartool.host.device.image import Image
-from hartool.host.device.ports import Unplugged, open_port
+from hartool.host.device.ports import Port, open_port
 from hartool.host.device.protocol import Device
 
 _PROGRAM = "qemu-system-arm"
@@ -20,7 +20,7 @@ _START_S = 60.0
 _PATIENCE_S = 2.0
 """Its line loses nothing but perhaps the first bytes, and a busy computer can hold it up for long."""
 _HELLO_PATIENCE_S = 0.2
-TIMEOUT_S = 30.0
+QEMU_TIMEOUT_S = 30.0
 
 
 def has_qemu() -> bool:
@@ -39,8 +39,8 @@ def check_qemu(board: Board) -> None:
 
 
 @contextmanager
-def start_qemu(image: Image, board: Board) -> Iterator[str]:
-    """The URL of the UART of a QEMU that boots `image` once that is opened. It is stopped after the block."""
+def start_qemu(image: Image, board: Board) -> Iterator[Port]:
+    """The UART of a QEMU that boots `image`, and is stopped after the block."""
     check_qemu(board)
     with tempfile.TemporaryDirectory(prefix="hartool-") as folder:
         (Path(folder) / "firmware.elf").write_bytes(image.elf)
@@ -56,18 +56,17 @@ def start_qemu(image: Image, board: Board) -> Iterator[str]:
                 command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output
             )
         try:
-            yield _await_url(process, log)
-        except Unplugged:
-            raise _stopped(log) from None
+            with open_port(_await_url(process, log)) as port:
+                port.patience_s, port.explain_loss = _HELLO_PATIENCE_S, lambda: _stopped(log)
+                yield port
         finally:
             process.kill()
             process.wait()
 
 
 @contextmanager
-def run_qemu(image: Image, board: Board, timeout_s: float = TIMEOUT_S) -> Iterator[Device]:
-    with start_qemu(image, board) as url, open_port(url) as port:
-        port.name, port.patience_s = f"of QEMU's {board.qemu}", _HELLO_PATIENCE_S
+def run_qemu(image: Image, board: Board, timeout_s: float = QEMU_TIMEOUT_S) -> Iterator[Device]:
+    with start_qemu(image, board) as port:
         device = Device(port, timeout_s)
         port.patience_s = min(_PATIENCE_S, timeout_s / 5)
         yield device

@@ -4,7 +4,7 @@
 
 #include "board.h"
 
-const board_info_t board_info = {"pc", 0, 0};
+board_info_t board_info = {"pc", 0, 0};
 static int zeros;
 
 void board_init(void) {}

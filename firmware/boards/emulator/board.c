@@ -12,9 +12,9 @@ typedef struct {
 
 /* hartool has timing tables for the Cortex-M0+ and the Cortex-M4, and says which core this is. */
 #if defined(BENCH_CORTEX_M0PLUS) || defined(BENCH_CORTEX_M4)
-const board_info_t board_info = {"emulator", 0, BOARD_COUNTS_INSTRUCTIONS | BOARD_ESTIMATES_CYCLES};
+board_info_t board_info = {"emulator", 0, BOARD_COUNTS_INSTRUCTIONS | BOARD_ESTIMATES_CYCLES};
 #else
-const board_info_t board_info = {"emulator", 0, BOARD_COUNTS_INSTRUCTIONS};
+board_info_t board_info = {"emulator", 0, BOARD_COUNTS_INSTRUCTIONS};
 #endif
 
 void board_init(void) {}

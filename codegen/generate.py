@@ -15,6 +15,7 @@ from hartool.codegen.rendering import render
 from hartool.codegen.selftest import plan_selftest
 from hartool.codegen.targets import Target
 from hartool.discovery import import_all
+from hartool.errors import InputError
 from hartool.graph import SAMPLE_BOUND, Graph, Port, stage_names
 from hartool.model import Model
 from hartool.modelfile import model_hash
@@ -33,6 +34,11 @@ class Sources:
 def generate(model: Model, target: Target, name: str = "model") -> Sources:
     """The same model, target and name always give the same text."""
     text.check_name(name)
+    if model.host_only:
+        raise InputError(
+            "This model runs on the host only: it solves equations for each result, as lc-ksvd's sparse coding does.",
+            "Use it with `hartool predict`, or train another --model for a device.",
+        )
     program = build_program(model.fixed, target, name)
     context = {
         "name": name,

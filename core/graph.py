@@ -69,6 +69,8 @@ class Op:
     kind: ClassVar[str]
     """Its name in a model file."""
     kinds: ClassVar[dict[str, type["Op"]]] = {}
+    host_only: ClassVar[bool] = False
+    """Whether it has no form for a device."""
 
     def __init_subclass__(cls) -> None:
         if "kind" in vars(cls):

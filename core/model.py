@@ -132,6 +132,11 @@ class Model:
             unknown = f"({unknown})"
         return (*self.classes, unknown)
 
+    @property
+    def host_only(self) -> bool:
+        """Whether it has an operation that no device runs."""
+        return any(op.host_only for op in self.fixed.ops)
+
     def check(self) -> None:
         """Raise GraphError unless the parts fit together and no input can overflow the integer graph."""
         classes, channels = len(self.classes), len(self.signature.channels)

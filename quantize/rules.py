@@ -20,6 +20,8 @@ class Demand:
     """All inputs must have one scale, because it compares or adds them."""
     flat_beyond: float = float("inf")
     """Inputs may saturate at this magnitude without harm."""
+    binary: bool = False
+    """Scales must be powers of two at which activations reach 1, because it only shifts them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,8 @@ def activation_scales(outputs: Array, demand: Demand, least: Floats | float = 0.
     peaks = np.minimum(np.abs(outputs).max(axis=0) * HEADROOM, demand.flat_beyond)
     peaks = np.maximum(peaks, np.quantile(peaks, 0.75) or peaks.max() or 1.0)
     scales: Floats = np.maximum(peaks / ACTIVATION_BOUND, least)
+    if demand.binary:
+        scales = 2 ** np.ceil(np.log2(np.maximum(scales, 1 / ACTIVATION_BOUND)))
     return np.full_like(scales, scales.max()) if demand.shared else scales
 
 

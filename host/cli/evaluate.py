@@ -1,6 +1,6 @@
 """`hartool evaluate`"""
 
-from hartool.host.cli.console import JsonFlag, hint, print_json
+from hartool.host.cli.console import JsonFlag, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
 from hartool.host.cli.model_options import AlignedFlag, BeatsOption, ModelArgument, parse_beats
 from hartool.train.data.options import DataOptions
@@ -19,6 +19,7 @@ def evaluate(
     """Test a saved model on labelled data, in float and in fixed point."""
     from hartool.host import workflows
     from hartool.host.cli.figures_view import figures_json, print_figures
+    from hartool.host.cli.model_view import hint_export
     from hartool.modelfile import load_model
 
     loaded = load_model(model)
@@ -27,4 +28,4 @@ def evaluate(
         print_json({"classes": loaded.classes, **figures_json(figures)})
     else:
         print_figures(figures, loaded)
-    hint("export", model, "--target", "cortex-m4")
+    hint_export(loaded, model)

@@ -22,7 +22,14 @@ def show_model(path: str | Path, as_json: bool) -> None:
         print_json({"path": str(path), **model_json(model)})
         return
     print_model(model, in_full=True)
-    hint("export", path, "--target", "cortex-m4")
+    hint_export(model, path)
+
+
+def hint_export(model: Model, path: str | Path) -> None:
+    if model.host_only:
+        hint("predict", path, "DATA")
+    else:
+        hint("export", path, "--target", "cortex-m4")
 
 
 def model_json(model: Model) -> dict[str, object]:
@@ -55,6 +62,8 @@ def print_model(model: Model, *, in_full: bool = False) -> None:
         )
     facts["Path"] = " > ".join(f"{name} {width}" for name, width in _stages(model)[:-1]) + " > decide"
     facts["Decision"] = _decision(model)
+    if model.host_only:
+        facts["Runs on"] = "the host only; in fixed point too, its pursuit is in float"
     if in_full:
         facts["Classes"] = listed(model.classes, 30)
         facts["Counts a unit"] = listed(f"{counts:g}" for counts in model.encoding.counts_per_unit)

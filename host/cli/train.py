@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hartool.host.cli.console import JsonFlag, hint, out, print_json
+from hartool.host.cli.console import JsonFlag, out, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
 from hartool.host.cli.model_options import (
     DEFAULT_MODEL,
@@ -85,7 +85,7 @@ def train(
     options: DataOptions,
 ) -> None:
     """Train a model, quantize it, and test it on data that it has not seen."""
-    from hartool.host.cli.model_view import model_json, print_model
+    from hartool.host.cli.model_view import hint_export, model_json, print_model
     from hartool.host.workflows import train_model
     from hartool.modelfile import check_replaceable, save_model
 
@@ -117,4 +117,4 @@ def train(
     else:
         print_model(trained)
         out.print(f"\nSaved {output}", soft_wrap=True)
-    hint("export", output, "--target", "cortex-m4")
+    hint_export(trained, output)

@@ -3,6 +3,8 @@
 The cases are in `tests/support/cases/`.
 """
 
+from dataclasses import is_dataclass
+
 import numpy as np
 import pytest
 
@@ -22,6 +24,7 @@ def operations(value):
     """All operations in a graph, also those that are nested in others."""
     if isinstance(value, Op):
         yield value
+    if is_dataclass(value):
         value = tuple(vars(value).values())
     for item in value if isinstance(value, tuple) else ():
         yield from operations(item)
@@ -32,7 +35,7 @@ def test_every_operation_and_statistic_has_a_case():
     ops = [
         op for case in CASES.values() for op in operations(case.model.reference.ops + case.model.fixed.ops)
     ]
-    assert {op.kind for op in ops} == set(Op.kinds)
+    assert {op.kind for op in ops} == {kind for kind, op in Op.kinds.items() if not op.host_only}
     described = {feature.statistic for op in ops if op.kind == "describe" for feature in op.features}
     assert described == set(statistics())
 

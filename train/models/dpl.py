@@ -10,7 +10,7 @@ import numpy as np
 
 from hartool.arrays import Floats, Ints
 from hartool.progress import track
-from hartool.train.learning.dictionary_pairs import Pair, Penalties, learn_pair
+from hartool.train.learning.dictionary_pairs import Penalties, learn_pair
 from hartool.train.learning.quadratic import homogeneous
 from hartool.train.models.subspace import SubspaceClassifier
 from hartool.train.settings import setting
@@ -25,20 +25,17 @@ class DPL(SubspaceClassifier):
     tau: float = setting(0.05, "It ties the codes to the analysis dictionary.", 1e-9)
     lam: float = setting(0.003, "Lambda: it silences a class's dictionary on the other classes.")
     gamma: float = setting(1e-4, "It keeps the analysis dictionary small.", 1e-9)
-    constant: float = setting(3.0, "It is appended to the whitened features.", 1e-3, 1e3)
+    constant: float = setting(5.0, "It is appended to the whitened features.", 1e-3, 1e3)
     rounds: int = setting(20, "Rounds of alternating minimisation.", 1, 10_000)
 
     def _fit_white(self, white: Floats, labels: Ints, rng: np.random.Generator) -> None:
         points = homogeneous(white, self.constant)
         points /= np.linalg.norm(points, axis=1, keepdims=True)
-        scatter = points.T @ points
-        atoms = min(self.atoms, max(1, white.shape[1] // 3))
-        self.pairs_: list[Pair] = []
-        for label in track(range(len(self.classes_)), "Learning dictionaries"):
-            own = points[labels == label]
-            self.pairs_.append(
-                learn_pair(own, scatter - own.T @ own, atoms, self._penalties(), self.rounds, rng)
-            )
+        atoms, penalties = min(self.atoms, max(1, white.shape[1] // 3)), self._penalties()
+        self.pairs_ = [
+            learn_pair(points[labels == label], points[labels != label], atoms, penalties, self.rounds, rng)
+            for label in track(range(len(self.classes_)), "Learning dictionaries")
+        ]
 
     def _penalties(self) -> Penalties:
         return Penalties(self.tau, self.lam, self.gamma)
@@ -47,7 +44,7 @@ class DPL(SubspaceClassifier):
         points = homogeneous(white, self.constant)
         return np.column_stack([pair.residuals(points) for pair in self.pairs_])
 
-    def _explained(self, label: int) -> Floats:
-        rebuild = self.pairs_[label].analysis @ self.pairs_[label].synthesis
+    def _explained(self, part: int) -> Floats:
+        rebuild = self.pairs_[part].analysis @ self.pairs_[part].synthesis
         scale = np.append(np.ones(len(rebuild) - 1), self.constant)
         return np.asarray((rebuild + rebuild.T - rebuild @ rebuild.T) * np.outer(scale, scale))

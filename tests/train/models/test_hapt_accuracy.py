@@ -14,5 +14,19 @@ def test_the_first_three_models_reach_95_percent_and_agree_with_float(name):
     assert figures.agreement >= 0.995
 
 
+@pytest.mark.parametrize(
+    ("name", "least"),
+    [("csc-dpl", 0.95), ("hierarchical", 0.95), ("mcc-dpl", 0.94), ("hf-svm", 0.96), ("sam", 0.82)],
+)
+def test_the_papers_other_models_reach_their_marks(name, least):
+    assert hapt_model(name).test.fixed_accuracy >= least
+
+
+def test_the_svms_tables_fit_10_kb():
+    stages = hapt_model("hf-svm").fixed.stages
+    tables = [value for op in stages for key, value in vars(op).items() if key != "scale"]
+    assert 4000 < sum(getattr(table, "nbytes", 0) for table in tables) < 10_000
+
+
 def test_aligned_windows_are_those_of_the_publishers():
     assert measure(hapt_model("dpl"), hapt_split().test, "", aligned=True).n == 2996

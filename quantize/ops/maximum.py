@@ -1,0 +1,24 @@
+from dataclasses import replace
+
+import numpy as np
+
+from hartool.arrays import Array
+from hartool.graph import Op
+from hartool.ops.maximum import FixedMaximum, Maximum, group_maxima
+from hartool.quantize.evaluator import apply
+from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, shared_scale
+
+
+@demand_of.register
+def _demand(op: Maximum, after: Demand) -> Demand:
+    return replace(after, shared=True)
+
+
+@quantize_op.register
+def _quantize(op: Maximum, context: Context) -> Op:
+    return FixedMaximum(np.full(len(op.counts), shared_scale(context)), op.counts)
+
+
+@apply.register
+def _apply(op: FixedMaximum, values: Array) -> Array:
+    return group_maxima(values, op.counts)

@@ -12,7 +12,7 @@ HARTOOL_FUNCTION int32_t hartool_total(const int16_t *x, size_t count)
     if ((uintptr_t)x % 4)
         sum = *x++, count--;
 #define HARTOOL_STEP(pair) sum = hartool_smlad(pair, HARTOOL_ONES, sum)
-    HARTOOL_BY_EIGHTS(x, count, HARTOOL_STEP);
+    HARTOOL_BY_EIGHTS(x, count, HARTOOL_EACH);
 #undef HARTOOL_STEP
 #endif
     while (count--)
@@ -32,7 +32,7 @@ HARTOOL_INLINE int32_t hartool_area(const int16_t *x, size_t count, int32_t sum)
     int32_t positive = 0;
 #if HARTOOL_DSP
 #define HARTOOL_STEP(pair) positive = hartool_smlad(hartool_max16(pair, 0), HARTOOL_ONES, positive)
-    HARTOOL_BY_EIGHTS(x, count, HARTOOL_STEP);
+    HARTOOL_BY_EIGHTS(x, count, HARTOOL_EACH);
 #undef HARTOOL_STEP
 #endif
     while (count--)

@@ -80,11 +80,22 @@ HARTOOL_BINARY(pack_upper, "pkhtb %0, %2, %1, asr #16")
         saturated;                                                                                     \
     })
 
-/* Four pairs from `at`, which moves past them. Compilers would take up to five instructions for this. */
+/* Declares four pairs from `at`, which moves past them. Compilers would take up to five instructions for this.
+ * The named registers live only for the one instruction, since nothing keeps them across a call. */
+#ifndef __OPTIMIZE__ /* GCC then cannot place the operands */
 #define HARTOOL_LOAD_FOUR(at, a, b, c, d)                                                              \
-    register int32_t a __asm__("r2"), b __asm__("r3"), c __asm__("r4"), d __asm__("r5");               \
-    __asm__("ldmia %0!, {%1, %2, %3, %4}"                                                              \
-            : "+r"(at), "=&r"(a), "=&r"(b), "=&r"(c), "=&r"(d) : "m"(*(const int16_t(*)[8])at))
+    const int32_t a = hartool_pairs(at)[0], b = hartool_pairs(at)[1], c = hartool_pairs(at)[2], d = hartool_pairs(at)[3]; \
+    at += 8;
+#else
+#define HARTOOL_LOAD_FOUR(at, a, b, c, d)                                                              \
+    int32_t a, b, c, d;                                                                                \
+    {                                                                                                  \
+        register int32_t r2 __asm__("r2"), r3 __asm__("r3"), r4 __asm__("r4"), r5 __asm__("r5");       \
+        __asm__("ldmia %0!, {%1, %2, %3, %4}"                                                          \
+                : "+r"(at), "=&r"(r2), "=&r"(r3), "=&r"(r4), "=&r"(r5) : "m"(*(const int16_t(*)[8])at)); \
+        a = r2, b = r3, c = r4, d = r5;                                                                \
+    }
+#endif
 
 /* The larger and the smaller of each half. SEL reads flags that the compiler knows nothing of. */
 #define HARTOOL_SELECTING(name, order)                                                              \

@@ -10,7 +10,7 @@
 /* Runs `step(a, b)` on two pairs at a time, for all whole groups of eight samples, and moves `x` and `count` past them. */
 #define HARTOOL_BY_EIGHTS(x, count, step)                            \
     for (const int16_t *const end = x + count / 8 * 8; x != end;) {  \
-        HARTOOL_LOAD_FOUR(x, p0, p1, p2, p3);                        \
+        HARTOOL_LOAD_FOUR(x, p0, p1, p2, p3)                         \
         step(p0, p1);                                                \
         step(p2, p3);                                                \
     }                                                                \

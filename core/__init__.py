@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hartool.host.workflows import predict as predict
     from hartool.host.workflows import quantize_model as quantize_model
     from hartool.host.workflows import read_data as read_data
+    from hartool.host.workflows import segment as segment
     from hartool.host.workflows import train_model as train_model
     from hartool.modelfile import load_model as load_model
     from hartool.modelfile import save_model as save_model
@@ -20,7 +21,14 @@ __version__ = "0.1.0"
 
 # The Python API, by the module that defines each function. It is imported on first use.
 _API = {
-    "hartool.host.workflows": ("read_data", "train_model", "quantize_model", "evaluate", "predict"),
+    "hartool.host.workflows": (
+        "read_data",
+        "train_model",
+        "quantize_model",
+        "evaluate",
+        "predict",
+        "segment",
+    ),
     "hartool.host.exporting": ("export",),
     "hartool.host.benching": ("bench",),
     "hartool.train.conversion": ("convert",),

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from hartool.arrays import Array, Floats, Ints
 from hartool.errors import InputError
 from hartool.host.annotating import write_annotations
 from hartool.model import Figures, Model
@@ -16,7 +17,9 @@ from hartool.progress import track
 from hartool.quantize.primitives import Q15
 from hartool.quantize.quantizer import check_bits, quantize_graph
 from hartool.recording import Dataset
-from hartool.train import pipeline
+from hartool.stream import Results
+from hartool.train import pipeline, segmenting
+from hartool.train.bouts import bouts_of
 from hartool.train.data import read
 from hartool.train.data.conform import conform, read_for
 from hartool.train.data.notices import listed, log
@@ -102,14 +105,18 @@ def predict(
     *,
     fixed: bool = True,
     annotations: str | Path | None = None,
+    runs: bool = False,
     reading: DataOptions | None = None,
 ) -> pd.DataFrame:
     """A row for each result: source, start_s, end_s, label, confidence. A feature table's times count rows.
 
+    With `runs`, each run of one label is one row, with its mean confidence.
     Heartbeats also have a heart_rate, and are written as WFDB annotations to the file or folder `annotations`.
     """
     beats = isinstance(model.reference.segmenter, Beats)
     if annotations is not None:
+        if runs:
+            raise InputError("WFDB annotations mark single beats.", "Leave --runs or --annotations out.")
         if not beats:
             raise InputError("WFDB annotations are for a model of heartbeats.", "Leave --annotations out.")
         if not isinstance(data, Dataset):
@@ -119,13 +126,16 @@ def predict(
     rows: list[tuple[object, ...]] = []
     for recording in track(dataset.recordings, "Predicting"):
         results = (fixed_results if fixed else float_results)(model, recording)
+        first, last, answers, (confidence, *others) = (
+            _in_runs(results) if runs else (results.first, results.last, results.label, _measures(results))
+        )
         rows += zip(
-            [recording.source] * len(results),
-            recording.start_s + results.first / rate,
-            recording.start_s + (results.last + 1) / rate,
-            [labels[label] for label in results.label],
-            results.confidence / (Q15 if fixed else 1),
-            *([] if results.heart_rate is None else [results.heart_rate]),
+            [recording.source] * len(answers),
+            recording.start_s + first / rate,
+            recording.start_s + (last + 1) / rate,
+            [labels[label] for label in answers],
+            confidence / (Q15 if fixed else 1),
+            *others,
             strict=True,
         )
     if not rows:
@@ -136,6 +146,30 @@ def predict(
     if annotations is not None and isinstance(data, Dataset):
         write_annotations(table, data, Path(annotations))
     return table
+
+
+def _in_runs(results: Results) -> tuple[Ints, Ints, Ints, list[Floats]]:
+    bouts = bouts_of(results.first, results.last, results.label)
+    return bouts.first, bouts.last, bouts.label, [bouts.mean(each) for each in _measures(results)]
+
+
+def _measures(results: Results) -> list[Array]:
+    return [results.confidence, *([] if results.heart_rate is None else [results.heart_rate])]
+
+
+def segment(
+    data: Data,
+    clusters: int,
+    *,
+    window: float | None = None,
+    hop: float | None = None,
+    seed: int = 0,
+    reading: DataOptions | None = None,
+) -> segmenting.Segmentation:
+    """Divide recordings into `clusters` activities, without their labels. No model comes of it."""
+    segmenting.check_request(clusters, seed)  # fail before the data is read
+    dataset = data if isinstance(data, Dataset) else read.read_data(data, reading)
+    return segmenting.segment(dataset, clusters, window, hop, seed)
 
 
 def data_for(model: Model, data: Data, reading: DataOptions | None = None) -> Dataset:

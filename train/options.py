@@ -29,6 +29,9 @@ class TrainOptions:
     features: tuple[str, ...] = ()
     reference: tuple[str, ...] = ()
     """The channels from which an adaptive filter predicts the motion artefacts of an ECG."""
+    select: int | None = None
+    reduce: str | None = None
+    """`pca:N` or `kernel-pca:N`"""
     device_rate: float | None = None
     counts_per_unit: tuple[float, ...] = ()
     """One for all channels, one for each sensor, or one for each channel."""

@@ -22,6 +22,7 @@ from hartool.train.evaluation import measure
 from hartool.train.examples import Examples, examples_of
 from hartool.train.fronts import Needs, choose_front, front_of, fronts
 from hartool.train.models import Classifier, new_estimator
+from hartool.train.narrowing import check_narrowing, narrowed
 from hartool.train.options import TrainOptions
 from hartool.train.pruning import without_untested_features
 from hartool.train.settings import indexed_weights, settings_of, spell
@@ -57,6 +58,7 @@ def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) 
 def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOptions]:
     """The data at the device's rate, and the options with their `segment` and `model` filled in."""
     check_bits(options.bits)
+    check_narrowing(options)
     check_decision(options.smooth, options.unknown_below)
     front = choose_front(options.segment, dataset)
     check_augmentation(options.augment, front.name)
@@ -122,6 +124,7 @@ def describe(dataset: Dataset, options: TrainOptions, estimator: Classifier) -> 
         )
         labels = translated(examples.labels, dataset.classes, found)
         examples = replace(examples, dataset=renamed(dataset, dataset.classes, found), labels=labels)
+    examples = narrowed(examples, options)
     return Described(needs, _with_copies(examples, needs) if options.augment else examples)
 
 
@@ -170,6 +173,8 @@ def assemble(
         "seed": fitted.random_state,
         "segment": front_of(reference).name,
         "features": list(front_of(reference).features(examples.graph, needs)),
+        "select": needs.options.select,
+        "reduce": needs.options.reduce,
         "examples": len(examples.labels),
         "augment": needs.options.augment,
         "smooth": needs.options.smooth,

@@ -4,7 +4,7 @@ import csv
 import re
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ from hartool.host.cli.console import JsonFlag, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
 from hartool.host.cli.model_options import ModelArgument
 from hartool.train.data.options import DataOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)'*\s*[=+\-@]")
 
@@ -35,6 +38,7 @@ def predict(
             help="Also write heartbeats as WFDB annotations: a file, or a folder for NAME.cls.",
         ),
     ] = None,
+    runs: Annotated[bool, typer.Option("--runs", help="Merge each run of one label into one row.")] = False,
     as_json: JsonFlag = False,
     *,
     options: DataOptions,
@@ -44,13 +48,16 @@ def predict(
     from hartool.modelfile import load_model
 
     table = workflows.predict(
-        load_model(model), data, fixed=not use_float, annotations=annotations, reading=options
+        load_model(model), data, fixed=not use_float, annotations=annotations, runs=runs, reading=options
     )
     table = table.round({"start_s": 6, "end_s": 6, "confidence": 4, "heart_rate": 1})
     if as_json:
         print_json({"results": table.to_dict("records")})
         return
-    table = table.drop(columns="heart_rate", errors="ignore")
+    print_csv(table.drop(columns="heart_rate", errors="ignore"))
+
+
+def print_csv(table: "pd.DataFrame") -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(table.columns)
     for row in table.itertuples(index=False):

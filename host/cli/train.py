@@ -53,7 +53,8 @@ def train(
     aligned: AlignedFlag = False,
     beats: BeatsOption = "detected",
     segment: Annotated[
-        str | None, _signal("KIND", "windows, beats for ECG, or rows for a table of features.")
+        str | None,
+        _signal("KIND", "windows, epochs around peaks, beats for ECG, or rows for a table of features."),
     ] = None,
     window: Annotated[float | None, _signal("SECONDS", "The length of a window; 2.56 if left out.")] = None,
     hop: Annotated[
@@ -66,6 +67,10 @@ def train(
     reference: Annotated[
         str | None,
         _signal("X,Y,Z", "For beats: channels of motion, whose artefacts an adaptive filter cancels."),
+    ] = None,
+    select: Annotated[int | None, _signal("N", "Keep the N features with the most information gain.")] = None,
+    reduce: Annotated[
+        str | None, _signal("KIND:N", "Project the features on N components: pca:N or kernel-pca:N.")
     ] = None,
     device_rate: Annotated[float | None, _signal("HZ", "The device's rate, if it is not the data's.")] = None,
     counts_per_unit: Annotated[
@@ -108,6 +113,8 @@ def train(
         hop=hop,
         features=parse_list("--features", features),
         reference=parse_list("--reference", reference),
+        select=select,
+        reduce=reduce,
         device_rate=device_rate,
         counts_per_unit=parse_numbers("--counts-per-unit", counts_per_unit),
     )

@@ -1,32 +1,64 @@
 """Named sets of features, which `--features` mixes. Each file here registers some."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from hartool.discovery import import_all
 from hartool.errors import InputError
+from hartool.graph import Op
 from hartool.limits import MAX_FEATURES
+from hartool.recording import Channel
 from hartool.statistics import Feature
 from hartool.train.data.notices import listed
-from hartool.train.data.sensors import Sensor
+from hartool.train.data.sensors import Sensor, sensors
 
 
 @dataclass(frozen=True)
 class Signals:
-    """What there is to describe. The first signals are the channels, with gravity taken from accelerometers."""
+    """What there is to describe, in order: the channels, gravity, the channels' jerks, and magnitudes."""
 
-    sensors: tuple[Sensor, ...]
-    gravity: Mapping[int, int]
-    """For each accelerometer's channel, the signal that holds its gravity."""
+    inputs: tuple[Channel, ...]
+    split: tuple[int, ...]
+    """The channels that have their gravity taken out."""
     length: int
     rate_hz: float
 
     @property
     def channels(self) -> range:
-        return range(sum(len(sensor.indices) for sensor in self.sensors))
+        return range(len(self.inputs))
+
+    @property
+    def sensors(self) -> tuple[Sensor, ...]:
+        return sensors(self.inputs)
+
+    @property
+    def gravity(self) -> dict[int, int]:
+        """For each of `split`, the signal that holds its gravity."""
+        return {at: signal for signal, at in enumerate(self.split, len(self.inputs))}
+
+    @property
+    def jerks(self) -> range:
+        """One for each channel."""
+        return range(len(self.inputs) + len(self.split), 2 * len(self.inputs) + len(self.split))
+
+    @property
+    def vectors(self) -> tuple[tuple[int, ...], ...]:
+        """The axes of each sensor that has two or three, and then those of its jerk."""
+        groups = [sensor.indices for sensor in self.sensors if 2 <= len(sensor.indices) <= 3]
+        return (*groups, *(tuple(self.jerks[at] for at in group) for group in groups))
+
+    @property
+    def magnitudes(self) -> range:
+        """One for each of `vectors`."""
+        return range(self.jerks.stop, self.jerks.stop + len(self.vectors))
+
+    def slow(self, channel: int) -> int:
+        """The signal that holds a channel's level: its gravity, or else itself."""
+        return self.gravity.get(channel, channel)
 
 
-FeatureSet = Callable[[Signals], Iterable[Feature]]
+FeatureSet = Callable[[Signals], Iterable[Feature | Op]]
+"""It gives features, and filters that clean the channels in place for all sets."""
 _SETS: dict[str, FeatureSet] = {}
 
 
@@ -41,18 +73,23 @@ def feature_sets() -> dict[str, FeatureSet]:
     return _SETS
 
 
-def features_named(names: Sequence[str], signals: Signals) -> tuple[Feature, ...]:
-    """Every feature that one of the sets has, once."""
+def of_each(signals: Iterable[int], *statistics: str) -> Iterator[Feature]:
+    return (Feature(name, (at,)) for at in signals for name in statistics)
+
+
+def features_named(names: Sequence[str], signals: Signals) -> tuple[tuple[Feature, ...], tuple[Op, ...]]:
+    """Every feature and every filter that one of the sets has, once."""
     for name in names:
         if name not in feature_sets():
             raise InputError(
                 f"There is no feature set {name!r}.", f"Choose from: {listed(sorted(feature_sets()), 40)}."
             )
-    features = tuple(dict.fromkeys(feature for name in names for feature in _SETS[name](signals)))
+    found = [each for name in names for each in _SETS[name](signals)]
+    features = tuple(dict.fromkeys(each for each in found if isinstance(each, Feature)))
     if not 1 <= len(features) <= MAX_FEATURES:
         raise InputError(
             f"--features {listed(names)} gives {len(features):,} features for this data; "
             f"the limits are 1 and {MAX_FEATURES:,}.",
             "Choose other sets, or other --channels.",
         )
-    return features
+    return features, tuple({each.kind: each for each in found if isinstance(each, Op)}.values())

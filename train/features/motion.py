@@ -5,37 +5,34 @@ from itertools import chain, combinations, pairwise
 
 import numpy as np
 
+from hartool.graph import Op
 from hartool.statistics import Feature
 from hartool.statistics.spectrum import fft_size
-from hartool.train.features import Signals, feature_set
+from hartool.train.features import Signals, feature_set, of_each
 
+SIZES = ("log_deviation", "log_maximum", "log_minimum", "log_step")
 _BANDS = 8
 _MOST_OCTAVES = 6
 _MOST_CROSSED = 6
 """With more channels than this, only the axes of one sensor are correlated."""
 
 
-def _of_each_channel(signals: Signals, *statistics: str) -> Iterator[Feature]:
-    return (Feature(name, (at,)) for at in signals.channels for name in statistics)
-
-
 @feature_set
 def level(signals: Signals) -> Iterator[Feature]:
     """The mean of each channel, and how much gravity moves."""
-    yield from (Feature("mean", (signals.gravity.get(at, at),)) for at in signals.channels)
-    yield from (Feature("log_deviation", (at,)) for at in signals.gravity.values())
+    yield from of_each(map(signals.slow, signals.channels), "mean")
+    yield from of_each(signals.gravity.values(), "log_deviation")
 
 
 @feature_set
 def motion(signals: Signals) -> Iterator[Feature]:
     """How far and how fast each channel moves."""
-    sizes = ("log_deviation", "log_maximum", "log_minimum", "log_step")
-    return _of_each_channel(signals, *sizes, "autocorrelation", "crossing_rate")
+    return of_each(signals.channels, *SIZES, "autocorrelation", "crossing_rate")
 
 
 @feature_set
 def shape(signals: Signals) -> Iterator[Feature]:
-    return _of_each_channel(signals, "skewness", "log_kurtosis")
+    return of_each(signals.channels, "skewness", "log_kurtosis")
 
 
 @feature_set
@@ -61,15 +58,15 @@ def octaves(signals: Signals) -> Iterator[Feature]:
 
 
 @feature_set
-def basic(signals: Signals) -> Iterator[Feature]:
+def basic(signals: Signals) -> Iterator[Feature | Op]:
     return chain(level(signals), motion(signals), correlation(signals))
 
 
 @feature_set
-def haar(signals: Signals) -> Iterator[Feature]:
+def haar(signals: Signals) -> Iterator[Feature | Op]:
     return chain(basic(signals), octaves(signals))
 
 
 @feature_set
-def full(signals: Signals) -> Iterator[Feature]:
+def full(signals: Signals) -> Iterator[Feature | Op]:
     return chain(basic(signals), shape(signals), bands(signals))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,26 +9,19 @@ from hartool.arrays import Floats, Ints
 from hartool.errors import InputError
 from hartool.graph import Graph
 from hartool.limits import MAX_CHANNELS, MAX_HOP, MAX_WINDOW, MIN_WINDOW
-from hartool.ops.describe import Describe
 from hartool.ops.gravity import Gravity
 from hartool.ops.windows import Windows
 from hartool.recording import Dataset, Recording
-from hartool.statistics import statistic
-from hartool.train.counts import peaks
 from hartool.train.data.sensors import sensors
-from hartool.train.features import Signals, features_named
+from hartool.train.description import described, undescribed, varying
 from hartool.train.fronts import Front, Needs
 from hartool.train.options import TrainOptions
 from hartool.train.truth import labelled_runs
 
 WINDOW_S = 2.56
 GRAVITY_HZ = 0.3
-FLOOR = 1 / 4096
-"""Motion counts as none below this share of its sensor's largest reading, or below two counts."""
 _ENOUGH_WINDOWS = 3000
 """With fewer labelled windows than this, training cuts them closer together than the hop."""
-_LEAST_DEVIATION = 0.005
-"""A feature without a unit that varies less than this is lost in the rounding of its integer form."""
 
 
 class WindowsFront(Front):
@@ -37,11 +29,7 @@ class WindowsFront(Front):
     segmenter = Windows
 
     def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
-        if len(dataset.channels) > MAX_CHANNELS:
-            raise InputError(
-                f"The data has {len(dataset.channels):,} channels; the limit is {MAX_CHANNELS}.",
-                "Choose some with --channels or, if the columns are features, add --segment rows.",
-            )
+        check_channels(dataset)
         windows = _windows(dataset, options)
         if max(len(recording.samples) for recording in dataset.recordings) < windows.length:
             raise self.no_examples(Graph(len(dataset.channels), (), windows), dataset, "the data")
@@ -52,28 +40,12 @@ class WindowsFront(Front):
 
     def design(self, needs: Needs) -> Graph:
         windows, rate = _windows(needs.dataset, needs.options), needs.dataset.rate_hz or 1
-        channels, groups = len(needs.signature.channels), sensors(needs.signature.channels)
+        groups = sensors(needs.signature.channels)
         split = tuple(at for sensor in groups if sensor.kind == "accelerometer" for at in sensor.indices)
-        filters = (Gravity.design(split, min(GRAVITY_HZ / rate, 0.05)),) if split else ()
+        gravity = Gravity.design(split, min(GRAVITY_HZ / rate, 0.05)) if split else None
         if needs.features is None:
-            if needs.options.features:
-                raise InputError(
-                    f"The model {needs.options.model} learns from the samples themselves.",
-                    "Leave --features out.",
-                )
-            return Graph(channels, filters, windows)
-        gravity = {at: channels + index for index, at in enumerate(split)}
-        features = features_named(
-            needs.options.features or needs.features, Signals(groups, gravity, windows.length, rate)
-        )
-        floors = np.maximum(
-            FLOOR * peaks(needs.signature, needs.encoding.zero), 2 / needs.encoding.counts_per_unit
-        )
-        # A reading far beyond what the given counts a unit can hold must not raise the floor.
-        floors = np.minimum(floors, 1024 / needs.encoding.counts_per_unit)
-        return Graph(
-            channels, filters, windows, (Describe(features, np.append(floors, floors[list(split)])),)
-        )
+            return undescribed(needs, (gravity,) if gravity else (), windows)
+        return described(needs, gravity, windows, windows.length)
 
     def aligned(self, graph: Graph, recording: Recording) -> Ints:
         assert isinstance(graph.segmenter, Windows)
@@ -110,29 +82,15 @@ class WindowsFront(Front):
         )
 
     def refine(self, graph: Graph, values: Floats, labels: Ints, needs: Needs) -> Graph:
-        """Drop the features that hardly vary."""
-        if not graph.stages:
-            return graph
-        describe = graph.stages[0]
-        assert isinstance(describe, Describe)
-        kept = tuple(
-            feature
-            for feature, deviation in zip(describe.features, values.std(axis=0), strict=True)
-            if deviation
-            > (
-                describe.floors[feature.signals[0]]
-                if statistic(feature.statistic).in_units
-                else _LEAST_DEVIATION
-            )
+        return varying(graph, values)
+
+
+def check_channels(dataset: Dataset) -> None:
+    if len(dataset.channels) > MAX_CHANNELS:
+        raise InputError(
+            f"The data has {len(dataset.channels):,} channels; the limit is {MAX_CHANNELS}.",
+            "Choose some with --channels or, if the columns are features, add --segment rows.",
         )
-        if not kept:
-            raise InputError(
-                "All windows of the training data look alike: no feature varies.",
-                "Check the channels with `hartool inspect`, and any --counts-per-unit.",
-            )
-        if len(kept) == len(describe.features):
-            return graph
-        return replace(graph, stages=(replace(describe, features=kept),))
 
 
 def _windows(dataset: Dataset, options: TrainOptions) -> Windows:

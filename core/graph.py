@@ -37,7 +37,7 @@ def require(condition: object, claim: str) -> None:
 
 def require_array(array: Array, dtype: type[np.generic], shape: tuple[int, ...], name: str) -> None:
     require(array.dtype == dtype and array.shape == shape, f"{name} is {np.dtype(dtype)} of shape {shape}")
-    require(np.isfinite(array).all(), f"{name} is finite")
+    require((np.abs(array) < np.float64(1e100)).all(), f"{name} is finite, and so are its squares")
 
 
 @dataclass(frozen=True)

@@ -57,10 +57,11 @@ def feature_table(path, values, labels):
     return write(path, f"{header},label", lines(values[order].round(6), labels[order]))
 
 
-@pytest.mark.parametrize("width", [12, 128, 256, 561])
-def test_many_features_that_all_lie_below_one(tmp_path, width):
+@pytest.mark.parametrize(("width", "name"), [(12, "mlp"), (128, "linear"), (256, "pca"), (561, "dpl")])
+def test_many_features_that_all_lie_below_one(tmp_path, width, name):
     values, labels = blobs(width=width)
-    _, result = trained(feature_table(tmp_path / "t.csv", 0.5 + values / 20, labels))
+    path, result = trained(feature_table(tmp_path / "t.csv", 0.5 + values / 20, labels), "--model", name)
+    assert hartool("export", path, "--target", "portable", "-o", tmp_path / "c").code == 0
     assert result["test"]["agreement"] == 1
     assert result["test"]["fixed_accuracy"] > 0.95
 

@@ -155,6 +155,7 @@ SPANS = [None] * 25 + ["sit"] * 50 + [None] * 25 + ["walk"] * 100
         (0, ["start,end,label", "500,1500,sit", "2000,4000,walk"]),
         (7, ["start,end,label", "7500,8500,sit", "9000,11000,walk"]),
         (0, ["Activity;Start (s);Duration (ms)", "walk;2;2000", "sit;0,5;1000"]),
+        (0, ["start,end,label", "0.5,1.5,sit", "2,99,walk"]),
         (0, ["0.5\t1.5\tsit", "2\t4\twalk"]),
         (0, ["start_sample,end_sample,label", "25,75,sit", "100,200,walk"]),
         (EPOCH, ["start,end,label", "0.5,1.5,sit", "2,4,walk"]),
@@ -197,6 +198,7 @@ def test_intervals_for_several_files(tmp_path, caplog):
     [
         (["0,3,sit", "2,4,walk"], "line 3: the interval overlaps that of line 2"),
         (["0,1,sit", "3,2,walk"], "line 3: the interval ends before it starts"),
+        (["0,100,sit", "100,200,walk"], "line 3: this interval starts after the 4 s"),
         (["500,600,sit"], "neither this interval nor any other"),
         (["0,1,sit", "2,,walk"], "line 3: end is not a time"),
     ],
@@ -204,6 +206,13 @@ def test_intervals_for_several_files(tmp_path, caplog):
 def test_faulty_intervals(tmp_path, rows, message):
     with pytest.raises(InputError, match=message):
         read_data(timed(tmp_path / "a.csv", TIMES), labels=write(tmp_path / "b.csv", "start,end,label", rows))
+
+
+def test_seconds_count_from_the_first_sensor_to_start(tmp_path):
+    timed(tmp_path / "acc.csv", EPOCH + TIMES)
+    timed(tmp_path / "gyro.csv", EPOCH + 1 + TIMES)
+    write(tmp_path / "labels.csv", "start,end,label", "0,2,sit", "2,4,walk")
+    assert labels_of(read_data(tmp_path)) == ["sit"] * 50 + ["walk"] * 100
 
 
 def test_intervals_for_each_subject(tmp_path):

@@ -53,11 +53,13 @@ class Target:
     """Each way to name it or one of its files, by `_spelled`."""
     tick: float
     """The unit of its time column, in seconds."""
+    origin: float
+    """When the first of its sensors starts."""
 
 
-def target_at(paths: Sequence[PurePosixPath], tick: float) -> Target:
+def target_at(paths: Sequence[PurePosixPath], tick: float, origin: float) -> Target:
     ends = (path.parts[start:] for path in paths for start in range(len(path.parts)))
-    return Target(paths[-1], frozenset(_spelled("/".join(parts)) for parts in ends), tick)
+    return Target(paths[-1], frozenset(_spelled("/".join(parts)) for parts in ends), tick, origin)
 
 
 def _spelled(name: str) -> str:
@@ -156,7 +158,7 @@ def labelled(dataset: Dataset, target: Target, intervals: Intervals, tally: Tall
             names = [_spelled(subject)] if subject else target.names
             theirs = np.intersect1d(rows, _rows_named(intervals.subjects, names))
         if len(theirs):
-            edges = _on_clock(intervals, theirs, [recordings[at] for at in own], rate, target.tick, tally)
+            edges = _on_clock(intervals, theirs, [recordings[at] for at in own], rate, target, tally)
             for at in own:
                 recordings[at] = _painted(recordings[at], rate, intervals, theirs, edges, indices)
     return replace(dataset, recordings=tuple(recordings), classes=classes)
@@ -167,18 +169,23 @@ def _rows_named(rows: Mapping[str, list[int]], names: Iterable[str]) -> Ints:
 
 
 def _on_clock(
-    intervals: Intervals, rows: Ints, recordings: Sequence[Recording], rate: float, tick: float, tally: Tally
+    intervals: Intervals,
+    rows: Ints,
+    recordings: Sequence[Recording],
+    rate: float,
+    target: Target,
+    tally: Tally,
 ) -> Floats:
     """The edges of some intervals on the recordings' clock, by the reading of them that fits best."""
     edges, column = intervals.edges[rows], intervals.start
-    first = min(r.start_s for r in recordings)
+    first = min(r.start_s for r in recordings) if intervals.subjects else target.origin
     last = max(r.start_s + len(r.samples) / rate for r in recordings)
     stated = 1.0 if column.kind == "clock" else unit_stated(column)
     readings: dict[str, Floats] = {}
     if {"sample", "index", "frame", "row"} & set(words(column.name)) or column.unit.startswith("sample"):
         readings["sample numbers from 0"] = first + edges / rate
     else:
-        for unit in dict.fromkeys([stated] if stated else [tick, 1.0]):
+        for unit in dict.fromkeys([stated] if stated else [target.tick, 1.0]):
             name = next((name for name, size in SECONDS.items() if math.isclose(size, unit)), "its unit")
             readings[f"{name} on the recording's clock"] = edges * unit
             readings[f"{name} since the recording's start"] = first + edges * unit
@@ -188,14 +195,22 @@ def _on_clock(
         if column.kind == "clock" and edges.max() < 2 * DAY:
             readings["times of day"] = first // DAY * DAY + edges
 
-    def fit(name: str) -> tuple[float, int]:
-        """How much of the intervals lies in the recording, and then roughly how much of it they cover."""
-        inside = np.diff(np.clip(readings[name], first, last)).sum()
-        share = inside / max(np.diff(readings[name]).sum(), 1e-9)
-        return min(round(share, 1), 0.8), round(math.log10(inside + 1e-9))
+    def fit(name: str) -> tuple[bool, bool, float, int]:
+        """Whether the intervals hold samples, how many start in the recording, and roughly what they cover."""
+        starts, covered = readings[name][:, 0], np.diff(np.clip(readings[name], first, last)).sum()
+        long_enough = np.median(np.diff(readings[name])) >= 1 / rate
+        inside = ((starts > first - 1) & (starts < last)).mean()
+        return bool(covered), bool(long_enough), min(inside, 0.8), round(math.log10(covered + 1e-9))
 
     best = max(readings, key=fit)
-    tally.note(f"took its intervals as {best}.", intervals.table.source, fit(best)[0] > 0)
+    late = readings[best][:, 0] >= last
+    if len(readings) > 1 and not late.all() and late.mean() >= 0.5:
+        raise InputError(
+            f"{intervals.table.source}, line {intervals.table.lines[rows[late.argmax()]]}: this interval starts "
+            f"after the {last - first:.4g} s of {recordings[0].source}, as half or more of them do.",
+            "State their unit in the header, as in 'start (ms)' or 'start_sample', or remove those too many.",
+        )
+    tally.note(f"took its intervals as {best}.", intervals.table.source, fit(best)[0])
     return readings[best]
 
 

@@ -129,7 +129,8 @@ def _read_group(group: Group, root: PurePosixPath, request: Request) -> tuple[Ta
     if dataset.rate_hz and not options.channels:
         dataset = keep_channels(dataset, axis_order(dataset.channels))
     paths = (group.path, *(member.table.file.path for member in group.members))
-    return target_at(paths, series[0].tick), dataset
+    origin = min(recording.start_s for one in series for recording in one.dataset.recordings)
+    return target_at(paths, series[0].tick, origin), dataset
 
 
 def _check_width(count: int, features: bool, source: str) -> None:

@@ -23,6 +23,7 @@ def environment() -> Environment:
         extensions=["jinja2.ext.do"],
     )
     made.filters.update(c_string=text.string, c_integer=text.integer, c_float=text.single)
+    made.filters.update(kotlin_string=text.kotlin_string)
     return made
 
 

@@ -31,9 +31,14 @@ TARGETS = {
     )
 }
 DEFAULT_TARGET = "cortex-m4"
+TFLITE = "tflite"
+"""The target for Android. It is no core, so only `export` takes it."""
 
 
 def find_target(name: str) -> Target:
     if name.lower() not in TARGETS:
-        raise InputError(f"There is no target '{name}' for C.", f"Choose one of {', '.join(TARGETS)}.")
+        raise InputError(
+            f"There is no target '{name}' for C.",
+            f"Choose one of {', '.join(TARGETS)}. `export` also takes {TFLITE}.",
+        )
     return TARGETS[name.lower()]

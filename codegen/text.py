@@ -1,4 +1,4 @@
-"""Names, numbers and users' text as C."""
+"""Names, numbers and users' text as C and Kotlin."""
 
 import re
 
@@ -31,6 +31,17 @@ def string(text: str) -> str:
         special.get(byte) or (chr(byte) if 32 <= byte < 127 else f"\\{byte:03o}") for byte in text.encode()
     )
     return '"' + re.sub(r"(?<=/)\*|\*(?=/)", r"\\052", body) + '"'
+
+
+def kotlin_string(text: str) -> str:
+    """A literal with no template in it, and no character that is invisible or turns the text's direction."""
+
+    def escaped(letter: str) -> str:
+        if letter.isprintable():
+            return f"\\{letter}" if letter in '"$\\' else letter
+        return "\\u" + letter.encode("utf-16-be").hex(" ", 2).replace(" ", "\\u")
+
+    return '"' + "".join(map(escaped, text)) + '"'
 
 
 def integer(value: int) -> str:

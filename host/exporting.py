@@ -1,4 +1,4 @@
-"""Writing a model's C into a folder."""
+"""Writing a model's C, or its files for Android, into a folder."""
 
 import os
 from collections.abc import Mapping
@@ -8,8 +8,11 @@ from hartool.atomic import write_files
 from hartool.codegen.arduino import arduino_library
 from hartool.codegen.generate import MARK, generate
 from hartool.codegen.rendering import render
-from hartool.codegen.targets import DEFAULT_TARGET, find_target
+from hartool.codegen.targets import DEFAULT_TARGET, TFLITE, find_target
+from hartool.codegen.tflite.convert import has_tflite_form
+from hartool.codegen.tflite.manifest import MANIFEST
 from hartool.errors import CheckError, InputError
+from hartool.host.android.export import android_files
 from hartool.host.device.boards import DEFAULT_BAUD
 from hartool.host.sketches import imu_readings, warn_of_guesses
 from hartool.model import Model
@@ -29,13 +32,21 @@ def export(
     name: str = "model",
     format: str = "c",
     force: bool = False,
+    quantize: bool = False,
 ) -> list[Path]:
     """Write `model` as C, and return the files. Unless `force`, refuse one that lost too much in fixed point.
 
-    The `format` arduino writes a library, as the folder `name` inside `folder`.
+    The `format` arduino writes a library, as the folder `name` inside `folder`. The target `tflite` is in
+    float32 or, with `quantize`, has the classifier's weights as integers.
     """
     if format not in FORMATS:
         raise InputError(f"There is no format '{format}'.", f"Choose {' or '.join(FORMATS)}.")
+    if target.lower() == TFLITE:
+        if format != FORMATS[0]:
+            raise InputError(f"The target {TFLITE} has no format '{format}'.", "Leave --format out.")
+        if not force and (quantize or not has_tflite_form(model)):
+            check_agreement(model)
+        return write_export(Path(folder), android_files(model, name, quantize=quantize))
     core, channels = find_target(target), model.signature.channels
     if format == "arduino":
         library = arduino_library(model, core, name, imu_readings(channels), DEFAULT_BAUD)
@@ -64,9 +75,11 @@ def check_agreement(model: Model) -> None:
         )
 
 
-def write_export(folder: Path, files: Mapping[str, str]) -> list[Path]:
+def write_export(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
     """Write all `files` or none. Nothing is removed, and only files that an export wrote are replaced."""
-    contents = {folder / name: text.encode() for name, text in files.items()}
+    contents = {
+        folder / name: text.encode() if isinstance(text, str) else text for name, text in files.items()
+    }
     for path in contents:
         if _is_foreign(path):
             raise InputError(
@@ -80,6 +93,8 @@ def write_export(folder: Path, files: Mapping[str, str]) -> list[Path]:
 def _is_foreign(path: Path) -> bool:
     try:
         with path.open("rb") as file:
+            if path.suffix == ".tflite":
+                return MANIFEST.encode() not in file.read()
             return MARK.encode() not in file.readline(512)
     except OSError:
         return os.path.lexists(path) and not path.is_dir()

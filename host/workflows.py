@@ -26,6 +26,7 @@ from hartool.train.data.notices import listed, log
 from hartool.train.data.options import DataOptions
 from hartool.train.data.selection import subjects_of
 from hartool.train.evaluation import fixed_results, float_results, measure
+from hartool.train.exported import AnyModel
 from hartool.train.fronts import front_of
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
@@ -77,14 +78,14 @@ def quantize_model(
 
 
 def evaluate(
-    model: Model, data: Data, *, aligned: bool = False, reading: DataOptions | None = None
+    model: AnyModel, data: Data, *, aligned: bool = False, reading: DataOptions | None = None
 ) -> Figures:
     """Test `model`, in float and in fixed point, on all of `data`."""
     dataset = data_for(model, data, reading)
     return measure(model, dataset, protocol_of(model, dataset), aligned=aligned)
 
 
-def protocol_of(model: Model, dataset: Dataset) -> str:
+def protocol_of(model: AnyModel, dataset: Dataset) -> str:
     """What testing on all of `dataset` means. Warns if the model has seen its subjects."""
     subjects, trained_on = subjects_of(dataset), model.training.get("subjects")
     protocol = (
@@ -100,7 +101,7 @@ def protocol_of(model: Model, dataset: Dataset) -> str:
 
 
 def predict(
-    model: Model,
+    model: AnyModel,
     data: Data,
     *,
     fixed: bool = True,
@@ -125,7 +126,10 @@ def predict(
     rate, labels = dataset.rate_hz or 1, model.labels
     rows: list[tuple[object, ...]] = []
     for recording in track(dataset.recordings, "Predicting"):
-        results = (fixed_results if fixed else float_results)(model, recording)
+        if fixed and isinstance(model, Model):
+            results, certain = fixed_results(model, recording), Q15
+        else:
+            results, certain = float_results(model, recording), 1
         first, last, answers, (confidence, *others) = (
             _in_runs(results) if runs else (results.first, results.last, results.label, _measures(results))
         )
@@ -134,7 +138,7 @@ def predict(
             recording.start_s + first / rate,
             recording.start_s + (last + 1) / rate,
             [labels[label] for label in answers],
-            confidence / (Q15 if fixed else 1),
+            confidence / certain,
             *others,
             strict=True,
         )
@@ -172,7 +176,7 @@ def segment(
     return segmenting.segment(dataset, clusters, window, hop, seed)
 
 
-def data_for(model: Model, data: Data, reading: DataOptions | None = None) -> Dataset:
+def data_for(model: AnyModel, data: Data, reading: DataOptions | None = None) -> Dataset:
     """`data` with the model's channels, units and rate."""
     if isinstance(data, Dataset):
         return conform(data, model.signature)

@@ -14,6 +14,7 @@ from hartool.stream import Results, run
 from hartool.train.data.names import find
 from hartool.train.data.notices import listed, log
 from hartool.train.data.selection import class_counts, renamed
+from hartool.train.exported import AnyModel, Exported
 from hartool.train.fronts import Trial, front_of
 from hartool.train.truth import Truth
 
@@ -33,12 +34,14 @@ def with_classes(dataset: Dataset, classes: Sequence[str]) -> Dataset:
     return renamed(dataset, names, classes)
 
 
-def true_labels(model: Model, recording: Recording, results: Results) -> Truth:
+def true_labels(model: AnyModel, recording: Recording, results: Results) -> Truth:
     """The truth for each of `results`. The recording's labels must index the model's classes: `with_classes`."""
     return front_of(model.reference).truth(recording, results, model.signature.rate_hz)
 
 
-def float_results(model: Model, recording: Recording, at: Ints | None = None) -> Results:
+def float_results(model: AnyModel, recording: Recording, at: Ints | None = None) -> Results:
+    if isinstance(model, Exported):
+        return model.results(recording, at)
     return Results.of(run(model.reference, model.encoding.centre(recording.samples), at=at))
 
 
@@ -52,7 +55,7 @@ def agreeing(one: Results, other: Results) -> tuple[int, int]:
     return int((one.label[in_one] == other.label[in_other]).sum()), len(one) + len(other) - len(in_one)
 
 
-def measure(model: Model, dataset: Dataset, protocol: str, *, aligned: bool = False) -> Figures:
+def measure(model: AnyModel, dataset: Dataset, protocol: str, *, aligned: bool = False) -> Figures:
     """Test `model` on `dataset`, which has its channels and rate."""
     if not any(class_counts(dataset).values()):
         raise InputError(
@@ -69,11 +72,9 @@ def measure(model: Model, dataset: Dataset, protocol: str, *, aligned: bool = Fa
     trials = []
     for recording in track(dataset.recordings, "Testing"):
         at = front.aligned(model.reference, recording) if aligned else None
-        trials.append(
-            Trial(
-                recording, float_results(model, recording, at), fixed_results(model, recording, at), aligned
-            )
-        )
+        answers = float_results(model, recording, at)
+        exact = fixed_results(model, recording, at) if isinstance(model, Model) else answers
+        trials.append(Trial(recording, answers, exact, aligned))
     floats, _ = _confusions(model, [(trial.recording, trial.floats) for trial in trials])
     fixed, majority = _confusions(model, [(trial.recording, trial.fixed) for trial in trials])
     if not fixed.any():
@@ -125,7 +126,7 @@ def macro_f1(confusion: Ints) -> float:
     return float(np.mean([each.f1 for each in figures.values() if each.support]))
 
 
-def _confusions(model: Model, answered: Sequence[tuple[Recording, Results]]) -> tuple[Ints, Ints]:
+def _confusions(model: AnyModel, answered: Sequence[tuple[Recording, Results]]) -> tuple[Ints, Ints]:
     """By pure and by majority label."""
     truths = [true_labels(model, recording, results) for recording, results in answered]
     answers, classes = np.concatenate([results.label for _, results in answered]), len(model.classes)

@@ -47,7 +47,7 @@ class Gravity(Op):
         if not len(values):
             return state, np.hstack([values, chosen])
         origin, delays = state or (chosen[0].copy(), np.zeros((2, len(self.signals))))
-        poles = _denominator(self.frequency, self.damping)
+        poles = denominator(self.frequency, self.damping)
         low, delays = lfilter([self.frequency**2], poles, chosen - origin, axis=0, zi=delays)
         signals = np.hstack([values, low + origin])
         signals[:, self.signals] = chosen - origin - low
@@ -88,13 +88,13 @@ def _check(signals: tuple[int, ...], frequency: float, damping: float, given: Po
     require(_response_length(frequency, damping) <= _LONGEST_RESPONSE, "its response dies away")
 
 
-def _denominator(frequency: float, damping: float) -> list[float]:
+def denominator(frequency: float, damping: float) -> list[float]:
     return [1.0, frequency**2 + damping - 2, 1 - damping]
 
 
 def _response_length(frequency: float, damping: float) -> float:
     """Samples until the impulse response has fallen by e to the 20."""
-    radius = float(np.abs(np.roots(_denominator(frequency, damping))).max())
+    radius = float(np.abs(np.roots(denominator(frequency, damping))).max())
     return 20 / (1 - radius) if radius < 1 else float("inf")
 
 

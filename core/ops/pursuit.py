@@ -8,7 +8,7 @@ from hartool.arrays import Array, Floats
 from hartool.graph import ACTIVATION_BOUND, FixedOp, Op, Port, require, require_array
 
 MAX_SPARSITY = 64
-_RIDGE = 1e-6
+RIDGE = 1e-6
 """On the diagonal, so that atoms which repeat each other still give a solution."""
 
 
@@ -57,7 +57,7 @@ def pursue(products: Array, gram: Floats, sparsity: int) -> Floats:
         likeness = np.abs(products - codes @ gram)
         likeness[rows, taken] = -1
         taken = np.column_stack([taken, likeness.argmax(axis=1)])
-        among = gram[taken[:, :, None], taken[:, None, :]] + _RIDGE * np.eye(count)
+        among = gram[taken[:, :, None], taken[:, None, :]] + RIDGE * np.eye(count)
         codes[rows, taken] = np.linalg.solve(among, products[rows, taken][..., None])[..., 0]
     return codes
 

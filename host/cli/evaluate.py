@@ -2,13 +2,13 @@
 
 from hartool.host.cli.console import JsonFlag, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
-from hartool.host.cli.model_options import AlignedFlag, BeatsOption, ModelArgument, parse_beats
+from hartool.host.cli.model_options import AlignedFlag, BeatsOption, RunnableArgument, parse_beats
 from hartool.train.data.options import DataOptions
 
 
 @with_data_options
 def evaluate(
-    model: ModelArgument,
+    model: RunnableArgument,
     data: DataArgument,
     aligned: AlignedFlag = False,
     beats: BeatsOption = "detected",
@@ -18,14 +18,16 @@ def evaluate(
 ) -> None:
     """Test a saved model on labelled data, in float and in fixed point."""
     from hartool.host import workflows
+    from hartool.host.android.opening import open_model
     from hartool.host.cli.figures_view import figures_json, print_figures
     from hartool.host.cli.model_view import hint_export
-    from hartool.modelfile import load_model
+    from hartool.model import Model
 
-    loaded = load_model(model)
+    loaded = open_model(model)
     figures = workflows.evaluate(loaded, data, aligned=parse_beats(beats) or aligned, reading=options)
     if as_json:
-        print_json({"classes": loaded.classes, **figures_json(figures)})
+        print_json({"classes": loaded.classes, **figures_json(figures, paired=isinstance(loaded, Model))})
     else:
         print_figures(figures, loaded)
-    hint_export(loaded, model)
+    if isinstance(loaded, Model):
+        hint_export(loaded, model)

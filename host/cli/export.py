@@ -5,15 +5,18 @@ from typing import Annotated
 
 import typer
 
-from hartool.codegen.targets import DEFAULT_TARGET
+from hartool.codegen.targets import DEFAULT_TARGET, TARGETS, TFLITE
+from hartool.host.cli.android_view import show_android_export
 from hartool.host.cli.console import JsonFlag, hint, print_facts, print_json, say
-from hartool.host.cli.device_options import OptionalModel, TargetOption
+from hartool.host.cli.device_options import OptionalModel
 from hartool.host.cli.model_options import DEFAULT_MODEL
 
 
 def export(
     model: OptionalModel = DEFAULT_MODEL,
-    target: TargetOption = DEFAULT_TARGET,
+    target: Annotated[
+        str, typer.Option(metavar="T", help=f"One of {', '.join(TARGETS)}, or {TFLITE} for Android.")
+    ] = DEFAULT_TARGET,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write into.")
     ] = Path("export"),
@@ -29,9 +32,13 @@ def export(
     force: Annotated[
         bool, typer.Option("--force", help="Export even if fixed point disagrees with float.")
     ] = False,
+    quantize: Annotated[
+        bool,
+        typer.Option("--quantize", help="For tflite: store the classifier's weights as integers, as C does."),
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a model as C, from raw samples to label."""
+    """Write a model as C or TFLite, from raw samples to label."""
     from hartool.codegen.targets import find_target
     from hartool.errors import HartoolError
     from hartool.host import exporting
@@ -42,7 +49,10 @@ def export(
     from hartool.modelfile import load_model
 
     loaded = load_model(model)
-    files = exporting.export(loaded, output, target, name=name, format=layout, force=force)
+    files = exporting.export(loaded, output, target, name=name, format=layout, force=force, quantize=quantize)
+    if target.lower() == TFLITE:
+        show_android_export(files, as_json)
+        return
     core = find_target(target)
     try:
         cost = measure_cost(loaded, core)

@@ -7,29 +7,35 @@ from rich.text import Text
 
 from hartool.host.cli.beats_view import detection_text, print_aami
 from hartool.host.cli.console import new_table, out, print_facts
-from hartool.model import Figures, Model
+from hartool.model import Figures
 from hartool.train.data.notices import shortened
+from hartool.train.exported import AnyModel, Exported
 from hartool.train.fronts import front_of
 
 _MOST_MISTAKES = 10
 
 
-def figures_json(figures: Figures | None) -> dict[str, object]:
+def figures_json(figures: Figures | None, *, paired: bool = True) -> dict[str, object]:
+    """Unless there was a float and an integer graph to pair, there is no agreement."""
     if figures is None:
         return {"test": None}
     test = {key: value for key, value in asdict(figures).items() if value is not None}
+    if not paired:
+        test["agreement"] = None
     return {"test": test} | ({"detection": test["detection"]} if figures.detection else {})
 
 
-def print_figures(figures: Figures, model: Model) -> None:
+def print_figures(figures: Figures, model: AnyModel) -> None:
     print_confusion(figures.confusion, model.labels)
     out.print()
     print_aami(figures)
     segments = front_of(model.reference).name
+    manner = f"in fixed point and {figures.float_accuracy:.2%} in float"
+    if isinstance(model, Exported):
+        manner = model.manner
     facts = {
         "Tested on": figures.protocol,
-        "Accuracy": f"{figures.fixed_accuracy:.2%} in fixed point and {figures.float_accuracy:.2%} in float, "
-        f"on {figures.n:,} {segments}",
+        "Accuracy": f"{figures.fixed_accuracy:.2%} {manner}, on {figures.n:,} {segments}",
     }
     if figures.detection:
         facts["Detection"] = detection_text(figures.detection)
@@ -38,7 +44,8 @@ def print_figures(figures: Figures, model: Model) -> None:
             f"{figures.majority_accuracy:.2%} on {figures.majority_n:,} {segments}, with those that span two labels"
         )
     facts["Macro F1"] = f"{figures.macro_f1:.2%}"
-    facts["Agreement"] = f"{figures.agreement:.2%} of {figures.results:,} results are the same in both"
+    if not isinstance(model, Exported):
+        facts["Agreement"] = f"{figures.agreement:.2%} of {figures.results:,} results are the same in both"
     print_facts(facts)
 
 

@@ -10,6 +10,9 @@ from hartool.errors import InputError
 DEFAULT_MODEL = Path("model.hartool")
 
 ModelArgument = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file.", show_default=False)]
+RunnableArgument = Annotated[
+    Path, typer.Argument(metavar="MODEL", help="A model file, or an exported .tflite.", show_default=False)
+]
 BitsOption = Annotated[
     str,
     typer.Option(

@@ -10,7 +10,7 @@ import typer
 
 from hartool.host.cli.console import JsonFlag, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
-from hartool.host.cli.model_options import ModelArgument
+from hartool.host.cli.model_options import RunnableArgument
 from hartool.train.data.options import DataOptions
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def as_text(cell: str) -> str:
 
 @with_data_options
 def predict(
-    model: ModelArgument,
+    model: RunnableArgument,
     data: DataArgument,
     use_float: Annotated[
         bool, typer.Option("--float", help="Use the float model, not the device's.")
@@ -45,10 +45,10 @@ def predict(
 ) -> None:
     """Label recordings as the device would. Prints CSV: source, start_s, end_s, label, confidence."""
     from hartool.host import workflows
-    from hartool.modelfile import load_model
+    from hartool.host.android.opening import open_model
 
     table = workflows.predict(
-        load_model(model), data, fixed=not use_float, annotations=annotations, runs=runs, reading=options
+        open_model(model), data, fixed=not use_float, annotations=annotations, runs=runs, reading=options
     )
     table = table.round({"start_s": 6, "end_s": 6, "confidence": 4, "heart_rate": 1})
     if as_json:

@@ -1,0 +1,1 @@
+"""The TFLite rule of each float operation."""

@@ -1,0 +1,1 @@
+"""The export for Android, and running a `.tflite` on the host."""

@@ -65,7 +65,7 @@ def test_a_window_may_have_any_length(samples):
     assert model.test.agreement > 0.97
 
 
-@pytest.mark.parametrize(("name", "count"), [("basic", 60), ("haar", 96), ("full", 120)])
+@pytest.mark.parametrize(("name", "count"), [("basic", 60), ("haar", 96), ("lean", 90), ("full", 120)])
 def test_the_sizes_of_the_feature_sets_for_six_axes(name, count):
     rng, dataset = np.random.default_rng(0), motion(subjects=1)
     for axis in "xyz":

@@ -1,4 +1,4 @@
-"""The sets for motion sensors: six that each do one thing, and three mixes of them."""
+"""The sets for motion sensors: six that each do one thing, and four mixes of them."""
 
 from collections.abc import Iterator
 from itertools import chain, combinations, pairwise
@@ -65,6 +65,12 @@ def basic(signals: Signals) -> Iterator[Feature | Op]:
 @feature_set
 def haar(signals: Signals) -> Iterator[Feature | Op]:
     return chain(basic(signals), octaves(signals))
+
+
+@feature_set
+def lean(signals: Signals) -> Iterator[Feature | Op]:
+    """Only what can be summed a hop at a time, so that a device need not hold a whole window."""
+    return (each for each in haar(signals) if isinstance(each, Op) or each.statistic != "crossing_rate")
 
 
 @feature_set

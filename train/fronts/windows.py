@@ -26,6 +26,7 @@ _ENOUGH_WINDOWS = 3000
 
 class WindowsFront(Front):
     name = "windows"
+    default_model = "hf-svm"
     segmenter = Windows
 
     def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:

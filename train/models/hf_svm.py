@@ -36,7 +36,7 @@ class HardwareFriendlySVM(Classifier):
     """One machine a class against all others, without a bias, on shared vectors with the kernel 2^(-gamma L1)."""
 
     name = "hf-svm"
-    features = ("haar",)
+    features = ("lean",)
     vectors: int = setting(64, "The budget of vectors; each takes a byte a feature.", 1, MAX_VECTORS)
     gamma: float = setting(
         2.0, "The kernel halves this often over one deviation in every feature.", 1e-3, 100

@@ -11,7 +11,7 @@ _BYTE_OF_INPUT = (0, 2, 1, 3)
 @emit.register
 def _emit(op: FixedKernel, stage: Stage) -> None:
     outputs, inputs = op.vectors.shape
-    values = pad(op.vectors.astype(np.int64) + (1 << (op.bits - 1)), 4, 8)
+    values = pad(op.vectors.astype(np.int64) + (1 << (op.bits - 1)), 4, 4)
     words = (values.reshape(len(values), -1, 4) << 8 * np.array(_BYTE_OF_INPUT)).sum(axis=2)
     tiles = words.reshape(-1, 4, words.shape[1]).transpose(0, 2, 1).astype(np.uint32)
     comment = f"{outputs} vectors of {inputs} {op.bits}-bit values, packed as hartool_kernel.h says."

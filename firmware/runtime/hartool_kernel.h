@@ -1,6 +1,6 @@
 /* L1 distances between bytes, for the Laplacian kernel.
  *
- * Inputs are padded with zeros to a multiple of eight, and vectors to a multiple of four. A word holds four inputs in
+ * Inputs and vectors are padded with zeros to multiples of four. A word holds four inputs in
  * the order 0, 2, 1, 3, in which two pairs pack. Four vectors are stored together: the first word of each, then the
  * second word of each, and so on. */
 #ifndef HARTOOL_KERNEL_H
@@ -48,10 +48,15 @@ HARTOOL_ASSEMBLY void hartool_distances(const uint32_t *vectors HARTOOL_ARGUMENT
         "mov     r9, #0\n"
         "mov     r10, #0\n"
         "mov     r11, #0\n"
-        "tst     r2, #2\n"
-        "bne     2f\n"
+        "lsls    r2, r2, #31\n" /* carry is bit 1 of the count, and sign is bit 0 */
+        "bpl     2f\n"
+        "ldr     r3, [r1], #4\n" HARTOOL_FOUR_DISTANCES("r3")
+        "2:\n"
+        "bcc     4f\n"
+        "b       3f\n"
         "1:\n" HARTOOL_EIGHT_INPUTS
-        "2:\n" HARTOOL_EIGHT_INPUTS
+        "3:\n" HARTOOL_EIGHT_INPUTS
+        "4:\n"
         "cmp     r1, lr\n"
         "bne     1b\n"
         "stm     r12, {r8-r11}\n"

@@ -59,6 +59,13 @@ typedef char hartool_shifts_round_down[((int32_t)-3 >> 1) == -2 && ((int64_t)-3 
 #define HARTOOL_UNROLLED _Pragma("GCC unroll 16")
 #endif
 
+/* For a loop that Clang would unroll, though it runs too seldom to be worth the flash. */
+#ifdef __clang__
+#define HARTOOL_ROLLED _Pragma("clang loop unroll(disable)")
+#else
+#define HARTOOL_ROLLED
+#endif
+
 /* Shows a stage's output in a tracing build. Elsewhere `probe` is a constant NULL, and this is no code. */
 #define HARTOOL_PROBE(probe, stage, values, count) (probe ? probe(stage, values, count, sizeof *(values)) : (void)0)
 

@@ -109,7 +109,7 @@ def test_only_formulas_get_an_apostrophe():
         (["--seed", "-1"], "seed cannot be"),
         (["--counts-per-unit", "1,2"], "2 numbers, for 3 channels"),
         (["--counts-per-unit", "0"], "positive"),
-        (["--device-rate", "0"], "outside the limits"),
+        (["--device-rate", "0"], "cannot be 0 Hz"),
         (["--test", "nowhere.csv"], "no file or folder"),
     ],
 )

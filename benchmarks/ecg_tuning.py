@@ -28,17 +28,27 @@ FOLDS = [
     ("223", "205", "116"),
 ]
 SEEDS = range(3)
+HEADING = "    S  even     V  even"
 
 
-def confusions(estimator, examples, found):
-    """For each record, its confusion matrix when its fold was held out."""
+def describe_ds1(mitdb, model="dbn", features="template"):
+    """The options, the training examples, and all the beats that are found in each record."""
+    options = TrainOptions(model, features=(features,))
+    dataset, options = pipeline.prepare(hartool.read_data(mitdb, subjects=DS1), options)
+    described = pipeline.describe(dataset, options, pipeline.estimator_for(options))
+    graph, centre = described.examples.graph, described.needs.encoding.centre
+    return options, described, [run(graph, centre(recording.samples)) for recording in dataset.recordings]
+
+
+def confusions(train, examples, found):
+    """For each record, its confusion matrix when its fold was held out. `train` returns a predictor."""
     dataset = examples.dataset
     subjects = np.array([recording.subject for recording in dataset.recordings])
     for fold in FOLDS:
         held = np.isin(subjects, fold)
-        fitted = pipeline.fit(estimator, examples.where(~held[examples.recordings]))
+        predict = train(examples.where(~held[examples.recordings]))
         for index in np.flatnonzero(held):
-            at, labels = found[index].sample, fitted.predict(found[index].values)
+            at, labels = found[index].sample, predict(found[index].values)
             yield beat_confusion(dataset.recordings[index], Results(at, at, at, labels, None, None), dataset)
 
 
@@ -60,18 +70,15 @@ def main():
     parser.add_argument("--features", default="template")
     parser.add_argument("--model", default="dbn")
     arguments = parser.parse_intermixed_args()
-    options = TrainOptions(arguments.model, features=(arguments.features,))
-    dataset, options = pipeline.prepare(hartool.read_data(arguments.mitdb, subjects=DS1), options)
-    described = pipeline.describe(dataset, options, pipeline.estimator_for(options))
-    examples, centre = described.examples, described.needs.encoding.centre
-    found = [run(examples.graph, centre(recording.samples)) for recording in dataset.recordings]
-    print("    S  even     V  even")
+    options, described, found = describe_ds1(arguments.mitdb, arguments.model, arguments.features)
+    examples, dataset = described.examples, described.examples.dataset
+    print(HEADING)
     for trial in arguments.trials:
         settings = dict(pair.split("=") for pair in trial.split("/") if pair)
         estimators = [
             pipeline.estimator_for(replace(options, settings=settings, seed=seed)) for seed in SEEDS
         ]
-        runs = [list(confusions(estimator, examples, found)) for estimator in estimators]
+        runs = [list(confusions(lambda part, e=e: pipeline.fit(e, part).predict, examples, found)) for e in estimators]
         scores = np.mean([list(f1_scores(matrices, dataset.classes)) for matrices in runs], axis=0)
         print(*(f"{score:5.1f}" for score in scores), "", trial or "defaults", flush=True)
     print(beat_figures(sum(runs[0]), dataset.classes).detection)

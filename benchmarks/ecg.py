@@ -52,8 +52,9 @@ def cost(model, data, cc=None):
     seconds = [len(run.recording.samples) / model.signature.rate_hz for run in found.runs]
     spent = [int(run.device["instructions"].sum()) for run in found.runs]
     return (
-        f"{found.device}: {found.bit_exact:,} of {found.n:,} bit-exact; {sum(spent) / sum(seconds):,.0f} instructions "
-        f"a second ({max(np.divide(spent, seconds)):,.0f} in the worst record); "
+        f"{found.device}: {found.bit_exact:,} of {found.n:,} bit-exact; "
+        f"{found.instructions_per_second:,.0f} instructions a second "
+        f"({max(np.divide(spent, seconds)):,.0f} in the worst record); "
         f"flash {found.cost.flash_bytes:,}, RAM {found.cost.ram_bytes:,}"
     )
 
@@ -68,7 +69,10 @@ def thesis(data, _):
     for (features, rate), theirs in THESIS.items():
         options = {"features": features, "device_rate": rate, "settings": {"layers": (112, 112, 112)}}
         ours = hartool.train_model(data, aligned=True, **options).test
-        print(f"{features} {rate} Hz  {line(ours)}   thesis: S {rates(*theirs[:2])}, V {rates(*theirs[2:])}", flush=True)
+        print(
+            f"{features} {rate} Hz  {line(ours)}   thesis: S {rates(*theirs[:2])}, V {rates(*theirs[2:])}",
+            flush=True,
+        )
 
 
 def other_rates(data, _):

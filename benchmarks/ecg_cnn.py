@@ -31,7 +31,10 @@ def network(length, others, classes):
 
 def trained(examples, others):
     """A function from rows of a wave and `others` features to labels."""
-    values, labels, length = examples.values, examples.labels, BEHIND + AHEAD
+    # Every eighth N beat stands for its neighbours, which are much alike.
+    kept = (examples.labels > 0) | (np.arange(len(examples.labels)) % 8 == 0)
+    values, labels, length = examples.values[kept], examples.labels[kept], BEHIND + AHEAD
+    weights = np.bincount(examples.labels)[labels] ** 0.7 / np.bincount(labels)[labels]
     mean, deviation = values.mean(axis=0), values.std(axis=0)
     mean[:length], deviation[:length] = 0, values[:, :length].std()
 
@@ -40,10 +43,12 @@ def trained(examples, others):
         return [standard[:, :length, None], standard[:, length : length + others]]
 
     keras.utils.set_random_seed(0)
-    model, weights = network(length, others, len(examples.dataset.classes)), np.bincount(labels)[labels] ** -0.3
-    rate = keras.optimizers.schedules.CosineDecay(0.01, 8 * len(labels) // 256)
-    model.compile(keras.optimizers.AdamW(rate, 0.01), "sparse_categorical_crossentropy", steps_per_execution=32)
-    model.fit(inputs(values), labels, 256, 8, verbose=0, sample_weight=weights / weights.mean())
+    model = network(length, others, len(examples.dataset.classes))
+    rate = keras.optimizers.schedules.CosineDecay(0.01, 8 * len(labels) // 128)
+    model.compile(
+        keras.optimizers.AdamW(rate, 0.01), "sparse_categorical_crossentropy", steps_per_execution=32
+    )
+    model.fit(inputs(values), labels, 128, 8, verbose=0, sample_weight=weights / weights.mean())
     return lambda rows: np.asarray(model(inputs(rows))).argmax(axis=1)
 
 
@@ -54,7 +59,9 @@ def with_waves(described, found):
         slope = np.gradient(step_chain(examples.graph.filters, None, recording.samples)[1][:, 0])
         near = beats.sample[:, None] + examples.graph.segmenter.delay + np.arange(-BEHIND, AHEAD)
         extended.append(replace(beats, values=np.hstack([slope.take(near, mode="clip"), beats.values])))
-        labelled.append(extended[-1].values[matched_labels(recording, beats.sample, examples.dataset.rate_hz) >= 0])
+        labelled.append(
+            extended[-1].values[matched_labels(recording, beats.sample, examples.dataset.rate_hz) >= 0]
+        )
     return replace(examples, values=np.concatenate(labelled)), extended
 
 
@@ -66,7 +73,12 @@ def main():
     print(HEADING)
     for name, others in {"CNN and intervals": RHYTHM, "CNN and all template features": 18}.items():
         matrices = list(confusions(lambda part, others=others: trained(part, others), examples, found))
-        print(*(f"{score:5.1f}" for score in f1_scores(matrices, examples.dataset.classes)), "", name, flush=True)
+        print(
+            *(f"{score:5.1f}" for score in f1_scores(matrices, examples.dataset.classes)),
+            "",
+            name,
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -78,7 +78,10 @@ def main():
         estimators = [
             pipeline.estimator_for(replace(options, settings=settings, seed=seed)) for seed in SEEDS
         ]
-        runs = [list(confusions(lambda part, e=e: pipeline.fit(e, part).predict, examples, found)) for e in estimators]
+        runs = [
+            list(confusions(lambda part, e=e: pipeline.fit(e, part).predict, examples, found))
+            for e in estimators
+        ]
         scores = np.mean([list(f1_scores(matrices, dataset.classes)) for matrices in runs], axis=0)
         print(*(f"{score:5.1f}" for score in scores), "", trial or "defaults", flush=True)
     print(beat_figures(sum(runs[0]), dataset.classes).detection)

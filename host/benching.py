@@ -89,6 +89,8 @@ class Benchmark:
     profile: tuple[StageCost, ...] = ()
     deadlines: Deadlines | None = None
     """Of a paced run."""
+    instructions_per_second: float | None = None
+    """Of signal. This is the steadier cost where results come at no fixed pace, as heartbeats do."""
 
     def check(self) -> None:
         """Raise the failure, if there was one."""
@@ -325,4 +327,12 @@ def _summary(
         retries=retries,
         runs=tuple(runs),
         failure=failure,
+        instructions_per_second=_per_second(runs, model.signature.rate_hz) if cost.instructions else None,
     )
+
+
+def _per_second(runs: list[Run], rate_hz: float | None) -> float | None:
+    answered = [run.device for run in runs if len(run.device)]
+    samples = sum(int(results["sample"][-1]) + 1 for results in answered)
+    spent = sum(int(results["instructions"].sum()) for results in answered)
+    return spent * rate_hz / samples if rate_hz else None

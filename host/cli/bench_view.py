@@ -17,6 +17,7 @@ def bench_json(found: Benchmark) -> dict[str, object]:
     return {
         **{key: getattr(found, key) for key in _KEYS.split()},
         **cost_json(found.cost),
+        "instructions_per_second": found.instructions_per_second,
         "profile": [asdict(stage) for stage in found.profile] or None,
         "deadlines": found.deadlines and asdict(found.deadlines),
         "failure": str(found.failure) if found.failure else None,
@@ -39,9 +40,10 @@ def print_bench(found: Benchmark) -> None:
         facts["Retries"] = f"{found.retries:,} requests were sent again"
     if found.failure and not isinstance(found.failure, CheckError):
         facts["Tested on"] += ", until the run broke off"
-    print_facts(
-        facts | cost_facts(found.cost) | (_deadline_facts(found.deadlines) if found.deadlines else {})
-    )
+    facts |= cost_facts(found.cost)
+    if found.instructions_per_second:
+        facts["Instructions"] += f"; {found.instructions_per_second:,.0f} a second of signal"
+    print_facts(facts | (_deadline_facts(found.deadlines) if found.deadlines else {}))
 
 
 def _deadline_facts(deadlines: Deadlines) -> dict[str, str]:

@@ -7,7 +7,7 @@ import wfdb
 
 from hartool import save_model
 from support.cli import hartool
-from support.ecg import ecg_model, simulate, write_record, write_records
+from support.ecg import EXAMPLE, ecg_model, simulate, write_record, write_records
 
 SIGNAL, BEATS, CLASSES = simulate(7, 40)
 
@@ -151,3 +151,16 @@ def test_a_table_of_beats_labels_a_csv(model, tmp_path, heading, row, named):
         n: CLASSES.count(n) for n in "NSV"
     }
     assert (test["detection"]["missed"], test["detection"]["false"]) == (1, 0)
+
+
+def test_the_example_runs_from_simulation_to_a_verified_device(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_records("simulated", seconds=30)
+    lines = (EXAMPLE / "README.md").read_text("utf-8").splitlines()
+    *others, last = (line.split("#")[0].split()[1:] for line in lines if line.startswith("hartool "))
+    for command in others:
+        assert hartool(*command).code == 0, command
+    report = hartool(*last, "--json").json
+    assert report["bit_exact"] == report["n"] > 20
+    beats_a_second = report["instructions_per_second"] / report["instructions"]["mean"]
+    assert 55 / 60 < beats_a_second < 105 / 60

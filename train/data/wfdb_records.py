@@ -122,7 +122,9 @@ def _stage(header: File, request: Request, folder: Path, part: bool = False) -> 
         return file
 
     name = _record_name(header)
-    (folder / f"{name}.hea").write_bytes(header.read())
+    if not (content := header.read()).strip():
+        raise InputError(f"{header.source} is empty.", _WHOLE)
+    (folder / f"{name}.hea").write_bytes(content)
     with _parsing(header.source):
         described = wfdb.rdheader(str(folder / name))
     if 8 * (described.sig_len or 0) * described.n_sig > limits.MAX_UNPACKED_BYTES:

@@ -90,7 +90,8 @@ def test_the_segments_of_a_record_are_one_recording(folder):
     [
         (lambda f: (f / "one.dat").write_bytes(bytes(600)), "shorter than its header says: it holds 300"),
         (lambda f: (f / "one.dat").unlink(), "needs one.dat"),
-        (lambda f: (f / "one.hea").write_text(""), "Cannot read .*one.hea as WFDB"),
+        (lambda f: (f / "one.hea").write_text(""), "one.hea is empty"),
+        (lambda f: (f / "one.hea").write_text("?"), "Cannot read .*one.hea as WFDB"),
         (lambda f: (f / "one.hea").write_text("one 0 250 10\n"), "describes no samples"),
         (lambda f: (f / "one.atr").write_bytes((f / "one.atr").read_bytes()[:15]), "cut short"),
         (lambda f: edit_header(f, "5000", "9" * 12), "the limit is"),

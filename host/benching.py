@@ -64,6 +64,13 @@ class Run:
     def bit_exact(self) -> int:
         return same_results(self.device, self.fixed)
 
+    def answers(self, unknown: int) -> Array:
+        """The device's label for each result of the integer reference. One that it did not give is `unknown`."""
+        labels = np.full(len(self.fixed), unknown)
+        _, ours, theirs = np.intersect1d(self.fixed.sample, self.device["sample"], return_indices=True)
+        labels[ours] = np.minimum(self.device["label"][theirs], unknown)
+        return labels
+
 
 @dataclass(frozen=True, eq=False)
 class Benchmark:
@@ -301,10 +308,7 @@ def _summary(
     on_device, in_float = np.zeros((2, classes, classes + 1), np.int64)
     agreed = compared = 0
     for run in runs:
-        # A result that the device did not give counts as unknown.
-        answers = np.full(len(run.fixed), classes)
-        _, ours, theirs = np.intersect1d(run.fixed.sample, run.device["sample"], return_indices=True)
-        answers[ours] = np.minimum(run.device["label"][theirs], classes)
+        answers = run.answers(classes)
         on_device += confusion_matrix(true_labels(model, run.recording, run.fixed).pure, answers, classes)
         in_float += confusion_matrix(
             true_labels(model, run.recording, run.floats).pure, run.floats.label, classes

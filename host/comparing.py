@@ -36,6 +36,8 @@ class Entry:
     """From raw samples to the label, emulated. None for a baseline."""
     parameter_bytes: int | None
     """Of a baseline's classifier alone."""
+    classes: tuple[str, ...] = ()
+    """Those of the confusion matrix, under the first protocol."""
 
 
 def compare(
@@ -74,9 +76,10 @@ def compare(
         work += [partial(fold_confusion, estimator, fold) for each, _ in plan.values() for fold in each]
     results, entries = iter(in_parallel(work, "Comparing", jobs)), []
     for estimator, plan in zip(estimators, plans, strict=True):
-        size = next(results)
+        cost, parameter_bytes = next(results)
         scores = {key: Score.of(words, [next(results) for _ in each]) for key, (each, words) in plan.items()}
-        entries.append(Entry(estimator.name, scores, *size))
+        classes = arena.described(estimator, protocols[0]).examples.dataset.classes
+        entries.append(Entry(estimator.name, scores, cost, parameter_bytes, classes))
     return entries
 
 

@@ -54,6 +54,12 @@ class Cost:
     def ram_bytes(self) -> int:
         return self.state_bytes + self.stack_bytes
 
+    @property
+    def amounts(self) -> dict[str, float]:
+        """What a budget can limit, as far as it is known."""
+        counted = {"instructions": self.instructions.mean} if self.instructions else {}
+        return {**counted, "flash": self.flash_bytes, "ram": self.ram_bytes}
+
 
 def cost_of(device: Device, results: Array, statuses: list[Status]) -> Cost:
     """From what a device reported for some streams."""

@@ -1,6 +1,6 @@
 """The whole pipeline on the bundled smartwatch recordings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 
@@ -8,9 +8,11 @@ from hartool.atomic import write_files
 from hartool.errors import InputError
 from hartool.host.benching import Benchmark, bench
 from hartool.host.exporting import export
+from hartool.host.report import report_bench
 from hartool.host.workflows import read_data, train_model
 from hartool.model import Model
 from hartool.modelfile import check_replaceable, save_model
+from hartool.train.data.notices import unheard
 from hartool.train.data.selection import keep_subjects, subjects_of
 
 
@@ -21,10 +23,11 @@ class Demo:
     recordings: Path
     model_file: Path
     export_folder: Path
+    report: Path
 
 
 def run_demo(folder: Path) -> Demo:
-    """Train, export, and bench on the subjects that training did not see."""
+    """Train, export, bench on the subjects that training did not see, and report."""
     recordings, model_file, export_folder = folder / "watch.zip", folder / "model.hartool", folder / "c"
     check_replaceable(model_file)
     content = (files("hartool.host") / "watch" / "watch.zip").read_bytes()
@@ -38,4 +41,7 @@ def run_demo(folder: Path) -> Demo:
     export(model, export_folder)
     save_model(model, model_file)
     unseen = tuple(subject for subject in subjects_of(dataset) if subject not in model.training["subjects"])
-    return Demo(model, bench(model, keep_subjects(dataset, unseen)), recordings, model_file, export_folder)
+    found, report = bench(model, keep_subjects(dataset, unseen), profile=True), folder / "report.html"
+    with unheard():  # the command lists the report among its files
+        report_bench(report, model, found)
+    return Demo(model, replace(found, profile=()), recordings, model_file, export_folder, report)

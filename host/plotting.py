@@ -82,7 +82,7 @@ def _draw_signals(figure: "Figure", dataset: Dataset) -> None:
     _draw_labels(figure, strip, dataset.classes, recordings, rate)
     for panel, sensor in zip(panels, groups, strict=True):
         for place, at in enumerate(sensor.indices):
-            times, values = _thinned(np.concatenate([r.samples[:, at] for r in recordings]), rate)
+            times, values = thinned(np.concatenate([r.samples[:, at] for r in recordings]), rate)
             panel.plot(times, values, color=_AXIS_COLOURS[place % 3], linewidth=0.7, alpha=0.85)
         panel.vlines(
             edges[1:-1][:200],
@@ -111,11 +111,11 @@ def _draw_signals(figure: "Figure", dataset: Dataset) -> None:
     strip.set_title(title, loc="left")
 
 
-def _thinned(values: Floats, rate: float) -> tuple[Floats, Floats]:
+def thinned(values: Floats, rate: float, points: int = _POINTS) -> tuple[Floats, Floats]:
     """The least and the most of each stretch, so that no peak is lost however long the recording."""
-    if len(values) <= 2 * _POINTS:
+    if len(values) <= 2 * points:
         return np.arange(len(values)) / rate, values
-    starts = np.linspace(0, len(values), _POINTS, endpoint=False).astype(np.intp)
+    starts = np.linspace(0, len(values), points, endpoint=False).astype(np.intp)
     extremes = np.column_stack([np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)])
     return np.repeat(starts / rate, 2), extremes.ravel()
 

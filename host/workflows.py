@@ -49,6 +49,13 @@ def train_model(
     **options: Any,
 ) -> Model:
     """Train, quantize and test a model. `options` are those of `hartool train`, with `settings` for `--set`."""
+    return train_and_test(data, model, test=test, reading=reading, **options)[0]
+
+
+def train_and_test(
+    data: Data, model: str | None, *, test: Data | None, reading: DataOptions | None, **options: Any
+) -> tuple[Model, Dataset]:
+    """`train_model`, which also returns the data that it tested on."""
     training: TrainOptions = options_from(TrainOptions, {"model": model, **options})
     check_bits(training.bits)
     if model is not None:

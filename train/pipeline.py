@@ -37,8 +37,8 @@ class Described:
     examples: Examples
 
 
-def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) -> Model:
-    """Train, quantize and test. Without `test`, a part of `dataset` is held out."""
+def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) -> tuple[Model, Dataset]:
+    """Train, quantize and test. Without `test`, a part of `dataset` is held out. Returns the test data too."""
     dataset, options = prepare(dataset, options)
     estimator = estimator_for(options)
     if not estimator.exportable:
@@ -49,6 +49,10 @@ def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) 
     split = hold_out(dataset, options, test)
     described = describe(split.training, options, estimator)
     model = assemble(described, fit(estimator, described.examples), options.bits)
+    return tested(model, split, options), split.test
+
+
+def tested(model: Model, split: Split, options: TrainOptions) -> Model:
     figures = measure(model, split.test, split.protocol, aligned=options.aligned)
     if untested := [name for name, each in figures.per_class.items() if not each.support]:
         log.warning("The test data has no example of %s.", listed(untested))

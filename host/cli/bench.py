@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from hartool.codegen.targets import TARGETS
-from hartool.host.cli.console import JsonFlag, print_json
+from hartool.host.cli.console import JsonFlag, ReportOption, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
 from hartool.host.cli.device_options import BaudOption, CompilerOption
 from hartool.host.cli.model_options import ModelArgument
@@ -45,6 +45,7 @@ def bench(
         ),
     ] = 0,
     profile: Annotated[bool, typer.Option("--profile", help="Show the cost of each stage.")] = False,
+    report: ReportOption = None,
     as_json: JsonFlag = False,
     *,
     options: DataOptions,
@@ -52,10 +53,13 @@ def bench(
     """Stream recordings through the model's firmware, and compare it with the references and the labels."""
     from hartool.host import benching
     from hartool.host.cli.bench_view import bench_json, print_bench
+    from hartool.host.report import check_report, report_bench
     from hartool.modelfile import load_model
 
+    check_report(report, model)
+    loaded = load_model(model)
     found = benching.bench(
-        load_model(model),
+        loaded,
         data,
         target,
         qemu=qemu,
@@ -66,11 +70,13 @@ def bench(
         cc=cc,
         limit=limit,
         burst=burst,
-        profile=profile,
+        profile=profile or bool(report and qemu is None and port is None),
         reading=options,
     )
     if as_json:
         print_json(bench_json(found))
     else:
         print_bench(found)
+    if report:
+        report_bench(report, loaded, found)
     found.check()

@@ -6,7 +6,7 @@ import typer
 
 from hartool.codegen.targets import DEFAULT_TARGET
 from hartool.host.cli import training_options as shared
-from hartool.host.cli.console import JsonFlag, print_json
+from hartool.host.cli.console import JsonFlag, ReportOption, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
 from hartool.host.cli.device_options import TargetOption
 from hartool.host.cli.model_options import AlignedFlag, parse_list, parse_pairs
@@ -41,6 +41,7 @@ def compare(
     hop: shared.Hop = None,
     features: shared.Features = None,
     device_rate: shared.DeviceRate = None,
+    report: ReportOption = None,
     as_json: JsonFlag = False,
     *,
     options: DataOptions,
@@ -48,7 +49,9 @@ def compare(
     """Cross-validate models on the same folds, and show what each costs on a device."""
     from hartool.host import comparing
     from hartool.host.cli.compare_view import comparison_json, print_comparison
+    from hartool.host.report import check_report, report_comparison
 
+    check_report(report)
     entries = comparing.compare(
         data,
         parse_list("--models", models),
@@ -72,3 +75,5 @@ def compare(
         print_json(comparison_json(entries, target))
     else:
         print_comparison(entries, target)
+    if report:
+        report_comparison(report, entries, target)

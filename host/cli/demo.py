@@ -29,6 +29,7 @@ def demo(
                 "Recordings": f"{done.recordings}: 10 people doing 7 shoulder exercises (seglearn, David Burns)",
                 "Model": f"{done.model_file}: {done.model.training['model']}",
                 "C": str(done.export_folder),
+                "Report": str(done.report),
             }
         )
         out.print()

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hartool.host.cli.console import JsonFlag, out, print_json
+from hartool.host.cli.console import JsonFlag, ReportOption, out, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
 from hartool.host.cli.model_options import (
     DEFAULT_MODEL,
@@ -85,17 +85,20 @@ def train(
         int, _decision("N", "Smooth the scores over time, so that a change is answered N results later.")
     ] = 0,
     unknown_below: Annotated[float, _decision("P", "Answer unknown below this confidence, such as 0.8.")] = 0,
+    report: ReportOption = None,
     as_json: JsonFlag = False,
     *,
     options: DataOptions,
 ) -> None:
     """Train a model, quantize it, and test it on data that it has not seen."""
     from hartool.host.cli.model_view import hint_export, model_json, print_model
-    from hartool.host.workflows import train_model
+    from hartool.host.report import check_report, report_training
+    from hartool.host.workflows import train_and_test
     from hartool.modelfile import check_replaceable, save_model
 
     check_replaceable(output)
-    trained = train_model(
+    check_report(report, output)
+    trained, tested_on = train_and_test(
         data,
         model,
         test=test or None,
@@ -124,4 +127,6 @@ def train(
     else:
         print_model(trained)
         out.print(f"\nSaved {output}", soft_wrap=True)
+    if report:
+        report_training(report, trained, tested_on)
     hint_export(trained, output)

@@ -1,0 +1,67 @@
+"""Reports: one HTML page that needs no network and no script."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from hartool.codegen.targets import DEFAULT_TARGET
+from hartool.errors import HartoolError, InputError
+from hartool.host.benching import Benchmark, bench
+from hartool.host.comparing import Entry
+from hartool.host.report.answers import answers_in_fixed_point, answers_of_device
+from hartool.host.report.front import Contender, front_charts
+from hartool.host.report.page import write_page
+from hartool.host.report.sections import confusion_section, model_sections, reference_figures
+from hartool.model import Model
+from hartool.recording import Dataset
+from hartool.train.data.notices import unheard
+
+_DEVICE_RESULTS = 200
+"""A report that is not `bench`'s streams this many results through the emulator."""
+
+
+def check_report(path: Path | None, model_file: Path | None = None) -> None:
+    """Refuse a bad name before the work is done. Insisting on .html keeps recordings from being replaced."""
+    if path is None:
+        return
+    if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
+        raise InputError(f"Cannot write a report to {path}.", "Give a file name that ends in .html.")
+    if model_file is not None and path.resolve() == model_file.resolve():
+        raise InputError(f"{path} cannot be both the model and the report.", "Give each a name of its own.")
+    if not (holder := next(folder for folder in path.absolute().parents if folder.exists())).is_dir():
+        raise InputError(f"Cannot write {path}: {holder} is not a folder.", "Choose another place for it.")
+
+
+def report_training(path: Path, model: Model, test: Dataset) -> None:
+    """`test` is the data that `model.test` was measured on."""
+    write_page(path, "train", **_tested(model, test, DEFAULT_TARGET))
+
+
+def report_bench(path: Path, model: Model, found: Benchmark) -> None:
+    sections = model_sections(model, None, answers_of_device(model, found), found)
+    write_page(path, "bench", **sections, **reference_figures(model, found))
+
+
+def report_comparison(path: Path, entries: Sequence[Entry], target: str) -> None:
+    """Models are ranked by the first protocol."""
+    protocol = next(iter(entries[0].scores))
+    ranked = sorted(entries, key=lambda entry: -entry.scores[protocol].accuracy)
+    contenders = [Contender(entry.model, entry.scores[protocol].accuracy, entry.cost) for entry in ranked]
+    write_page(
+        path,
+        "compare",
+        ranked=ranked,
+        protocol=protocol,
+        target=target,
+        charts=front_charts(contenders),
+        confusion=confusion_section(ranked[0].scores[protocol].confusion, (*ranked[0].classes, "no answer")),
+    )
+
+
+def _tested(model: Model, test: Dataset, target: str) -> dict[str, object]:
+    found, why_not = None, None
+    with unheard():  # training has said all that there is to say of this data
+        try:
+            found = bench(model, test, target, limit=_DEVICE_RESULTS, profile=True)
+        except HartoolError as error:
+            why_not = error.cause
+        return model_sections(model, model.test, answers_in_fixed_point(model, test), found, why_not)

@@ -1,13 +1,15 @@
 """The figures of docs/ecg.md: train on MIT-BIH's DS1, and test on DS2 in fixed point.
 
-    python benchmarks/ecg.py MITDB [accuracy] [device] [thesis] [rates]
+    python benchmarks/ecg.py MITDB [accuracy] [device] [gcc] [thesis] [rates]
 
-`device` streams all of DS2 through the emulated Cortex-M4, and exits with 1 unless every result is bit-exact.
+`device` streams all of DS2 through the emulated Cortex-M4, and fails unless every result is bit-exact.
+`gcc` does the same with arm-none-eabi-gcc.
 """
 
 import argparse
 import logging
 import time
+from functools import partial
 
 import numpy as np
 
@@ -59,9 +61,8 @@ def cost(model, data, cc=None):
     )
 
 
-def device(data, model):
-    for cc in (None, "arm-none-eabi-gcc"):
-        print(cost(model, keep_subjects(data, DS2), cc), flush=True)
+def device(data, model, cc=None):
+    print(cost(model, keep_subjects(data, DS2), cc))
 
 
 def thesis(data, _):
@@ -84,7 +85,13 @@ def other_rates(data, _):
 
 
 def main():
-    parts = {"accuracy": accuracy, "device": device, "thesis": thesis, "rates": other_rates}
+    parts = {
+        "accuracy": accuracy,
+        "device": device,
+        "gcc": partial(device, cc="arm-none-eabi-gcc"),
+        "thesis": thesis,
+        "rates": other_rates,
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("mitdb")
     parser.add_argument("parts", nargs="*", help="all of them if left out")

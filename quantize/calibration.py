@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hartool.arrays import Array, Floats
+from hartool.arrays import Array, Floats, Ints
 from hartool.encoding import Encoding
 from hartool.errors import InputError
 from hartool.graph import Graph
@@ -45,13 +45,10 @@ def calibrate(
         found, paired = found + len(floats.sample) + len(integers.sample) - len(at), paired + len(at)
         share = min(len(at), -(-most * len(samples) // max(total, 1)))
         kept = np.linspace(0, len(at), share, endpoint=False).astype(int)
-        # A segmenter that remembers earlier segments must meet them all.
-        cuts, chosen = (floats.sample, in_floats[kept]) if reference.segmenter.remembers else (at[kept], ...)
-        rounded = run(reference, counts / encoding.counts_per_unit, at=cuts)
         parts.append(
             (
                 floats.values[in_floats[kept]],
-                rounded.values[chosen],
+                _values_at(reference, counts / encoding.counts_per_unit, at[kept]),
                 integers.values[in_integers[kept]].astype(np.int16),
             )
         )
@@ -59,3 +56,10 @@ def calibrate(
         raise InputError("The recordings are too short to hold one segment.", "Give longer recordings.")
     exact, from_rounded, in_counts = (np.concatenate(part) for part in zip(*parts, strict=True))
     return Calibration(exact, from_rounded, in_counts, paired / found)
+
+
+def _values_at(reference: Graph, samples: Floats, at: Ints) -> Array:
+    """A segmenter that remembers earlier segments must meet them all. Its nearest ones stand for `at`."""
+    if reference.segmenter.remembers and len((found := run(reference, samples)).sample):
+        return np.asarray(found.values[np.searchsorted((found.sample[1:] + found.sample[:-1]) / 2, at)])
+    return run(reference, samples, at=at).values

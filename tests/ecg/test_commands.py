@@ -46,6 +46,12 @@ def test_train_recognises_beats_and_reports_them_the_aami_way(records, tmp_path)
     assert [record["aami"] for record in test["records"].values()] == [test["aami"]]
 
 
+def test_beats_with_classes_of_ones_own_are_recognised_too(records, tmp_path):
+    report = hartool("train", records, "--merge", "ectopic=S+V", "-o", tmp_path / "m", "--json").json
+    assert (report["training"]["segment"], report["classes"]) == ("beats", ["N", "ectopic"])
+    assert report["test"]["per_class"]["ectopic"]["f1"] > 0.9
+
+
 def test_annotated_beats_are_all_scored(model, records):
     test = hartool("evaluate", model, records, "--beats", "annotated", "--json").json["test"]
     assert test["detection"]["sensitivity"] == test["detection"]["ppv"] == 1
@@ -75,6 +81,7 @@ def test_other_features_and_models_learn_the_beats(options):
         ("--device-rate 100000", "100 to 1,000 Hz"),
         ("--features basic", "template, fs1, fs2"),
         ("--window 2", "no use for --window"),
+        ("--smooth 2", "hide the single beats"),
         ("--beats found", "detected or annotated"),
         ("--reference acc", "no channel 'acc'"),
         ("--reference ECG", "no channel for the ECG"),

@@ -22,6 +22,7 @@ from hartool.train.beat_figures import annotated, matched_labels, with_beat_figu
 from hartool.train.data import aami
 from hartool.train.data.notices import listed, log
 from hartool.train.data.selection import channel_indices, keep_channels
+from hartool.train.data.units import quantity
 from hartool.train.fronts import Front, Needs, Trial
 from hartool.train.options import TrainOptions
 from hartool.train.truth import Truth
@@ -40,16 +41,30 @@ class BeatsFront(Front):
     # Chosen by cross-validation over MIT-BIH's DS1: benchmarks/ecg_tuning.py.
     settings: ClassVar[Mapping[str, Mapping[str, object]]] = {
         "": {"class_weight": "tempered"},
-        "dbn": {"layers": (24, 12), "pretraining": 2, "epochs": 20, "noise": 0.4, "decay": 3e-4},
+        "dbn": {
+            "layers": (24, 12),
+            "pretraining": 2,
+            "epochs": 20,
+            "steps": 2000,
+            "noise": 0.4,
+            "decay": 3e-4,
+        },
     }
 
     def claims(self, dataset: Dataset) -> bool:
-        return aami.holds_beats(dataset)
+        if aami.holds_beats(dataset):
+            return True
+        voltage = any(quantity(channel.unit) == "voltage" for channel in dataset.channels)
+        return voltage and aami.marks_events(dataset)
 
     def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
         for name in ("window", "hop"):
             if getattr(options, name) is not None:
                 raise InputError(f"Heartbeats have no use for --{name}.", "Leave it out.")
+        if options.smooth:
+            raise InputError(
+                "--smooth would hide the single beats that differ from the rest.", "Leave it out."
+            )
         _feature_set(options)
         if not aami.marks_events(dataset):
             raise InputError(

@@ -7,7 +7,7 @@ import numpy as np
 from hartool.arrays import Floats, Ints
 from hartool.graph import Op
 from hartool.progress import track
-from hartool.train.learning.network import Layer, Schedule, back_propagate, forward, lower_layers
+from hartool.train.learning.network import Layer, Schedule, back_propagate, batches, forward, lower_layers
 from hartool.train.learning.rbm import sigmoid, train_rbm
 from hartool.train.learning.scaling import standardizer
 from hartool.train.models import Classifier
@@ -27,6 +27,7 @@ class DBN(Classifier):
     visible: str = setting("gaussian", "The first RBM's visible units.", choices=("gaussian", "bernoulli"))
     pretraining: int = setting(5, "Epochs of contrastive divergence for each RBM.", 0, 10_000)
     epochs: int = setting(40, "Epochs of back-propagation.", 1, 100_000)
+    steps: int = setting(0, "With few examples, add epochs until there are about this many steps.", 0, 1e7)
     rate: float = setting(0.01, "The first step size of back-propagation.", 1e-9, 1)
     noise: float = setting(0.5, "The noise on the standardised features in training.", 0, 100)
     decay: float = setting(1e-4, "The weight of the L2 penalty.", 0, 100)
@@ -36,7 +37,8 @@ class DBN(Classifier):
         standard = self.standardize_.apply(values)
         stack = self._pretrain(standard, rng)
         stack.append(Layer.random(self.layers[-1], len(self.classes_), rng))
-        schedule = Schedule(self.epochs, self.rate, self.noise, self.decay)
+        epochs = max(self.epochs, self.steps // len(list(batches(len(values), np.random.default_rng(0)))))
+        schedule = Schedule(epochs, self.rate, self.noise, self.decay)
         self.layers_, self.losses_ = back_propagate(
             _as_tanh(stack) if self.unit == "tanh" else stack,
             *(self.unit, standard, labels, self.class_weight_, schedule, rng),

@@ -1,20 +1,23 @@
-"""Laying out a forest: the few nodes that most inputs pass become code, and the many others a table.
+"""Laying out a forest: the nodes that most inputs pass become code, and the others a table.
 
-A node takes about 4 instructions and 20 bytes as code, and 10 instructions and 5 bytes in the table.
+A node takes about 4 instructions and 17 bytes as code, and 10 instructions and 5 bytes in the table.
 """
 
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from hartool.arrays import Array, Floats, Ints
 from hartool.ops.forest import Trees, vote_bits
 
-CODE_SHARE = 0.2
-_LEAST_CODE, _MOST_CODE = 24, 2048
-"""In nodes. The first pays for the table's loop, and the second keeps compilers quick."""
+_MOST_CODE = 16384
+"""Nodes. This and the size of a group keep compilers quick."""
+_GROUP = 3072
+_FEW = 12
+"""So many nodes take less flash as code than the table's loop does."""
 _MOST_NESTING = 24
 
 
@@ -39,18 +42,34 @@ class Leaves:
     """One for each class that a leaf votes for: the votes, then the class, then a bit that is 1 if more follow."""
 
 
-def code_nodes(trees: Trees, traffic: Floats) -> list[int]:
-    """The busiest nodes, each with its parent among them."""
-    wanted = min(max(int(CODE_SHARE * len(traffic)), _LEAST_CODE), _MOST_CODE)
-    frontier = sorted((-traffic[root], 0, root) for root in trees.roots.tolist())
-    chosen: list[int] = []
-    while frontier and len(chosen) < wanted:
-        _, depth, node = heapq.heappop(frontier)
-        chosen.append(node)
+def code_nodes(trees: Trees, traffic: Floats, share: float, left: float) -> list[list[int]]:
+    """Of each tree, its busiest nodes, each after its parent.
+
+    They are at most a `share` of all, and no more than leave an input `left` nodes a tree to pass in the table.
+    """
+    room, spare = min(int(share * len(traffic)), _MOST_CODE), traffic.sum() - left * len(trees.roots)
+    frontier = sorted((-traffic[root], 0, root, tree) for tree, root in enumerate(trees.roots.tolist()))
+    if len(traffic) <= _FEW:
+        room, spare = _FEW, np.inf
+    chosen: list[list[int]] = [[] for _ in trees.roots]
+    while frontier and room and spare > 0:
+        _, depth, node, tree = heapq.heappop(frontier)
+        chosen[tree].append(node)
+        room, spare = room - 1, spare - traffic[node]
         for child in trees.children[node].tolist():
             if child >= 0 and depth < _MOST_NESTING:
-                heapq.heappush(frontier, (-traffic[child], depth + 1, child))
+                heapq.heappush(frontier, (-traffic[child], depth + 1, child, tree))
     return chosen
+
+
+def groups_of(code: list[list[int]]) -> list[range]:
+    """The trees of each function."""
+    starts, size = [0], 0
+    for tree, nodes in enumerate(code):
+        if size and size + len(nodes) + 1 > _GROUP:
+            starts, size = [*starts, tree], 0
+        size += len(nodes) + 1
+    return [range(*span) for span in pairwise([*starts, len(code)])]
 
 
 def pack_leaves(votes: Ints) -> Leaves:
@@ -63,7 +82,7 @@ def pack_leaves(votes: Ints) -> Leaves:
 
 
 def pack_table(trees: Trees, code: list[int], leaves: Leaves) -> Table:
-    tops = np.setdiff1d(np.concatenate([trees.roots, trees.children[code].ravel()]), code)
+    tops = np.setdiff1d(np.concatenate([trees.roots, trees.children[code].ravel()]), np.array(code, int))
     order = np.fromiter(_depth_first(trees.children, tops[tops >= 0]), np.int64)
     place = np.full(len(trees.feature), -1)
     place[order] = np.arange(len(order))

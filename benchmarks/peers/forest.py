@@ -1,0 +1,175 @@
+"""Our forest beside emlearn's: the same trees on the same int16 features, with one compiler, on the emulated M4.
+
+    pip install emlearn
+    python benchmarks/peers/forest.py [DATA [TASK]]
+
+emlearn has two modes: `inline` code, which is its fastest, and a `loadable` table, which is its smallest. Each mode
+gets its fewest instructions and its least flash over -Os, -O2 and -O3, even if no one build has both. Our build at
+-O2 stands against the first, and at -Os against the second. Either side takes the features and gives the label.
+"""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
+
+from hartool import read_data
+from hartool.arrays import Array
+from hartool.codegen.generate import generate
+from hartool.codegen.targets import Target, find_target
+from hartool.encoding import Encoding
+from hartool.graph import Graph
+from hartool.host.device.emulator import Emulator
+from hartool.host.device.firmware import build_firmware
+from hartool.host.device.protocol import Device
+from hartool.host.device.toolchain import Compiler, find_compiler
+from hartool.model import Model
+from hartool.ops.decide import Decide
+from hartool.ops.windows import Rows
+from hartool.quantize.quantizer import quantize_graph
+from hartool.recording import Channel, Dataset, Signature
+from hartool.train import pipeline
+from hartool.train.crossvalidation import scored_examples
+from hartool.train.evaluation import with_classes
+from hartool.train.learning.trees import lower_trees
+from hartool.train.models import new_estimator
+from hartool.train.options import TrainOptions
+
+TARGET = find_target("cortex-m4")
+COMPILER = "arm-none-eabi-gcc"
+FORESTS = {
+    "40 extra trees of 128 leaves": ExtraTreesClassifier(
+        40, criterion="entropy", max_leaf_nodes=128, max_features=0.3, random_state=0
+    ),
+    "20 random-forest trees, fully grown": RandomForestClassifier(20, random_state=0),
+    "10 random-forest trees of depth 6": RandomForestClassifier(10, max_depth=6, random_state=0),
+}
+MODES = {"inline": "-O2", "loadable": "-Os"}
+_ROWS = 500
+_OURS = """#include "ours.h"
+#include "ours.inc"
+static inline void classify(const int16_t *features, model_result_t *result)
+{
+    ours_forest(features, result->scores);
+    size_t best = 0;
+    for (size_t i = 1; i < MODEL_CLASSES; i++)
+        best = result->scores[i] > result->scores[best] ? i : best;
+    result->label = (uint8_t)best;
+}
+"""
+_THEIRS = """
+static inline void classify(const int16_t *features, model_result_t *result)
+{
+    result->label = (uint8_t)theirs_predict(features, MODEL_CHANNELS);
+}
+"""
+
+
+class _WithFPU(Compiler):
+    """emlearn's table mode counts votes in floats."""
+
+    def core_flags(self, target: Target) -> list[str]:
+        return ["-mthumb", f"-mcpu={target.core}", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard"]
+
+
+@dataclass(frozen=True)
+class Build:
+    instructions: float
+    """The mean for a row of a subject that the trees have not seen."""
+    flash_bytes: int
+
+
+@dataclass(frozen=True)
+class Duel:
+    forest: str
+    decisions: int
+    mode: str
+    """emlearn's"""
+    flag: str
+    """Ours"""
+    ours: Build
+    theirs: Build
+
+
+def duels(dataset: Dataset | None = None, forests: dict[str, Any] = FORESTS) -> list[Duel]:
+    """Both sides' instructions and flash for each forest and mode, grown on `dataset` or else on the demo's recordings."""
+    rows, labels, unseen = _features(dataset or read_data(str(files("hartool.host") / "watch" / "watch.zip")))
+    grown = {name: clone(forest).fit(rows, labels) for name, forest in forests.items()}
+    return [duel for name, forest in grown.items() for duel in _duel(name, forest, rows, unseen)]
+
+
+def _features(dataset: Dataset) -> tuple[Array, Array, Array]:
+    """The forest model's features, as counts that use most of int16: rows and labels to train on, and other rows."""
+    dataset, options = pipeline.prepare(dataset, TrainOptions(model="forest"))
+    split = pipeline.hold_out(dataset, options)
+    described = pipeline.describe(split.training, options, new_estimator("forest"))
+    examples = described.examples
+    unseen = scored_examples(described, with_classes(split.test, examples.dataset.classes)).values
+    unseen, scale = unseen[:: -(-len(unseen) // _ROWS)], 16384 / np.abs(examples.values).max(axis=0)
+    counts = [np.clip(np.rint(values * scale), -32768, 32767) for values in (examples.values, unseen)]
+    return counts[0], examples.labels, counts[1].astype(np.int16)
+
+
+def _duel(name: str, forest: Any, rows: Array, unseen: Array) -> Iterator[Duel]:
+    import emlearn
+
+    model = _our_model(forest, rows)
+    expected = model.reference.stages[0].apply(unseen).argmax(axis=1)
+    frame = generate(model, TARGET).files | {"model.c": Path(__file__).with_name("forest_harness.c").read_text()}
+
+    def run(build: str, sources: dict[str, str], *flags: str) -> Build:
+        image = build_firmware(frame | sources, TARGET, _WithFPU(**vars(find_compiler(COMPILER))), None, flags)
+        device = Device(Emulator(image, TARGET))
+        results = device.run(unseen)
+        if not np.array_equal(results["label"], expected):
+            raise AssertionError(f"{build} does not give the trees' answers")
+        return Build(float(results["instructions"].mean()), device.greeting.flash_bytes)
+
+    export = generate(model, TARGET, "ours").files
+    ours = {"ours.inc": export["ours.c"], "classifier.h": _OURS} | {f: export[f] for f in export if f.endswith(".h")}
+    # emlearn tests `feature < int(threshold)`, where scikit-learn tests `feature <= threshold`.
+    for tree in forest.estimators_:
+        tree.tree_.threshold[:] = np.floor(tree.tree_.threshold) + 1
+    decisions = sum(tree.tree_.node_count // 2 for tree in forest.estimators_)
+    for mode, flag in MODES.items():
+        header = emlearn.convert(forest, method=mode, dtype="int16_t").save(name="theirs", include_proba=False)
+        builds = [
+            run(f"emlearn's {mode}", {"classifier.h": header + _THEIRS}, level, f"-I{emlearn.includedir}")
+            for level in ("-Os", "-O2", "-O3")
+        ]
+        best = Build(min(each.instructions for each in builds), min(each.flash_bytes for each in builds))
+        yield Duel(name, decisions, mode, flag, run("ours", ours, flag), best)
+
+
+def _our_model(forest: Any, rows: Array) -> Model:
+    """With one vote a tree, as emlearn has by default, and with the rows as they are for counts."""
+    width, op = rows.shape[1], lower_trees(forest.estimators_, one_vote=True)
+    op = replace(op, trees=replace(op.trees, threshold=np.floor(op.trees.threshold) + 0.25))
+    reference = Graph(width, (), Rows(), (op, Decide(1.0)))
+    encoding = Encoding(np.zeros(width), np.ones(width), np.zeros(width))
+    ranges = rows.min(axis=0), rows.max(axis=0), rows.mean(axis=0), rows.std(axis=0)
+    signature = Signature(tuple(Channel(f"x{at}") for at in range(width)), None, *ranges)
+    classes = tuple(map(str, forest.classes_))
+    return Model(classes, signature, encoding, reference, *quantize_graph(reference, encoding, [rows]))
+
+
+def main(data: str | None = None, task: str | None = None) -> None:
+    print("| Forest | Decisions | Builds | Our instructions | emlearn's | Our flash | emlearn's |")
+    print("|---|--:|---|--:|--:|--:|--:|")
+    for duel in duels(read_data(data, task=task) if data else None):
+        print(
+            f"| {duel.forest} | {duel.decisions:,} | `{duel.flag}` against `{duel.mode}` "
+            f"| {duel.ours.instructions:,.0f} | {duel.theirs.instructions:,.0f} "
+            f"| {duel.ours.flash_bytes:,} | {duel.theirs.flash_bytes:,} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

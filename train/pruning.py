@@ -7,13 +7,14 @@ import numpy as np
 from hartool.graph import Graph
 from hartool.ops.describe import Describe
 from hartool.ops.forest import Forest
+from hartool.train.description import with_features
 
 
 def without_untested_features(graph: Graph) -> Graph:
     match graph.stages:
         case (Describe() as describe, Forest(trees=trees), *rest):
             tested, renumbered = np.unique(trees.feature, return_inverse=True)
-            describe = replace(describe, features=tuple(describe.features[at] for at in tested))
+            front = with_features(replace(graph, stages=(describe,)), tested.tolist())
             forest = Forest(replace(trees, feature=renumbered.astype(np.int16)))
-            return replace(graph, stages=(describe, forest, *rest))
+            return replace(front, stages=(*front.stages, forest, *rest))
     return graph

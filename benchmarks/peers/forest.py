@@ -98,7 +98,7 @@ class Duel:
 
 
 def duels(dataset: Dataset | None = None, forests: dict[str, Any] = FORESTS) -> list[Duel]:
-    """Both sides' instructions and flash for each forest and mode, grown on `dataset` or else on the demo's recordings."""
+    """Both sides' instructions and flash for each forest and mode, grown on `dataset` or the demo's data."""
     rows, labels, unseen = _features(dataset or read_data(str(files("hartool.host") / "watch" / "watch.zip")))
     grown = {name: clone(forest).fit(rows, labels) for name, forest in forests.items()}
     return [duel for name, forest in grown.items() for duel in _duel(name, forest, rows, unseen)]
@@ -121,10 +121,14 @@ def _duel(name: str, forest: Any, rows: Array, unseen: Array) -> Iterator[Duel]:
 
     model = _our_model(forest, rows)
     expected = model.reference.stages[0].apply(unseen).argmax(axis=1)
-    frame = generate(model, TARGET).files | {"model.c": Path(__file__).with_name("forest_harness.c").read_text()}
+    frame = generate(model, TARGET).files | {
+        "model.c": Path(__file__).with_name("forest_harness.c").read_text()
+    }
 
     def run(build: str, sources: dict[str, str], *flags: str) -> Build:
-        image = build_firmware(frame | sources, TARGET, _WithFPU(**vars(find_compiler(COMPILER))), None, flags)
+        image = build_firmware(
+            frame | sources, TARGET, _WithFPU(**vars(find_compiler(COMPILER))), None, flags
+        )
         device = Device(Emulator(image, TARGET))
         results = device.run(unseen)
         if not np.array_equal(results["label"], expected):
@@ -132,13 +136,17 @@ def _duel(name: str, forest: Any, rows: Array, unseen: Array) -> Iterator[Duel]:
         return Build(float(results["instructions"].mean()), device.greeting.flash_bytes)
 
     export = generate(model, TARGET, "ours").files
-    ours = {"ours.inc": export["ours.c"], "classifier.h": _OURS} | {f: export[f] for f in export if f.endswith(".h")}
+    ours = {"ours.inc": export["ours.c"], "classifier.h": _OURS} | {
+        f: export[f] for f in export if f.endswith(".h")
+    }
     # emlearn tests `feature < int(threshold)`, where scikit-learn tests `feature <= threshold`.
     for tree in forest.estimators_:
         tree.tree_.threshold[:] = np.floor(tree.tree_.threshold) + 1
     decisions = sum(tree.tree_.node_count // 2 for tree in forest.estimators_)
     for mode, flag in MODES.items():
-        header = emlearn.convert(forest, method=mode, dtype="int16_t").save(name="theirs", include_proba=False)
+        header = emlearn.convert(forest, method=mode, dtype="int16_t").save(
+            name="theirs", include_proba=False
+        )
         builds = [
             run(f"emlearn's {mode}", {"classifier.h": header + _THEIRS}, level, f"-I{emlearn.includedir}")
             for level in ("-Os", "-O2", "-O3")

@@ -5,7 +5,7 @@ import numpy as np
 from hartool.codegen.emitting import emit
 from hartool.codegen.program import Segment, Stage
 from hartool.graph import Port
-from hartool.ops.convolution import FixedConvolution, FixedNormalize, FixedPool
+from hartool.ops.convolution import MAGNIFICATION, FixedConvolution, FixedNormalize, FixedPool
 from hartool.quantize.ops.convolution import pool_multiplier
 
 
@@ -16,8 +16,12 @@ def _normalize(op: FixedNormalize, stage: Stage) -> None:
     # The offset and the rounding are folded into one addend.
     multiplier = op.layer.multiplier.astype(np.int64)
     addend = (1 << op.layer.shift >> 1) - op.layer.offset * multiplier
-    signals = zip(stage.source.rows, multiplier.tolist(), addend.tolist(), strict=True)
-    stage.define("ops/normalize.c.j2", signals=signals, shift=op.layer.shift)
+    knees = op.knees or (0,) * stage.given.width
+    signals = zip(stage.source.rows, multiplier.tolist(), addend.tolist(), knees, strict=True)
+    kinds = sorted({bool(knee) for knee in knees})
+    stage.define(
+        "ops/normalize.c.j2", signals=signals, shift=op.layer.shift, kinds=kinds, times=MAGNIFICATION
+    )
 
 
 @emit.register

@@ -8,7 +8,7 @@ from hartool.codegen.program import Stage
 from hartool.codegen.trees import Leaves, Table, code_nodes, groups_of, narrowest, pack_leaves, pack_table
 from hartool.ops.forest import FixedForest, vote_bits
 
-_LAYOUTS = {"small": (0.15, 0.25), "fast": (0.6, 0.25)}
+_LAYOUTS = {"small": (0.15, 0.25), "fast": (0.75, 0.2)}
 """For builds with -Os and for all others: the arguments of `code_nodes`."""
 _HELD_FEATURES = 6
 _MOST_TALLIES = 3
@@ -40,6 +40,7 @@ class _Layout:
 
 @emit.register
 def _emit(op: FixedForest, stage: Stage) -> None:
+    stage.include("hartool_trees.h")
     leaves = pack_leaves(op.trees.leaves)
     if leaves.entries is not None:
         stage.table("leaves", leaves.entries, "votes, then their class, then 1 if the leaf has more.")
@@ -54,7 +55,9 @@ def _emit(op: FixedForest, stage: Stage) -> None:
 def _lay_out(op: FixedForest, stage: Stage, name: str, code: list[list[int]], leaves: Leaves) -> _Layout:
     table = pack_table(op.trees, [node for nodes in code for node in nodes], leaves)
     if len(table.feature):
-        stage.table(f"{name}_feature", table.feature, f"the feature of each node in the {name} layout's table.")
+        stage.table(
+            f"{name}_feature", table.feature, f"the feature of each node in the {name} layout's table."
+        )
         stage.table(f"{name}_threshold", table.threshold, "each node's threshold, in counts of its feature.")
         stage.table(f"{name}_steps", table.steps, "for each side of it, the step to a node, or minus a leaf.")
     index = narrowest(np.array([len(table.feature)])).dtype

@@ -12,28 +12,43 @@ from hartool.ops.standardize import FixedStandardize, Standardize
 
 ALIGNMENT = 4
 """The values in a stride, and the filters, are multiples of this, so that the dense kernels can work in place."""
+MAGNIFICATION = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Normalize(Op):
-    """Centres and scales each signal."""
+    """Centres and scales each signal. A `magnified` one then has `MAGNIFICATION` times itself added, up to 1.
+
+    That lets a network tell kinds of rest apart, whose motion is a hundredth of that of walking.
+    """
 
     kind = "normalize"
     layer: Standardize
+    magnified: tuple[int, ...] = ()
+
+    @property
+    def knees(self) -> Array:
+        """(signals,), the most that is added to each."""
+        return np.isin(np.arange(len(self.layer.mean)), self.magnified).astype(np.float64)
 
     def output(self, given: Port) -> Port:
+        require(all(0 <= signal < given.width for signal in self.magnified), "its signals exist")
         return _along(self.layer, given, 1, 1)
 
     def apply(self, values: Array) -> Array:
-        return as_segments(self.layer.apply(patches(values, 1, 1)))
+        return as_segments(magnify(self.layer.apply(patches(values, 1, 1)), self.knees))
 
 
 @dataclass(frozen=True, eq=False)
 class FixedNormalize(FixedOp):
     kind = "fixed_normalize"
     layer: FixedStandardize
+    knees: tuple[int, ...] = ()
+    """In counts, for each signal; or none, if none is magnified."""
 
     def output(self, given: Port) -> Port:
+        require(len(self.knees) in (0, given.width), "each signal has a knee")
+        require(all(0 <= knee <= ACTIVATION_BOUND for knee in self.knees), "knees are activations")
         port = _along(self.layer, given, 1, 1)
         return self.port(port.width, ACTIVATION_BOUND, port.length)
 
@@ -90,6 +105,10 @@ class FixedPool(FixedOp):
         given.require_bound(ACTIVATION_BOUND)
         require(given.length, "it takes segments")
         return self.port(given.width, ACTIVATION_BOUND)
+
+
+def magnify(values: Array, knees: Array) -> Array:
+    return np.asarray(values + np.clip(MAGNIFICATION * values, -knees, knees))
 
 
 def patches(segments: Array, size: int, stride: int) -> Array:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from hartool.host.cli import training_options as shared
 from hartool.host.cli.console import JsonFlag, ReportOption, out, print_json
 from hartool.host.cli.data_options import DataArgument, with_data_options
 from hartool.host.cli.model_options import (
@@ -19,10 +20,6 @@ from hartool.host.cli.model_options import (
     parse_pairs,
 )
 from hartool.train.data.options import DataOptions
-
-
-def _signal(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="From samples to features")
 
 
 def _decision(metavar: str, text: str) -> Any:
@@ -42,7 +39,7 @@ def train(
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="A model's setting. May be repeated."),
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="The same data and seed give the same model.")] = 0,
+    seed: shared.Seed = 0,
     bits: BitsOption = "auto",
     test_subjects: Annotated[
         str | None, typer.Option(metavar="2,4", help="Test on these subjects, and train on the others.")
@@ -52,35 +49,31 @@ def train(
     ] = None,
     aligned: AlignedFlag = False,
     beats: BeatsOption = "detected",
-    segment: Annotated[
-        str | None,
-        _signal("KIND", "windows, epochs around peaks, beats for ECG, or rows for a table of features."),
-    ] = None,
-    window: Annotated[float | None, _signal("SECONDS", "The length of a window; 2.56 if left out.")] = None,
-    hop: Annotated[
-        float | None, _signal("SECONDS", "The time between results; half a window if left out.")
-    ] = None,
-    features: Annotated[
-        str | None,
-        _signal("SET,...", "Sets of features, such as basic, haar or full; for beats, template, fs1 or fs2."),
-    ] = None,
+    segment: shared.Segment = None,
+    window: shared.Window = None,
+    hop: shared.Hop = None,
+    features: shared.Features = None,
     reference: Annotated[
         str | None,
-        _signal("X,Y,Z", "For beats: channels of motion, whose artefacts an adaptive filter cancels."),
+        shared.signal_option(
+            "X,Y,Z", "For beats: channels of motion, whose artefacts an adaptive filter cancels."
+        ),
     ] = None,
-    select: Annotated[int | None, _signal("N", "Keep the N features with the most information gain.")] = None,
+    select: Annotated[
+        int | None, shared.signal_option("N", "Keep the N features with the most information gain.")
+    ] = None,
     reduce: Annotated[
-        str | None, _signal("KIND:N", "Project the features on N components: pca:N or kernel-pca:N.")
+        str | None,
+        shared.signal_option("KIND:N", "Project the features on N components: pca:N or kernel-pca:N."),
     ] = None,
-    device_rate: Annotated[float | None, _signal("HZ", "The device's rate, if it is not the data's.")] = None,
+    device_rate: shared.DeviceRate = None,
     counts_per_unit: Annotated[
         str | None,
-        _signal("N,...", "The scale of the device's readings: one for all, each sensor or each channel."),
+        shared.signal_option(
+            "N,...", "The scale of the device's readings: one for all, each sensor or each channel."
+        ),
     ] = None,
-    augment: Annotated[
-        int,
-        typer.Option(metavar="N", help="Also learn from N turned, scaled and stretched copies of the data."),
-    ] = 0,
+    augment: shared.Augment = 0,
     smooth: Annotated[
         int, _decision("N", "Smooth the scores over time, so that a change is answered N results later.")
     ] = 0,

@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 
 from hartool.arrays import Array
-from hartool.graph import Op, Port
+from hartool.graph import ACTIVATION_BOUND, Op, Port
 from hartool.ops.convolution import (
     Convolution,
     FixedConvolution,
@@ -13,10 +13,11 @@ from hartool.ops.convolution import (
     Normalize,
     Pool,
     as_segments,
+    magnify,
     patches,
 )
 from hartool.quantize.evaluator import apply
-from hartool.quantize.primitives import multiply_high
+from hartool.quantize.primitives import multiply_high, saturate14, wide
 from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, weight_count
 
 _MOST_VALUES = 1 << 22
@@ -37,12 +38,13 @@ def _quantize_layer(layer: Op, context: Context, size: int = 1, stride: int = 1)
 @quantize_op.register
 def _quantize_normalize(op: Normalize, context: Context) -> Op:
     layer = _quantize_layer(op.layer, context)
-    return FixedNormalize(layer.scale, layer)
+    knees = np.minimum(np.rint(op.knees / layer.scale), ACTIVATION_BOUND).astype(int)
+    return FixedNormalize(layer.scale, layer, tuple(knees.tolist()))
 
 
 @apply.register
 def _normalize(op: FixedNormalize, values: Array) -> Array:
-    return as_segments(apply(op.layer, patches(values, 1, 1)))
+    return as_segments(saturate14(magnify(apply(op.layer, patches(values, 1, 1)), wide(op.knees or 0))))
 
 
 @weight_count.register

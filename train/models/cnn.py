@@ -15,6 +15,8 @@ from hartool.train.models import Classifier
 from hartool.train.settings import setting
 
 _FIRST_SIZE, _FIRST_STRIDE, _STRIDE = 8, ALIGNMENT, 2
+_MOVING = 0.8
+"""A signal with more than this share of its variance within segments swings about a rest, as gravity does not."""
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -25,18 +27,23 @@ class CNN(Classifier):
     features = None
     filters: tuple[int, ...] = setting((16, 24, 32), "Filters in each layer, rounded up to fours.", 1, 512)
     size: int = setting(5, "The length of the filters after the first layer, whose length is 8.", 1, 64)
-    epochs: int = setting(20, "Epochs of back-propagation.", 1, 100_000)
+    magnify: bool = setting(True, "Whether small motion is magnified before the first layer.")
+    epochs: int = setting(15, "Epochs of back-propagation.", 1, 100_000)
     rate: float = setting(0.005, "The first step size.", 1e-9, 1)
     noise: float = setting(0.3, "The random offset of each standardised signal in training.", 0, 100)
-    decay: float = setting(1e-3, "The weight of the L2 penalty.", 0, 100)
+    decay: float = setting(3e-4, "The weight of the L2 penalty.", 0, 100)
 
     def _fit(self, values: Floats, labels: Ints, rng: np.random.Generator) -> None:
-        samples = patches(_segments(values), 1, 1)
-        scaling = standardizer(samples.reshape(-1, samples.shape[2]))
-        shape = Shape(samples.shape[2], self._layers(samples.shape[1]), len(self.classes_))
+        segments = _segments(values)
+        moving = segments.var(axis=2).mean(axis=0) > _MOVING * segments.var(axis=(0, 2))
+        magnified = tuple(np.flatnonzero(moving).tolist()) if self.magnify else ()
+        normalize = Normalize(standardizer(patches(segments, 1, 1).reshape(-1, len(moving))), magnified)
+        samples = patches(step_batches([normalize], None, segments)[1], 1, 1)
+        sizes = np.where(normalize.knees > 0, samples.std(axis=(0, 1)), 1)
+        shape = Shape(len(moving), self._layers(samples.shape[1]), len(self.classes_))
         schedule = Schedule(self.epochs, self.rate, self.noise, self.decay)
-        weights = train_network(shape, scaling.apply(samples), labels, self.class_weight_, schedule, rng)
-        self.ops_ = (Normalize(scaling), *lower_network(shape, weights))
+        first, *rest = train_network(shape, samples / sizes, labels, self.class_weight_, schedule, rng)
+        self.ops_ = (normalize, *lower_network(shape, [first / sizes[:, None], *rest]))
 
     def _layers(self, length: int) -> tuple[tuple[int, int, int], ...]:
         """No filter is longer than its input."""

@@ -4,12 +4,14 @@ import numpy as np
 
 from hartool.codegen.tflite.rules import Step, lower
 from hartool.codegen.tflite.tensors import Tensor, tf
-from hartool.ops.convolution import Convolution, Normalize, Pool
+from hartool.ops.convolution import MAGNIFICATION, Convolution, Normalize, Pool
 
 
 @lower.register
 def _normalize(op: Normalize, values: Tensor, step: Step) -> Tensor:
-    return tf.transpose(lower(op.layer, tf.transpose(values[0]), step))[None]
+    standard, knees = lower(op.layer, tf.transpose(values[0]), step), op.knees.astype(np.float32)
+    added = tf.minimum(tf.maximum(MAGNIFICATION * standard, -knees), knees)
+    return tf.transpose(standard + added)[None]
 
 
 @lower.register

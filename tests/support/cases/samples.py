@@ -22,5 +22,5 @@ def convolutions():
     """The first patch is no whole number of tiles, and the last one ends with the segment."""
     samples = waves(3, 600)
     layers = [Convolution(dense(15, 8, relu=True), 5, 4), Convolution(dense(24, 4), 3, 1)]
-    stages = [Normalize(standardize(samples)), *layers, Pool(), dense(4, 3)]
+    stages = [Normalize(standardize(samples), (0, 2)), *layers, Pool(), dense(4, 3)]
     return samples, model_of(samples, Windows(25, 10), stages, bits=8)

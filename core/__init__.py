@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hartool.host.benching import bench as bench
+    from hartool.host.building import build as build
     from hartool.host.comparing import compare as compare
     from hartool.host.exporting import export as export
+    from hartool.host.flashing import flash as flash
     from hartool.host.workflows import evaluate as evaluate
     from hartool.host.workflows import predict as predict
     from hartool.host.workflows import quantize_model as quantize_model
@@ -30,6 +32,8 @@ _API = {
         "segment",
     ),
     "hartool.host.exporting": ("export",),
+    "hartool.host.building": ("build",),
+    "hartool.host.flashing": ("flash",),
     "hartool.host.benching": ("bench",),
     "hartool.train.conversion": ("convert",),
     "hartool.host.comparing": ("compare",),

@@ -19,14 +19,31 @@ from hartool.host.cli.data import data
 from hartool.host.cli.demo import demo
 from hartool.host.cli.evaluate import evaluate
 from hartool.host.cli.export import export
+from hartool.host.cli.firmware import boards, build, flash
 from hartool.host.cli.inspect import inspect
 from hartool.host.cli.predict import predict
 from hartool.host.cli.quantize import quantize
+from hartool.host.cli.record import record
 from hartool.host.cli.segment import segment
 from hartool.host.cli.train import train
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (demo, inspect, train, quantize, evaluate, predict, segment, compare, export, bench):
+for command in (
+    demo,
+    inspect,
+    train,
+    quantize,
+    evaluate,
+    predict,
+    segment,
+    compare,
+    export,
+    boards,
+    build,
+    flash,
+    bench,
+    record,
+):
     app.command()(command)
 app.add_typer(data, name="data")
 

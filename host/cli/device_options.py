@@ -18,3 +18,17 @@ CompilerOption = Annotated[
 BaudOption = Annotated[
     int | None, typer.Option("--baud", metavar="N", help="The serial rate. Default: 115200.")
 ]
+BoardOption = Annotated[
+    str,
+    typer.Option(
+        "--board", metavar="B", help="One of `hartool boards`, or a folder with your own.", show_default=False
+    ),
+]
+SketchOption = Annotated[
+    str,
+    typer.Option(
+        metavar="bench|logger|live",
+        help="For Arduino boards: answer `bench`, print samples, or classify them.",
+    ),
+]
+ForceFlag = Annotated[bool, typer.Option("--force", help="Go on even if fixed point disagrees with float.")]

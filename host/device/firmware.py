@@ -17,6 +17,7 @@ from hartool.host.device.toolchain import Compiler
 from hartool.progress import task
 
 _FLAGS = ("-std=c99", "-g", "-fomit-frame-pointer", "-ffunction-sections", "-fdata-sections", "-DMODEL_TRACE")
+SHRINK = "Train a smaller model, quantize it with fewer --bits, or choose a larger board."
 _FRAMES_BYTES = 1024
 """Stack for call frames, beyond the model's scratch memory."""
 
@@ -67,35 +68,28 @@ def build_for_board(
 ) -> Image:
     """Raises DoesNotFit."""
     image = build_firmware(export, board.target, compiler, _board_files(board), flags)
-    flash, ram = memory_needed(image, export, board)
-    check_fit(
-        board, flash, ram, len(image.model_range), image.symbols["bench_state"].size + scratch_bytes(export)
+    model_ram = image.symbols["bench_state"].size + _scratch_bytes(export)
+    memories = (
+        ("flash", len(image.span), len(image.model_range), len(board.flash)),
+        ("RAM", ram_needed(image, export, board), model_ram, len(board.ram)),
     )
-    return image
-
-
-def scratch_bytes(export: Mapping[str, str]) -> int:
-    return int(re.findall(r"#define MODEL_SCRATCH_BYTES (\d+)", export["model.h"])[0])
-
-
-def memory_needed(image: Image, export: Mapping[str, str], board: Board) -> tuple[int, int]:
-    """Bytes of flash and of RAM, with the bench application and the stack."""
-    data = image.symbols["bench_bss_end"].address - board.ram.start
-    return image.span.stop - board.flash.start, data + scratch_bytes(export) + _FRAMES_BYTES
-
-
-def check_fit(board: Board, flash: int, ram: int, model_flash: int, model_ram: int) -> None:
-    memories = ("flash", flash, model_flash, len(board.flash)), ("RAM", ram, model_ram, len(board.ram))
     lacks = [
         f"{needed:,} bytes of {name} ({of_model:,} for the model itself) where there are {there:,}"
         for name, needed, of_model, there in memories
         if needed > there
     ]
     if lacks:
-        raise DoesNotFit(
-            f"The firmware does not fit {board.name}: it needs {', and '.join(lacks)}.",
-            "Train a smaller model, quantize it with fewer --bits, or choose a larger board.",
-        )
+        raise DoesNotFit(f"The firmware does not fit {board.name}: it needs {', and '.join(lacks)}.", SHRINK)
+    return image
+
+
+def ram_needed(image: Image, export: Mapping[str, str], board: Board) -> int:
+    """With the bench application and the stack."""
+    return image.symbols["bench_bss_end"].address - board.ram.start + _scratch_bytes(export) + _FRAMES_BYTES
+
+
+def _scratch_bytes(export: Mapping[str, str]) -> int:
+    return int(re.findall(r"#define MODEL_SCRATCH_BYTES (\d+)", export["model.h"])[0])
 
 
 def _board_files(board: Board) -> dict[str, str]:

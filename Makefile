@@ -6,13 +6,18 @@ STAGES := core train quantize codegen firmware host
 PIP := $(BIN)/python -m pip install --config-settings editable_mode=strict
 QUIETLY := > $(VENV)/pip.log 2>&1 || { cat $(VENV)/pip.log; exit 1; }
 
-.PHONY: demo test lint format install clean FORCE
+.PHONY: demo test bench lint format install clean FORCE
 
 demo: install
 	$(BIN)/hartool demo -o build/demo
 
 test: install
 	$(BIN)/python -m pytest -n auto $(ARGS)
+
+# It needs arm-none-eabi-gcc, qemu-system-arm, and HAPT in $HARTOOL_DATA or from `hartool data get hapt`.
+bench: install
+	$(BIN)/python -m pip install --quiet emlearn
+	$(BIN)/python benchmarks/performance.py $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

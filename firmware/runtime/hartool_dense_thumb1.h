@@ -73,21 +73,31 @@ HARTOOL_ASSEMBLY const void *hartool_shifted_q15(const void *weights HARTOOL_ARG
     HARTOOL_THUMB1_LOOP(HARTOOL_HALVES("r3") HARTOOL_HALVES("r6"));
 }
 
+/* `hartool_requantize` for four rows, in a form that fits the eight low registers. */
+HARTOOL_FUNCTION void hartool_requantize_four(const uint32_t *sums, const int32_t *scaling, int32_t least, int16_t *out)
+{
+    HARTOOL_UNROLLED
+    for (size_t i = 0; i < 4; i++) {
+        const int32_t value = hartool_multiply_high((int32_t)sums[i] + scaling[i], scaling[i + 4]);
+        out[i] = (int16_t)(value < least ? least : value >> 13 > 0 ? 8191 : value);
+    }
+}
+
 HARTOOL_INLINE void hartool_dense_shifted(const hartool_dense_t *layer, const int16_t *in, int16_t *out, int bits)
 {
     const int16_t *const end = in + (layer->inputs + 3) / 4 * 4;
     const void *weights = layer->weights;
+    const int32_t least = layer->relu ? 0 : -8192;
     uint32_t added = 0, sums[4];
     for (const int16_t *x = in; x != end; x += 4)
         added += (uint32_t)((int32_t)x[0] + x[1] + x[2] + x[3]) << (bits - 1);
     for (size_t row = 0; row < layer->outputs; row += 4) {
         weights = bits == 8 ? hartool_shifted_q7(weights, in, end, sums) : hartool_shifted_q15(weights, in, end, sums);
-        sums[0] -= sums[1] << bits;
-        if (bits == 8)
-            sums[1] -= sums[2] << bits;
-        sums[2] -= sums[3] << bits;
-        for (size_t i = 0; i < 4; i++)
-            out[row + i] = hartool_requantize(layer, row + i, (int32_t)(sums[i] - added));
+        sums[0] -= (sums[1] << bits) + added;
+        sums[1] -= (bits == 8 ? sums[2] << bits : 0) + added;
+        sums[2] -= (sums[3] << bits) + added;
+        sums[3] -= added;
+        hartool_requantize_four(sums, layer->rows + 2 * row, least, out + row);
     }
 }
 

@@ -66,6 +66,20 @@ HARTOOL_INLINE int32_t hartool_multiply_high(int32_t a, int32_t b)
 {
 #if HARTOOL_DSP
     return hartool_smmulr(a, b);
+#elif HARTOOL_SHORT_MULTIPLY && HARTOOL_CORTEX_M
+    /* As in the plain form below, for which compilers run out of registers. The last shift's carry rounds. */
+    int32_t a0, b0, kept;
+    __asm__(".syntax unified\n"
+            "uxth %2, %0\n asrs %0, %0, #16\n"
+            "uxth %3, %1\n asrs %1, %1, #16\n"
+            "mov  %4, %2\n muls %2, %3, %2\n lsrs %2, %2, #16\n"
+            "muls %3, %0, %3\n adds %3, %3, %2\n" /* middle */
+            "mov  %2, %4\n muls %2, %1, %2\n muls %0, %1, %0\n"
+            "uxth %1, %3\n adds %2, %2, %1\n" /* rest */
+            "asrs %3, %3, #16\n adds %0, %0, %3\n"
+            "asrs %2, %2, #16\n adcs %0, %0, %2\n"
+            : "+&l"(a), "+&l"(b), "=&l"(a0), "=&l"(b0), "=&r"(kept) : : "cc");
+    return a;
 #elif HARTOOL_SHORT_MULTIPLY
     const int32_t a0 = (uint16_t)a, b0 = (uint16_t)b, a1 = a >> 16, b1 = b >> 16;
     const int32_t middle = a1 * b0 + (int32_t)((uint32_t)a0 * (uint32_t)b0 >> 16), rest = a0 * b1 + (uint16_t)middle;

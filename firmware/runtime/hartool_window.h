@@ -10,8 +10,8 @@ HARTOOL_INLINE void hartool_drop(int16_t *row, size_t length, size_t count)
     size_t done = 0;
 #if HARTOOL_DSP
     if (count % 2 == 0) {
-        hartool_pair_t *to = hartool_writable_pairs(row);
-        for (; done + 8 <= length - count; done += 8, to += 4) {
+        done = (length - count) / 8 * 8;
+        for (hartool_pair_t *to = hartool_writable_pairs(row); to != hartool_pairs(row + done); to += 4) {
             const hartool_pair_t *from = to + count / 2;
             const int32_t a = from[0], b = from[1], c = from[2], d = from[3];
             to[0] = a, to[1] = b, to[2] = c, to[3] = d;

@@ -1,0 +1,56 @@
+"""The candidates for the default model, on the training subjects of every IMU set: python benchmarks/defaults.py
+
+It regenerates their table in docs/performance.md, from the sets in $HARTOOL_DATA. No test subject is used.
+"""
+
+import os
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+from pages import markdown, regenerate
+
+from hartool import read_data
+from hartool.recording import Dataset
+from hartool.train import pipeline
+from hartool.train.crossvalidation import Fold, cross_validate, subject_folds
+from hartool.train.evaluation import accuracy
+from hartool.train.models import new_estimator
+from hartool.train.options import TrainOptions
+
+CANDIDATES = {"lean": ("hf-svm", "dpl", "linear", "mlp"), "full": ("dpl",)}
+_MOST_EXAMPLES = 6000
+
+
+def datasets() -> dict[str, Dataset]:
+    root = Path(os.environ["HARTOOL_DATA"])
+    return {
+        "HAPT": read_data(root / "hapt", task="basic"),
+        "Watch": read_data(str(files("hartool.host") / "watch" / "watch.zip")),
+        **{name: read_data(root / name.lower()) for name in ("WISDM", "MHEALTH", "DSADS")},
+    }
+
+
+def scores(dataset: Dataset, features: str) -> list[float]:
+    dataset, options = pipeline.prepare(dataset, TrainOptions(features=(features,)))
+    described = pipeline.describe(pipeline.hold_out(dataset, options).training, options, new_estimator("dpl"))
+    folds = []
+    for fold in subject_folds(described, 4):
+        count = len(fold.training.labels)
+        folds.append(Fold(fold.training.where(np.arange(count) % max(count // _MOST_EXAMPLES, 1) == 0), fold.test))
+    return [100 * accuracy(cross_validate(new_estimator(name), folds).sum(axis=0)) for name in CANDIDATES[features]]
+
+
+def defaults() -> str:
+    sets, rows = datasets(), []
+    for features, names in CANDIDATES.items():
+        found = np.transpose([scores(dataset, features) for dataset in sets.values()])
+        rows += [
+            (f"`{name}`", f"`{features}`", *(f"{score:.1f}" for score in (*row, row.mean())))
+            for name, row in zip(names, found, strict=True)
+        ]
+    return markdown(("Model", "Features", *sets, "Mean"), rows, words=2)
+
+
+if __name__ == "__main__":
+    regenerate("performance.md", {"defaults": defaults}, __doc__)

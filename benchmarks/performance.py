@@ -1,0 +1,118 @@
+"""Regenerate the tables of docs/performance.md: make bench, or python benchmarks/performance.py [SECTION ...]"""
+
+import os
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from pages import markdown, regenerate
+from peers import cmsis, forest, networks
+from peers.harness import GCC, Build, running
+
+from hartool import bench, read_data, train_model
+from hartool.arrays import Array
+from hartool.codegen.generate import generate
+from hartool.codegen.targets import TARGETS
+from hartool.host.device.comparison import same_results
+from hartool.model import Model
+from hartool.quantize.evaluator import run_fixed
+from hartool.recording import Dataset
+from hartool.stream import Results
+from hartool.train.data.selection import keep_subjects
+
+_COSTS = ("Instructions", "Cycles (est.)", "Flash", "RAM")
+_QEMU_SAMPLES = 1024
+"""QEMU's serial port is slow."""
+
+
+@cache
+def hapt() -> Dataset:
+    root = os.environ.get("HARTOOL_DATA")
+    return read_data(Path(root) / "hapt" if root else "hapt", task="basic")
+
+
+@cache
+def hapt_model(name: str | None = None, features: tuple[str, ...] = ()) -> Model:
+    return train_model(hapt(), name, features=features)
+
+
+def unseen() -> Dataset:
+    """The first recording of the first test subject, which has every activity."""
+    dataset = keep_subjects(hapt(), hapt().test_subjects[:1])
+    return replace(dataset, recordings=dataset.recordings[:1])
+
+
+def costs(build: Build) -> list[object]:
+    return [build.instructions, build.cycles or None, build.flash_bytes, build.ram_bytes]
+
+
+def whole_path(model: Model, samples: Array, target: str = "cortex-m4", cc: str | None = GCC) -> Build:
+    counts = model.encoding.counts(samples[:_QEMU_SAMPLES] if target == "cortex-m55" else samples)
+    with running(generate(model, TARGETS[target]).files, TARGETS[target], cc, ["-O2"]) as (device, _):
+        results, greeting = device.run(counts).copy(), device.greeting
+        ram = greeting.state_bytes + device.status().stack_bytes
+    if same_results(results, Results.of(run_fixed(model.fixed, counts))) != len(results):
+        raise AssertionError(f"{target} is not bit-exact")
+    results["cycles"] *= greeting.cycles_kind is not None
+    return Build("-O2", results[1:], greeting.flash_bytes, ram)
+
+
+def layers() -> str:
+    narrow, wide = networks.network((64, 128, 64, 12), 8), networks.network((64, 128, 64, 12), 16)
+    m0, m55 = TARGETS["cortex-m0plus"], TARGETS["cortex-m55"]
+    builds = [
+        ("M4", "**hartool**, int8", networks.ours(*narrow)),
+        ("M4", "**hartool**, int16", networks.ours(*wide)),
+        ("M4", "CMSIS-DSP, q15", cmsis.layers(*narrow)),
+        ("M4", "emlearn, float with the FPU", networks.emlearn_network(*narrow)),
+        ("M0+", "**hartool**, int8", networks.ours(*narrow, m0)),
+        ("M0+", "emlearn, soft float", networks.emlearn_network(*narrow, m0)),
+        ("M55", "**hartool**, int8", networks.ours(*narrow, m55)),
+    ]
+    macs = 64 * 128 + 128 * 64 + 64 * 12
+    rows = [(core, who, f"`{b.name}`", f"{b.instructions / macs:.2f}", *costs(b)) for core, who, b in builds]
+    return markdown(("Core", "Code", "Flags", "A MAC", *_COSTS), rows, words=3)
+
+
+def pipelines() -> str:
+    samples, rows = unseen().recordings[0].samples, []
+    for features in ("full", "lean"):
+        model = hapt_model("dpl", (features,))
+        ours, theirs = whole_path(model, samples), cmsis.pipeline(model, samples)
+        theirs = replace(theirs, results=theirs.results[1:])
+        ratio = f"{theirs.instructions / ours.instructions:.2f}"
+        rows.append((f"`{features}`", "**hartool**", "`-O2`", *costs(ours), ""))
+        rows.append((f"`{features}`", "CMSIS-DSP", f"`{theirs.name}`", *costs(theirs), ratio))
+    return markdown(("Features", "Code", "Build", *_COSTS, "Times ours"), rows, words=3)
+
+
+def targets() -> str:
+    model, samples = hapt_model(), unseen().recordings[0].samples[:6400]
+    rows = [
+        (f"`{target}`", cc or "built-in", *costs(whole_path(model, samples, target, cc)))
+        for target in TARGETS
+        for cc in (None, GCC)
+    ]
+    return markdown(("Target", "Compiler", *_COSTS), rows, words=2)
+
+
+def stages() -> str:
+    found = bench(hapt_model(), unseen(), profile=True)
+    found.check()
+    rows = [
+        (f"`{s.stage}`", *(number or None for number in (s.instructions, s.cycles, s.flash_bytes, s.state_bytes, s.stack_bytes)))
+        for s in found.profile
+    ]
+    return markdown(("Stage", *_COSTS[:3], "State", "Stack"), rows)
+
+
+def forests() -> str:
+    rows = [
+        (duel.forest, duel.decisions, *(f"{b.instructions:,.0f} / {b.flash_bytes:,}" for b in (duel.ours, duel.fastest, duel.smallest)))
+        for duel in forest.duels()
+    ]
+    return markdown(("Forest", "Decisions", "hartool", "emlearn's fastest", "emlearn's smallest"), rows)
+
+
+if __name__ == "__main__":
+    regenerate("performance.md", {t.__name__: t for t in (targets, stages, pipelines, layers, forests)}, __doc__)

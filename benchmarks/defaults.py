@@ -37,8 +37,13 @@ def scores(dataset: Dataset, features: str) -> list[float]:
     folds = []
     for fold in subject_folds(described, 4):
         count = len(fold.training.labels)
-        folds.append(Fold(fold.training.where(np.arange(count) % max(count // _MOST_EXAMPLES, 1) == 0), fold.test))
-    return [100 * accuracy(cross_validate(new_estimator(name), folds).sum(axis=0)) for name in CANDIDATES[features]]
+        folds.append(
+            Fold(fold.training.where(np.arange(count) % max(count // _MOST_EXAMPLES, 1) == 0), fold.test)
+        )
+    return [
+        100 * accuracy(cross_validate(new_estimator(name), folds).sum(axis=0))
+        for name in CANDIDATES[features]
+    ]
 
 
 def defaults() -> str:

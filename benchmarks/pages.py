@@ -32,7 +32,9 @@ def markdown(headings: Sequence[str], rows: Iterable[Sequence[object]], words: i
 def regenerate(page: str, tables: Mapping[str, Callable[[], str]], description: str | None) -> None:
     """The command line of a benchmark: make the tables that it names, or all, and write each into the page."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(tables)}; by default all")
+    parser.add_argument(
+        "sections", nargs="*", metavar="SECTION", help=f"of {', '.join(tables)}; by default all"
+    )
     names = parser.parse_args().sections or list(tables)
     if unknown := set(names) - set(tables):
         parser.error(f"there is no section {', '.join(sorted(unknown))}")

@@ -100,7 +100,13 @@ def stages() -> str:
     found = bench(hapt_model(), unseen(), profile=True)
     found.check()
     rows = [
-        (f"`{s.stage}`", *(number or None for number in (s.instructions, s.cycles, s.flash_bytes, s.state_bytes, s.stack_bytes)))
+        (
+            f"`{s.stage}`",
+            *(
+                number or None
+                for number in (s.instructions, s.cycles, s.flash_bytes, s.state_bytes, s.stack_bytes)
+            ),
+        )
         for s in found.profile
     ]
     return markdown(("Stage", *_COSTS[:3], "State", "Stack"), rows)
@@ -108,11 +114,22 @@ def stages() -> str:
 
 def forests() -> str:
     rows = [
-        (duel.forest, duel.decisions, *(f"{b.instructions:,.0f} / {b.flash_bytes:,}" for b in (duel.ours, duel.fastest, duel.smallest)))
-        for duel in forest.duels()
+        (
+            d.forest,
+            f"`{d.flag}` and `{d.mode}`",
+            d.ours.instructions,
+            d.theirs.instructions,
+            d.ours.flash_bytes,
+            d.theirs.flash_bytes,
+        )
+        for d in forest.duels()
     ]
-    return markdown(("Forest", "Decisions", "hartool", "emlearn's fastest", "emlearn's smallest"), rows)
+    return markdown(
+        ("Forest", "Builds", "Our instructions", "emlearn's", "Our flash", "emlearn's"), rows, words=2
+    )
 
 
 if __name__ == "__main__":
-    regenerate("performance.md", {t.__name__: t for t in (targets, stages, pipelines, layers, forests)}, __doc__)
+    regenerate(
+        "performance.md", {t.__name__: t for t in (targets, stages, pipelines, layers, forests)}, __doc__
+    )

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from peers.cmsis_source import fetch
+from peers.harness import LEVELS, Build, agreement, measure
 
 from hartool.arrays import Array
 from hartool.codegen.text import initialiser
@@ -14,8 +16,6 @@ from hartool.model import Model
 from hartool.ops.dense import Dense
 from hartool.quantize.primitives import log2_q15
 from hartool.stream import run
-from peers.cmsis_source import fetch
-from peers.harness import LEVELS, Build, agreement, measure
 
 LEAST_AGREEMENT = 0.98
 """With the float model's labels. A build that misses it computes something else, and does not count."""
@@ -24,7 +24,10 @@ LEAST_AGREEMENT = 0.98
 @cache
 def _flags() -> tuple[str, ...]:
     folder = fetch(Path(os.environ.get("HARTOOL_CMSIS") or Path(__file__).parents[2] / "build" / "cmsis"))
-    return (*(f"-I{folder / part}" for part in ("Include", "PrivateInclude", "Source")), "-fno-strict-aliasing")
+    return (
+        *(f"-I{folder / part}" for part in ("Include", "PrivateInclude", "Source")),
+        "-fno-strict-aliasing",
+    )
 
 
 def _render(template: str, **context: object) -> str:
@@ -37,7 +40,13 @@ def _render(template: str, **context: object) -> str:
 def _builds(name: str, model: Model, source: str, samples: Array) -> Iterator[Build]:
     for level in LEVELS:
         for unrolled in ((), ("-DARM_MATH_LOOPUNROLL",)):
-            yield measure(" ".join([name, level, *unrolled]).strip(), model, source, samples, [level, *unrolled, *_flags()])
+            yield measure(
+                " ".join([name, level, *unrolled]).strip(),
+                model,
+                source,
+                samples,
+                [level, *unrolled, *_flags()],
+            )
 
 
 def _q15_layers(model: Model) -> list[dict[str, object]]:
@@ -65,7 +74,10 @@ def pipeline(model: Model, samples: Array) -> Build:
     (gravity,), (describe, *_, squares, _decide) = model.reference.filters, model.fixed.stages
     pull = gravity.frequency**2
     coefficients = np.array([pull, 0, 0, 2 - pull - gravity.damping, gravity.damping - 1]) / 2
-    labels, counts = run(model.reference, model.encoding.centre(samples)).values[:, 0], model.encoding.counts(samples)
+    labels, counts = (
+        run(model.reference, model.encoding.centre(samples)).values[:, 0],
+        model.encoding.counts(samples),
+    )
     for bits in (15, 31):
         source = _render(
             "cmsis_pipeline.c.j2",

@@ -41,7 +41,9 @@ class Build:
 
 
 @contextmanager
-def running(files: Mapping[str, str], target: Target, cc: str | None, flags: Sequence[str]) -> Iterator[tuple[Device, Image]]:
+def running(
+    files: Mapping[str, str], target: Target, cc: str | None, flags: Sequence[str]
+) -> Iterator[tuple[Device, Image]]:
     """An export's firmware on the built-in emulator or, for a core that it lacks, under QEMU."""
     if is_emulated(target):
         image = build_firmware(files, target, find_compiler(cc), None, flags)
@@ -53,7 +55,9 @@ def running(files: Mapping[str, str], target: Target, cc: str | None, flags: Seq
             yield device, image
 
 
-def measure(name: str, model: Model, classifier: str, samples: Array, flags: Sequence[str], target: Target = M4) -> Build:
+def measure(
+    name: str, model: Model, classifier: str, samples: Array, flags: Sequence[str], target: Target = M4
+) -> Build:
     """`classifier` is the text of classifier.h. It may include "ours.inc": all of `model`'s C, named `ours`."""
     ours = generate(model, target, "ours").files
     files = generate(model, target).files | {file: text for file, text in ours.items() if file.endswith(".h")}
@@ -61,7 +65,12 @@ def measure(name: str, model: Model, classifier: str, samples: Array, flags: Seq
     files |= {"model.c": harness, "classifier.h": classifier, "ours.inc": ours["ours.c"]}
     with running(files, target, GCC, flags) as (device, image):
         results, kept = device.run(samples), image.symbols.get("kept")
-        return Build(name, results, device.greeting.flash_bytes, device.status().stack_bytes + (kept.size if kept else 0))
+        return Build(
+            name,
+            results,
+            device.greeting.flash_bytes,
+            device.status().stack_bytes + (kept.size if kept else 0),
+        )
 
 
 def agreement(build: Build, labels: Array) -> float:

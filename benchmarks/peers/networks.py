@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from peers.harness import FPU, LEVELS, M4, Build, agreement, measure
 from sklearn.neural_network import MLPClassifier
 
 from hartool import train_model
@@ -13,7 +14,6 @@ from hartool.model import Model
 from hartool.ops.dense import Dense, FixedDense
 from hartool.quantize.evaluator import run_fixed
 from hartool.recording import Channel, Dataset, Recording
-from peers.harness import FPU, LEVELS, M4, Build, agreement, measure
 
 _ROWS = 48
 
@@ -23,7 +23,8 @@ def network(widths: tuple[int, ...], bits: int) -> tuple[Model, Array, Array]:
     rng, (inputs, *hidden, classes) = np.random.default_rng(0), widths
     centres, labels = rng.standard_normal((classes, inputs)), np.arange(10 * classes) % classes
     recordings = tuple(
-        Recording(name, centres[labels] + rng.standard_normal((len(labels), inputs)), labels, name) for name in "1234"
+        Recording(name, centres[labels] + rng.standard_normal((len(labels), inputs)), labels, name)
+        for name in "1234"
     )
     channels, names = tuple(Channel(f"x{at}") for at in range(inputs)), tuple(map(str, range(classes)))
     name, settings = ("mlp", {"hidden": tuple(hidden), "epochs": 10}) if hidden else ("linear", {})
@@ -35,7 +36,11 @@ def network(widths: tuple[int, ...], bits: int) -> tuple[Model, Array, Array]:
 
 def ours(model: Model, inputs: Array, labels: Array, target: Target = M4) -> Build:
     """From the first layer's input to the label, as the peers' builds are."""
-    layers = [(name, op) for name, op in zip(stage_names(model.fixed.ops), model.fixed.ops, strict=True) if isinstance(op, FixedDense)]
+    layers = [
+        (name, op)
+        for name, op in zip(stage_names(model.fixed.ops), model.fixed.ops, strict=True)
+        if isinstance(op, FixedDense)
+    ]
     calls = "".join(
         f"HARTOOL_ALIGNED int16_t out{at + 1}[{-(-len(op.bias) // 4) * 4}];\nours_{name}(out{at}, out{at + 1});\n"
         for at, (name, op) in enumerate(layers)

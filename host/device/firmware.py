@@ -58,7 +58,14 @@ def build_firmware(
 
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(compile_one, objects))
-        linking = ["-g", "-Wl,--gc-sections", "-Wl,-T,firmware.ld", "-Wl,-e,bench_reset", "-o", "firmware.elf"]
+        linking = [
+            "-g",
+            "-Wl,--gc-sections",
+            "-Wl,-T,firmware.ld",
+            "-Wl,-e,bench_reset",
+            "-o",
+            "firmware.elf",
+        ]
         compiler.link([*options, *objects.values(), *linking], folder)
         return Image.of((folder / "firmware.elf").read_bytes())
 

@@ -26,11 +26,25 @@ def test_the_results_are_bit_exact(setup):
     assert failing(setup, pairwise()[setup]) == []
 
 
-@pytest.mark.parametrize("core", [("avr-freestanding", "atmega2560"), ("riscv32-freestanding", "generic_rv32+m")], ids=["avr", "risc-v"])
+@pytest.mark.parametrize(
+    "core",
+    [("avr-freestanding", "atmega2560"), ("riscv32-freestanding", "generic_rv32+m")],
+    ids=["avr", "risc-v"],
+)
 def test_portable_c_compiles_cleanly_for_other_cores(tmp_path, core):
-    command = [*find_compiler().command, "-target", core[0], f"-mcpu={core[1]}", "-fno-sanitize=undefined", "-std=c99"]
+    command = [
+        *find_compiler().command,
+        "-target",
+        core[0],
+        f"-mcpu={core[1]}",
+        "-fno-sanitize=undefined",
+        "-std=c99",
+    ]
     for name, case in all_cases().items():
         files = generate(case.model, TARGETS["portable"]).files
         write_sources(tmp_path, files | {"all.c": '#include "model.c"\n#include "model_selftest.c"\n'})
-        succeeds([*command, "-Os", *STRICT, "-Wno-avr-rtlib-linking-quirks", "-c", "all.c", "-o", f"{name}.o"], tmp_path)
+        succeeds(
+            [*command, "-Os", *STRICT, "-Wno-avr-rtlib-linking-quirks", "-c", "all.c", "-o", f"{name}.o"],
+            tmp_path,
+        )
         assert (tmp_path / f"{name}.o").stat().st_size

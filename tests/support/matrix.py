@@ -30,7 +30,12 @@ from support.needs import tool
 
 COMPILERS = ("clang", "gcc")
 LEVELS = ("-O0", "-Os", "-O2")
-_FPUS = {"cortex-m4": "vfp4d16sp", "cortex-m7": "fp_armv8d16sp", "cortex-m33": "fp_armv8d16sp", "cortex-m55": "fp_armv8d16"}
+_FPUS = {
+    "cortex-m4": "vfp4d16sp",
+    "cortex-m7": "fp_armv8d16sp",
+    "cortex-m33": "fp_armv8d16sp",
+    "cortex-m55": "fp_armv8d16",
+}
 _MOST_VALUES = 5000
 _CASES_A_FIRMWARE = 6
 
@@ -94,19 +99,36 @@ def _export(name, target):
 def failing(setup, names):
     """Those of the cases whose results are not the integer reference's."""
     batches = [names[at : at + _CASES_A_FIRMWARE] for at in range(0, len(names), _CASES_A_FIRMWARE)]
-    return [name for batch in batches for name, got in zip(batch, _run(setup, batch), strict=True) if got != _vectors(name)[2]]
+    return [
+        name
+        for batch in batches
+        for name, got in zip(batch, _run(setup, batch), strict=True)
+        if got != _vectors(name)[2]
+    ]
 
 
 def _run(setup, names):
-    files = {file: text for name in names for file, text in _export(name, setup.target).items() if "_selftest" not in file}
+    files = {
+        file: text
+        for name in names
+        for file, text in _export(name, setup.target).items()
+        if "_selftest" not in file
+    }
     cases = [(f"case_{name}"[:32], *_vectors(name)[:2]) for name in names]
     for file in ("model.h", "model.c"):
-        template = Template(Path(__file__).with_name(f"matrix_{file}.j2").read_text("utf-8"), keep_trailing_newline=True)
+        template = Template(
+            Path(__file__).with_name(f"matrix_{file}.j2").read_text("utf-8"), keep_trailing_newline=True
+        )
         files[file] = template.render(cases=cases, setup=setup)
     target, flags = TARGETS[setup.target], [*setup.flags, *STRICT]
-    compiler, selection = find_compiler(tool(GCC) if setup.compiler == "gcc" else None), np.arange(len(names))[:, None]
+    compiler, selection = (
+        find_compiler(tool(GCC) if setup.compiler == "gcc" else None),
+        np.arange(len(names))[:, None],
+    )
     if is_emulated(target):
-        scores = Device(Emulator(build_firmware(files, target, compiler, None, flags), target, counting=False)).run(selection)
+        scores = Device(
+            Emulator(build_firmware(files, target, compiler, None, flags), target, counting=False)
+        ).run(selection)
     else:
         tool("qemu-system-arm")
         board = qemu_board_for(target)

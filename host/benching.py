@@ -44,6 +44,8 @@ _OPTIONS = {
     "--port": {"--target", "--baud", "--timeout", "--pace"},
 }
 _LONGEST_TIMEOUT_S = 3600
+_STATUS_EVERY = 32
+"""Requests between looks at the stack and the worst call, so that a run that breaks off has them too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -239,6 +241,7 @@ def _stream(
     statuses: list[Status],
 ) -> tuple[Run, DeviceError | None]:
     parts, sent, received, failure = [np.empty(0, device.record_type())], 0, 0, None
+    status = None
     try:
         for taken, results in device.stream(model.encoding.counts(recording.samples), burst, pacer=pacer):
             parts.append(results)
@@ -246,11 +249,14 @@ def _stream(
             advance(len(results) if limit else taken)
             if limit and received >= limit:
                 break
-        statuses.append(device.status())
+            if len(results) and (not status or len(parts) % _STATUS_EVERY == 0):
+                status = device.status()
+        status = device.status()
     except DeviceError as error:
         failure = error
     except KeyboardInterrupt:
         failure = DeviceError("The run was interrupted.", "Use --limit for a shorter one.")
+    statuses += [status] if status else []
     if failure:
         limit = min(received, limit or received)
     recording = replace(recording, samples=recording.samples[:sent], labels=recording.labels[:sent])

@@ -3,32 +3,26 @@
 import logging
 import math
 import os
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from hartool.errors import DeviceError, InputError
 from hartool.host.device.boards import DEFAULT_BAUD
 from hartool.host.device.lines import (
-    LONGEST_LINE,
-    Row,
     default_names,
     is_damaged_row,
     parse_header,
-    parse_row,
     usual_shape,
 )
-from hartool.host.device.link import is_text
-from hartool.host.device.ports import AUTO, Port, open_port
+from hartool.host.device.listening import PRINT_SAMPLES, Line, listen
+from hartool.host.device.ports import AUTO, open_port
 from hartool.host.take import Take, check_appendable
 from hartool.progress import task
 
 _log = logging.getLogger("hartool")
 _LISTEN_S, _LEAST_ROWS = 2.0, 10
 """Samples are held back for this long, to learn their columns and their rate."""
-_SILENCE_S = 5.0
-_LEAST_NOISE = 32
 
 
 @dataclass(frozen=True)
@@ -43,13 +37,6 @@ class Recorded:
     skipped_lines: int
     """Those among the samples that were damaged, or text."""
     failure: DeviceError | None
-
-
-@dataclass(frozen=True)
-class _Line:
-    arrival_s: float
-    text: str
-    row: Row | None
 
 
 def record(
@@ -68,7 +55,7 @@ def record(
     session, failure = _Session(Path(path), label.strip(), subject.strip(), tuple(channels)), None
     with open_port(port, baud) as line, task(f"Recording from {line.name}; Ctrl-C ends it"):
         try:
-            for arrived in _lines(line, seconds):
+            for arrived in listen(line, seconds):
                 session.add(arrived)
         except DeviceError as error:
             failure = error
@@ -77,16 +64,11 @@ def record(
         finally:
             take = session.finish()
     if not take:
-        raise failure or DeviceError("No samples came, so nothing was saved.", _PRINT)
+        raise failure or DeviceError("No samples came, so nothing was saved.", PRINT_SAMPLES)
     duration_s, rate_hz = take.timing()
     return Recorded(
         Path(path), take.number, take.channels, take.samples, duration_s, rate_hz, session.skipped, failure
     )
-
-
-_PRINT = (
-    "The board must print a line of numbers for each sample, as `hartool flash --sketch logger` makes it do."
-)
 
 
 def _check(label: str, subject: str, channels: Sequence[str], seconds: float | None) -> None:
@@ -103,59 +85,19 @@ def _check(label: str, subject: str, channels: Sequence[str], seconds: float | N
         raise InputError(f"--seconds cannot be {seconds:g}.", "Give how long to record, or leave it out.")
 
 
-def _lines(port: Port, seconds: float | None) -> Iterator[_Line]:
-    """Whole lines, until `seconds` after the first sample."""
-    opened, first_row, partial, noise, waiting = time.monotonic(), None, b"", b"", False
-    joined = False
-    while True:
-        data = port.read(0.1)
-        now = time.monotonic()
-        if seconds and first_row is not None and now - first_row > seconds:
-            return
-        *whole, partial = (partial + data).replace(b"\r", b"\n").split(b"\n")
-        partial = partial[: LONGEST_LINE + 1]
-        for raw in whole:
-            text = raw.decode("utf-8", "replace") if len(raw) <= LONGEST_LINE else "\ufffd"
-            row = parse_row(text)
-            # The port may have opened in the middle of the first number.
-            if text.strip() and (joined or not row):
-                first_row = now if row and first_row is None else first_row
-                yield _Line(now, text, row)
-            joined = True
-        if first_row is None:
-            noise = (noise + data)[-LONGEST_LINE:]
-            if now - opened > _SILENCE_S:
-                _check_noise(noise, port.name, seconds is not None and now - opened > seconds)
-                if not waiting:
-                    _log.info(f"No samples have come from {port.name} yet. Still listening.")
-                waiting = True
-
-
-def _check_noise(noise: bytes, name: str, overdue: bool) -> None:
-    if len(noise) >= _LEAST_NOISE and not is_text(noise):
-        raise DeviceError(
-            f"{name} sends bytes that are no text, as at a wrong baud rate.",
-            "Give the sketch's rate with --baud.",
-        )
-    if overdue or len(noise) == LONGEST_LINE:
-        lines = noise.decode("ascii", "replace").strip().splitlines()[-2:]
-        heard = f"only text such as {max(lines, key=len)[:60]!r}" if lines else "nothing"
-        raise DeviceError(f"{name} sent {heard}, so nothing was saved.", _PRINT)
-
-
 class _Session:
     """Learns the columns from the first lines, and then passes each sample on to the file."""
 
     def __init__(self, path: Path, label: str, subject: str, names: tuple[str, ...]) -> None:
         self.skipped = 0
         self._path, self._label, self._subject, self._names = path, label, subject, names
-        self._held: list[_Line] = []
-        self._rows: list[_Line] = []
+        self._held: list[Line] = []
+        self._rows: list[Line] = []
         self._shape: tuple[int, tuple[str, ...]] = (0, ())
         self._header: tuple[str, ...] | None = None
         self._take: Take | None = None
 
-    def add(self, line: _Line) -> None:
+    def add(self, line: Line) -> None:
         if self._take:
             self._pass_on(line, self._take)
             return
@@ -194,7 +136,7 @@ class _Session:
             self._pass_on(line, self._take)
         return self._take
 
-    def _pass_on(self, line: _Line, take: Take) -> None:
+    def _pass_on(self, line: Line, take: Take) -> None:
         if line.row and line.row.shape == self._shape:
             take.add(line.arrival_s, line.row.values)
         elif take.samples and not (self._header and parse_header(line.text, self._shape[0]) == self._header):

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from hartool.codegen import text
 from hartool.codegen.targets import Target
-from hartool.errors import CheckError
-from hartool.host.device.boards import Board
+from hartool.errors import CheckError, DeviceError
+from hartool.host.device.boards import Board, board_names
 from hartool.host.device.image import Image
 from hartool.host.device.toolchain import Compiler
 from hartool.progress import task
@@ -74,7 +74,14 @@ def build_for_board(
     export: Mapping[str, str], board: Board, compiler: Compiler, flags: Sequence[str] = ("-O2",)
 ) -> Image:
     """Raises DoesNotFit."""
-    image = build_firmware(export, board.target, compiler, _board_files(board), flags)
+    try:
+        image = build_firmware(export, board.target, compiler, _board_files(board), flags)
+    except DeviceError as error:
+        if board.name in board_names() and not board.sources:
+            raise
+        raise DeviceError(
+            error.cause, "Check the board's `defines` and its C files against docs/boards.md."
+        ) from None
     model_ram = image.symbols["bench_state"].size + _scratch_bytes(export)
     memories = (
         ("flash", len(image.span), len(image.model_range), len(board.flash)),

@@ -127,7 +127,10 @@ class Link:
 
 
 def is_text(data: bytes) -> bool:
-    return sum(32 <= byte < 127 or byte in b"\t\r\n" for byte in data) >= 0.9 * len(data)
+    text = data.decode("utf-8", "replace")
+    return sum(
+        letter == "\ufffd" or (letter < " " and letter not in "\t\r\n") for letter in text
+    ) <= 0.1 * len(text)
 
 
 def _body(reply: bytes) -> bytes:

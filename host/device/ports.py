@@ -18,6 +18,8 @@ _WRITE_TIMEOUT_S = 5.0
 _EXCHANGE_BITS = 11_000
 """A full request and its reply."""
 _LATENCY_S = 0.1
+_APPEAR_S = 3.0
+"""A USB board that was just flashed takes a moment to come back."""
 
 
 class Port:
@@ -62,7 +64,12 @@ def find_port(name: str = AUTO) -> str:
     """`name` itself, or for `auto` the one USB serial port of this computer."""
     if name != AUTO:
         return name
-    found = sorted(port for port in list_ports.comports() if port.vid is not None)
+    deadline = time.monotonic() + _APPEAR_S
+    while (
+        not (found := sorted(p for p in list_ports.comports() if p.vid is not None))
+        and time.monotonic() < deadline
+    ):
+        time.sleep(0.25)
     if len(found) == 1:
         return found[0].device
     if not found:

@@ -74,8 +74,11 @@ class Device:
         reply = self.link.request(HELLO, secrets.token_bytes(4))
         if reply[:1] != bytes([PROTOCOL]) or len(reply) < _GREETING.size:
             raise DeviceError(f"The device does not speak version {PROTOCOL} of the protocol.", _REBUILD)
-        board = reply[_GREETING.size :].split(b"\0")[0].decode("ascii", "replace")
+        board = reply[_GREETING.size :].split(b"\0")[0].decode("utf-8", "replace")
+        board = "".join(filter(str.isprintable, board))
         self.greeting = Greeting(*_GREETING.unpack_from(reply), board)  # type: ignore[call-arg]
+        if not self.greeting.most_samples:
+            raise DeviceError("The device's greeting makes no sense.", _REBUILD)
 
     def selftest(self) -> bool:
         return self.link.request(SELFTEST) == b"\1"

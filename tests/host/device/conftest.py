@@ -5,7 +5,7 @@ import pytest
 
 from hartool import save_model
 from hartool.host import benching, recorder
-from hartool.host.device import link, pacing
+from hartool.host.device import link, listening, pacing
 from support.cable import Virtual
 from support.motion import motion, motion_model, write_csv
 
@@ -47,7 +47,7 @@ def printing(monkeypatch):
             return waiting.pop()[1] if waiting and waiting[-1][0] <= port.now else b""
 
         port.read = read
-        monkeypatch.setattr(recorder, "time", port)
+        monkeypatch.setattr(listening, "time", port)
         monkeypatch.setattr(recorder, "open_port", lambda name, baud: nullcontext(port))
         return port
 

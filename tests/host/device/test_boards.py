@@ -13,6 +13,7 @@ from hartool.host.device.boards import find_board
 from hartool.host.device.firmware import firmware_files
 from hartool.host.device.formats import as_bin, as_uf2
 from hartool.host.device.image import Image
+from support.cable import Virtual
 from support.chips import Nrf52840Dk, NucleoF411re, svd
 from support.cli import hartool
 from support.device import succeeds
@@ -117,10 +118,9 @@ def test_the_image_runs_on_its_chip_and_its_cycles_exclude_the_counters_own(buil
     assert found.cost.ram_bytes == expected.ram_bytes
 
 
-def test_a_slow_board_misses_deadlines_by_its_own_clock(virtual, tmp_path, monkeypatch):
+def test_a_slow_board_misses_deadlines_by_its_own_clock(tmp_path, monkeypatch):
     """At 100 kHz and 25 samples a second, a sample has 4,000 cycles."""
-    monkeypatch.undo()
-    monkeypatch.setattr("hartool.host.device.pacing.time", virtual)
+    monkeypatch.setattr("hartool.host.device.pacing.time", Virtual())
     board = own_board(tmp_path, 'base = "nrf52840-dk"\nclock_hz = 100_000\nbaud = 1_000_000')
     with Nrf52840Dk(as_bin(board_firmware(motion_model("dpl"), board)), 0, 1_000_000).plugged_in() as url:
         found = bench(motion_model("dpl"), motion(subjects=1, seconds=2), port=url, pace=True, timeout_s=100)
@@ -191,7 +191,7 @@ def test_a_model_that_does_not_fit_is_refused_with_the_sizes(model_file, tmp_pat
 def test_a_board_of_the_users_with_its_own_driver_runs(files, tmp_path):
     tool("qemu-system-arm")
     folder = own_board(
-        tmp_path / 'my "board" */'[:-1], 'base = "mps2-an386"\nchip = ""\ndefines = { MINE = 0x40004000 }'
+        tmp_path / "my board's ½", 'base = "mps2-an386"\nchip = ""\ndefines = { MINE = 0x40004000 }'
     )
     (folder / "main.c").write_text(firmware_files("chips")["cmsdk.c"].replace("UART_BASE", "MINE"))
     assert (
@@ -220,6 +220,14 @@ def test_a_board_of_the_users_with_its_own_driver_runs(files, tmp_path):
 def test_a_wrong_board_file_is_explained(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         find_board(own_board(tmp_path, text))
+
+
+def test_a_driver_that_does_not_compile_points_at_the_board(model_file, tmp_path):
+    board = own_board(tmp_path, 'base = "nucleo-f411re"\ndefines = { USART = 6 }')
+    outcome = hartool("build", model_file, "--board", board, "-o", tmp_path)
+    assert outcome.code == 1
+    assert "USART must be 1 or 2" in outcome.err
+    assert "Check the board's `defines`" in outcome.err
 
 
 def test_a_misspelt_board_gets_a_suggestion():

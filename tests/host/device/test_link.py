@@ -83,6 +83,7 @@ def assert_broke_off(outcome, message):
     assert message in outcome.err
     assert message in found["failure"]
     assert 0 < found["bit_exact"] == found["n"] < 36
+    assert found["stack_bytes"] > 100
 
 
 def interrupting(data):
@@ -140,7 +141,8 @@ def test_auto_finds_the_one_usb_port(monkeypatch, files):
     assert (found["device"], found["bit_exact"]) == (f"emulator on {port}", 36)
 
 
-def test_auto_does_not_guess(monkeypatch):
+def test_auto_does_not_guess(monkeypatch, virtual):
+    monkeypatch.setattr(ports, "time", virtual)
     plug_in(monkeypatch)
     with pytest.raises(DeviceError, match="No USB serial port"):
         ports.find_port()

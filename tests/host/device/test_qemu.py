@@ -90,7 +90,7 @@ def edited(model, target, pattern, replacement):
     return replace(sources, files=sources.files | {"model.c": text})
 
 
-def with_statement(machine, statement, model=None):
+def with_statement(machine, statement):
     """A device that runs `statement` before each result."""
     board = find_board(machine)
     files = edited(motion_model("dpl"), board.target, "result->label = ", lambda m: statement + m[0]).files
@@ -101,6 +101,17 @@ def test_a_call_that_outlasts_systick_is_still_counted():
     loop = '{ uint32_t n = 20000000; __asm__ volatile("1: subs %0, #1\\n bne 1b" : "+r"(n) :: "cc"); }'
     with with_statement("mps2-an386", loop) as device:
         assert np.allclose(device.run(counts(128))["instructions"], 40_015_000, atol=10_000, rtol=0)
+
+
+def test_a_real_board_whose_dwt_does_not_run_counts_cycles_with_systick():
+    """QEMU's reads as 0, and here its clock ticks 3.2 times for each instruction."""
+    model, board = motion_model("dpl"), find_board("mps2-an386")
+    image = build_for_board(generate(model, board.target).files, replace(board, qemu=""), find_compiler())
+    with qemu.run_qemu(image, board, 120) as device:
+        cycles = device.run(counts(64))["cycles"]
+    assert cycles == pytest.approx(
+        3.2 * emulated(model, counting=True).run(counts(64))["instructions"], rel=0.01
+    )
 
 
 def test_a_fault_is_reported_with_its_address():

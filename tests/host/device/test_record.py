@@ -115,7 +115,7 @@ def test_times_are_evened_out_past_a_stall_and_keep_a_pause():
     [
         ([], "sent nothing"),
         ([(1, b"Failed to initialize IMU!\r\n")], "only text such as 'Failed to initialize IMU!'"),
-        ([(n / 10, random.Random(n).randbytes(100)) for n in range(100)], "wrong baud rate"),
+        ([(n / 10, random.Random(n).randbytes(100) + b"\n5\n") for n in range(100)], "wrong baud rate"),
     ],
 )
 def test_a_board_that_prints_no_samples_is_explained_and_leaves_no_file(printing, file, heard, message):

@@ -22,6 +22,20 @@ ERRORS = {
     ("crossing_rate",): 0,
     ("skewness",): 0.005,
     ("log_kurtosis",): 0.005,
+    ("median",): 0,
+    ("log_interquartile",): 0.002,
+    ("log_rms",): 0.002,
+    ("log_area",): 0.002,
+    ("bin_share", 4): 0,
+    ("quarter_mean", 1): 0.51,
+    ("gradient",): 1.1,
+    ("rise",): 1.1,
+    ("zero_crossing_rate",): 0,
+    ("autoregression", 2): 0.02,
+    ("spectral_entropy",): 0.005,
+    ("spectral_centroid",): 0.001,
+    ("spectral_skewness",): 0.005,
+    ("cosine",): 0.001,
 }
 
 
@@ -40,7 +54,7 @@ def test_it_is_within_its_stated_error(feature, length):
     fixed = fixed_statistic(name)
     counts = fixed.define(*(FixedSignal(x, FLOOR * length + 1) for x in signals), *arguments)
     differences = abs(counts * fixed.unit(length) - exact)
-    # A sample that lies exactly on the level may be counted on either side of it.
-    assert (np.median(differences) if name == "crossing_rate" else differences.max()) <= ERRORS[
-        feature
-    ] + 1e-12
+    # A sample that lies exactly on a level or a bin's edge may be counted on either side of it.
+    assert (
+        np.median(differences) if name in ("crossing_rate", "bin_share") else differences.max()
+    ) <= ERRORS[feature] + 1e-12

@@ -28,10 +28,12 @@ def hapt_described(estimator):
 
 @cache
 def hapt_model(name):
-    """As `hartool train` makes it, but calibrated on a third of the training recordings."""
+    """As `hartool train` makes it, but calibrated on a third of the training recordings, and with no refit."""
     estimator, split = new_estimator(name), hapt_split()
     described = hapt_described(estimator)
     fitted = pipeline.fit(estimator, described.examples)
     fewer = replace(split.training, recordings=split.training.recordings[::3])
-    model = pipeline.assemble(replace(described, needs=replace(described.needs, dataset=fewer)), fitted)
+    model = pipeline.assemble(
+        replace(described, needs=replace(described.needs, dataset=fewer)), fitted, hold_back=False
+    )
     return replace(model, test=measure(model, split.test, split.protocol))

@@ -1,9 +1,15 @@
-"""A tree over the classes with `csc-dpl` at each fork (Mathews 2017, ch. 5)."""
+"""A tree over the classes with `csc-dpl` at each fork (Mathews 2017, ch. 5).
+
+Unlike the thesis, each fork learns an offset for each side: a side of many classes is reconstructed worse than
+a side of one, and would lose the close calls.
+"""
 
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+from scipy.optimize import minimize
+from scipy.special import log_softmax
 
 from hartool.arrays import Array, Floats, Ints
 from hartool.graph import Op
@@ -28,6 +34,22 @@ class _Fork(CSCDPL):
 
     def _groups(self, labels: Ints) -> Ints:
         return np.unique(self.members, return_inverse=True)[1]
+
+    def _fit(self, values: Floats, labels: Ints, rng: np.random.Generator) -> None:
+        super()._fit(values, labels, rng)
+        scores = self._scores(values)
+        size = np.ptp(scores, axis=1).mean() or 1.0
+        weights = self.class_weight_[labels]
+
+        def loss(parameters: Floats) -> float:
+            """Of a softmax with a log gain, which is kept finite, and an offset for each side but the first."""
+            logits = np.exp(parameters[0]) * (scores / size + np.append(0, parameters[1:]))
+            right = log_softmax(logits, axis=1)[np.arange(len(labels)), labels]
+            return float(1e-3 * parameters[0] ** 2 - (weights * right).mean())
+
+        bounds = [(-10, 10)] * scores.shape[1]
+        found = minimize(loss, np.zeros(scores.shape[1]), method="L-BFGS-B", bounds=bounds)
+        self.prior_ = self.prior_ + size * np.append(0, found.x[1:])
 
 
 @dataclass(kw_only=True, repr=False, eq=False)

@@ -31,20 +31,29 @@ def described(name):
     return pipeline.describe(motion(), TrainOptions(), new_estimator(name))
 
 
+def brief(name, **settings):
+    known = settings_of(models()[name])
+    return new_estimator(name, {key: value for key, value in BRIEFLY.items() if key in known} | settings)
+
+
+@cache
+def briefly_trained(name, class_weight):
+    fitted = pipeline.fit(brief(name, class_weight=class_weight), described(name).examples)
+    return fitted, pipeline.assemble(described(name), fitted, hold_back=False)
+
+
 @every_model
 def test_it_passes_scikit_learns_checks(name):
-    known = settings_of(models()[name])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SkipTestWarning)
-        check_estimator(new_estimator(name, {key: value for key, value in BRIEFLY.items() if key in known}))
+        check_estimator(brief(name))
 
 
 @every_model
 @pytest.mark.parametrize("class_weight", ["none", "walk:2,run:0.7"])
 def test_its_float_graph_gives_its_own_scores_and_predictions(name, class_weight):
     training = described(name)
-    fitted = pipeline.fit(new_estimator(name, {"class_weight": class_weight}), training.examples)
-    model = pipeline.assemble(training, fitted)
+    fitted, model = briefly_trained(name, class_weight)
     unseen = motion(subjects=1, seed=1).recordings[0].samples
     samples = model.encoding.centre(unseen)
     values, results = run(training.examples.graph, samples).values, Results.of(run(model.reference, samples))
@@ -64,7 +73,8 @@ def test_it_learns_and_survives_its_file(name, tmp_path):
 
 @every_model
 def test_the_same_data_and_seed_give_the_same_model(name):
-    assert model_hash(motion_model.__wrapped__(name)) == model_hash(motion_model(name))
+    (_, one), (_, other) = briefly_trained(name, "none"), briefly_trained.__wrapped__(name, "none")
+    assert model_hash(one) == model_hash(other)
 
 
 @every_model

@@ -9,6 +9,7 @@ from hartool.host.cli.console import hint, new_table, out, print_facts, print_js
 from hartool.host.cli.figures_view import figures_json, print_figures
 from hartool.model import Model, Quantization
 from hartool.modelfile import load_model, model_hash
+from hartool.ops.epochs import Epochs
 from hartool.ops.windows import Windows
 from hartool.train.data.notices import listed, log, shortened
 
@@ -59,6 +60,11 @@ def print_model(model: Model, *, in_full: bool = False) -> None:
     if rate and isinstance(windows := model.reference.segmenter, Windows):
         facts["Windows"] = (
             f"{windows.length / rate:g} s ({windows.length:,} samples), every {windows.hop / rate:g} s"
+        )
+    if rate and isinstance(epochs := model.reference.segmenter, Epochs):
+        facts["Epochs"] = (
+            f"{epochs.length / rate:g} s ({epochs.length:,} samples) around peaks over {epochs.threshold:.3g}, "
+            f"at least {epochs.distance / rate:g} s apart"
         )
     facts["Path"] = " > ".join(f"{name} {width}" for name, width in _stages(model)[:-1]) + " > decide"
     facts["Decision"] = _decision(model)

@@ -21,8 +21,10 @@ from hartool.train.options import TrainOptions
 
 EPOCH_S, DISTANCE_S = 1.4, 0.8
 """One epoch a stride: two steps take about 1.1 s."""
-_LIVELY, _LEAST = 0.95, 0.25
-"""An epoch varies at least `_LEAST` times as much as the stretch of the data at the quantile `_LIVELY`."""
+_LIVELY = 0.95
+"""The quantile of the data's stretches whose deviation counts as lively."""
+_LEAST_MOTION, _LEAST_PEAK = 1 / 8, 1 / 4
+"""As shares of the lively deviation: of the axes, and of their magnitude."""
 
 
 class EpochsFront(Front):
@@ -97,6 +99,7 @@ def design_epochs(dataset: Dataset, zero: Floats, length: int, distance: int) ->
             f"An epoch of {length / (dataset.rate_hz or 1):g} s is longer than every recording.",
             "Choose a shorter --window, or give longer recordings.",
         )
-    deviation = _LEAST * float(np.sqrt(np.quantile(stretches.var(axis=1).sum(axis=1), _LIVELY)))
-    level = float(np.median(np.linalg.norm(stretches, axis=2)))
-    return Epochs(length, distance, axes, level + deviation, deviation)
+    magnitudes = np.linalg.norm(stretches, axis=2)
+    threshold = np.median(magnitudes) + _LEAST_PEAK * np.quantile(magnitudes.std(axis=1), _LIVELY)
+    deviation = _LEAST_MOTION * np.sqrt(np.quantile(stretches.var(axis=1).sum(axis=1), _LIVELY))
+    return Epochs(length, distance, axes, float(threshold), float(deviation))

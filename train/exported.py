@@ -1,7 +1,7 @@
 """A model that runs outside hartool, as far as testing and predicting need to know it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from hartool.arrays import Floats, Ints
@@ -20,10 +20,10 @@ class Exported:
     signature: Signature
     reference: Graph
     """It has only the segmenter."""
-    training: dict[str, Any]
     manner: str
     """How it is run, in words that follow an accuracy."""
     run: Callable[[Floats], Results]
+    training: dict[str, Any] = field(default_factory=dict)
 
     @property
     def classes(self) -> tuple[str, ...]:

@@ -37,6 +37,8 @@ class ChannelFacts:
 
 @dataclass(frozen=True)
 class Manifest:
+    """The file ships inside an app, so it does not name the subjects that the model was trained on."""
+
     format: int
     labels: tuple[str, ...]
     """The classes, then the name of unknown."""
@@ -46,7 +48,6 @@ class Manifest:
     hop: int
     """Both are 1 for a feature table."""
     quantized: bool
-    training_subjects: tuple[str, ...]
     sha256: str
     """Of the bytes before the zip."""
 
@@ -66,7 +67,7 @@ def window_and_hop(model: Model) -> tuple[int, int]:
 
 
 def with_manifest(flatbuffer: bytes, model: Model, *, quantized: bool) -> bytes:
-    known, subjects = model.signature, model.training.get("subjects")
+    known = model.signature
     figures = np.column_stack([known.low, known.high, known.mean, known.deviation]).tolist()
     manifest = Manifest(
         FORMAT_VERSION,
@@ -75,7 +76,6 @@ def with_manifest(flatbuffer: bytes, model: Model, *, quantized: bool) -> bytes:
         known.rate_hz,
         *window_and_hop(model),
         quantized,
-        tuple(map(str, subjects)) if isinstance(subjects, list) else (),
         hashlib.sha256(flatbuffer).hexdigest(),
     )
     entry = zipfile.ZipInfo(MANIFEST)

@@ -34,10 +34,10 @@ class Step:
         self._state = state
         self._slots: list[Slot] = []
         self.size = 0
-        self.calls = self.slot(1)
-        """Of the calls before this one, counted up to the first segment."""
         self.ready: Tensor = None
         """(1,), whether this call completes a segment. The segmenter sets it."""
+        self.calls = self.slot(1)
+        """Of the calls before this one, counted up to the first segment."""
         self.integer_weights: list[Array] = []
         """Matrices that the graph has in float32, and that the file is to store as they are here."""
 
@@ -47,7 +47,7 @@ class Step:
         flat = (
             constant(np.zeros(self.size - start)) if self._state is None else self._state[start : self.size]
         )
-        self._slots.append(Slot(tf.reshape(flat, shape), each_segment=start > 0 and self.ready is not None))
+        self._slots.append(Slot(tf.reshape(flat, shape), each_segment=self.ready is not None))
         return self._slots[-1]
 
     def earlier(self, slot: Slot, at_first: Tensor) -> Tensor:

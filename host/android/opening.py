@@ -21,7 +21,6 @@ def open_model(path: Path) -> AnyModel:
         manifest.labels,
         manifest.signature,
         Graph(len(manifest.channels), (), manifest.segmenter),
-        {"subjects": list(manifest.training_subjects)},
         f"{'with integer weights' if manifest.quantized else 'in float32'} under {runner.runtime}",
         runner.run,
     )

@@ -12,8 +12,10 @@ from hartool.codegen.tflite.recursion import block_matrix
 from hartool.errors import InputError
 from hartool.graph import Op
 from hartool.ops.dense import Dense
+from hartool.ops.flatten import Flatten
 from hartool.ops.gravity import Gravity
 from hartool.ops.pursuit import Pursuit
+from hartool.ops.smooth import Smooth
 from hartool.ops.windows import Rows, Windows
 from hartool.statistics import Feature
 from support.cases import all_cases
@@ -69,6 +71,12 @@ def test_the_pursuit_that_no_device_runs_equals_float_too():
     samples, atoms = waves(12, 100), dense(12, 20).weights
     atoms /= np.linalg.norm(atoms, axis=1, keepdims=True)
     model = model_of(samples, Rows(), [Dense(atoms, np.zeros(20)), Pursuit(atoms, 5)])
+    assert_streams_like(converted(model), model, samples)
+
+
+def test_smoothing_waits_for_the_first_window():
+    samples = waves(2, 200)
+    model = model_of(samples, Windows(9, 2), [Flatten((0, 1)), dense(18, 3), Smooth(0.3, 2.0)])
     assert_streams_like(converted(model), model, samples)
 
 

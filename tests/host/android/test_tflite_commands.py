@@ -59,12 +59,8 @@ def test_evaluate_gives_the_float_accuracy_without_tensorflow_or_noise(place):
     arguments = ("evaluate", place / "model.tflite", place / "data")
     done = in_new_process(*arguments, "--json", then="assert 'tensorflow' not in sys.modules")
     found = json.loads(done.stdout)["test"]
-    assert [found[key] for key in ("protocol", "n", "float_accuracy", "agreement")] == [
-        *(wanted["protocol"], wanted["n"], wanted["float_accuracy"], None)
-    ]
-    assert [line.split(":")[0] for line in done.stderr.splitlines()] == [
-        "Warning"
-    ]  # of the training subjects
+    assert (found["n"], found["float_accuracy"]) == (wanted["n"], wanted["float_accuracy"])
+    assert (found["agreement"], done.stderr) == (None, "")
     assert "in float32 under ai-edge-litert" in hartool(*arguments).out
     assert "Leave --aligned out" in hartool(*arguments, "--aligned").err
 

@@ -37,7 +37,7 @@ def generate(model: Model, target: Target, name: str = "model") -> Sources:
     if model.host_only:
         raise InputError(
             "This model runs on the host only: it solves equations for each result, as lc-ksvd's sparse coding does.",
-            "Use it with `hartool predict`, or train another --model for a device.",
+            "Use it with `hartool predict`, export it with --target tflite, or train another --model.",
         )
     program = build_program(model.fixed, target, name)
     context = {

@@ -9,6 +9,9 @@ from scipy.signal import butter, lfilter
 from hartool.codegen.tflite.convert import MAX_HOP
 from hartool.codegen.tflite.integer_weights import with_integer_weights
 from hartool.codegen.tflite.recursion import block_matrix
+from hartool.codegen.tflite.rules import lower
+from hartool.codegen.tflite.statistics import rule_of
+from hartool.discovery import import_all
 from hartool.errors import InputError
 from hartool.graph import Op
 from hartool.ops.dense import Dense
@@ -17,7 +20,7 @@ from hartool.ops.gravity import Gravity
 from hartool.ops.pursuit import Pursuit
 from hartool.ops.smooth import Smooth
 from hartool.ops.windows import Rows, Windows
-from hartool.statistics import Feature
+from hartool.statistics import Feature, statistics
 from support.cases import all_cases
 from support.cases.layers import dense
 from support.cases.windows import described
@@ -25,6 +28,7 @@ from support.graphs import model_of, waves
 from support.tflite import converted, interpreter, reference_results, runner
 
 CASES = {name: case for name, case in all_cases().items() if not name.startswith(("epochs_", "beats_"))}
+OF_EPOCHS_AND_BEATS = {"epochs", "beats", "low_pass", "baseline", "adaptive"}
 
 
 def assert_streams_like(content, model, samples, graph=None):
@@ -39,15 +43,17 @@ def assert_streams_like(content, model, samples, graph=None):
     np.testing.assert_array_equal(found.label[clear], wanted.label[clear])
 
 
+def test_all_that_a_window_or_table_model_can_hold_has_a_rule():
+    import_all("hartool.ops")
+    import_all("hartool.codegen.tflite.ops")
+    floats = {kind for name, kind in Op.kinds.items() if not name.startswith("fixed_")}
+    assert {kind.kind for kind in floats - lower.registry.keys()} == OF_EPOCHS_AND_BEATS
+    assert all(callable(rule_of(name)) for name in statistics())
+
+
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_tflite_equals_float(case):
-    try:
-        content = converted(case.model)
-    except InputError as error:
-        if "has no TFLite form" in error.cause:
-            pytest.xfail(error.cause)
-        raise
-    assert_streams_like(content, case.model, case.samples)
+    assert_streams_like(converted(case.model), case.model, case.samples)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,11 @@ def missing(what):
 
 def tool(name):
     return shutil.which(name) or missing(name)
+
+
+def package(name):
+    if find_spec(name) is None:
+        missing(f"the package {name}")
 
 
 def folder(variable, name=""):

@@ -19,11 +19,18 @@ from hartool.train.settings import settings_of, spell
 from support.device import assert_bit_exact, assert_survives_hostile_input, emulated, sanitized
 from support.hapt import hapt_model, hapt_split
 from support.motion import motion, motion_model
+from support.needs import package
 
 every_model = pytest.mark.parametrize("name", models())
 every_exportable_model = pytest.mark.parametrize("name", [name for name in models() if name != "lc-ksvd"])
 # The settings that say how long a model trains, and enough of each for scikit-learn's small problems.
 BRIEFLY = {"epochs": 10, "pretraining": 1, "rounds": 5, "steps": 10}
+
+
+@pytest.fixture(autouse=True)
+def _extras(name):
+    if name == "cnn":
+        package("tensorflow")
 
 
 @cache

@@ -3,7 +3,9 @@
 import pytest
 
 from hartool.train.evaluation import measure
+from support.device import firmware
 from support.hapt import hapt_model, hapt_split
+from support.needs import package
 
 
 @pytest.mark.parametrize("name", ["dpl", "pca", "dbn"])
@@ -20,6 +22,17 @@ def test_the_first_three_models_reach_95_percent_and_agree_with_float(name):
 )
 def test_the_papers_other_models_reach_their_marks(name, least):
     assert hapt_model(name).test.fixed_accuracy >= least
+
+
+@pytest.mark.parametrize(("name", "least"), [("forest", 0.955), ("linear", 0.95), ("mlp", 0.95)])
+def test_the_standard_models_reach_their_marks(name, least):
+    assert hapt_model(name).test.fixed_accuracy >= least
+
+
+def test_the_cnn_reaches_92_percent_in_32_kb_with_its_code():
+    package("tensorflow")
+    assert hapt_model("cnn").test.fixed_accuracy >= 0.92
+    assert len(firmware(hapt_model("cnn")).model_range) <= 32_000
 
 
 def test_the_svms_tables_fit_10_kb():

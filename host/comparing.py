@@ -11,6 +11,7 @@ from hartool.codegen.targets import DEFAULT_TARGET, Target, find_target
 from hartool.errors import InputError
 from hartool.host.cost import Cost, measure_cost
 from hartool.host.workflows import Data, options_from, training_data
+from hartool.schema import encode
 from hartool.train import pipeline
 from hartool.train.comparison import Arena, Score, check_protocols, entrants
 from hartool.train.crossvalidation import fold_confusion
@@ -33,9 +34,9 @@ class Entry:
     scores: dict[str, Score]
     """By protocol."""
     cost: Cost | None
-    """From raw samples to the label, emulated. None for a baseline."""
+    """From raw samples to the label, emulated. None for a model that runs only on the host."""
     parameter_bytes: int | None
-    """Of a baseline's classifier alone."""
+    """Of such a model's classifier alone, in float32."""
     classes: tuple[str, ...] = ()
     """Those of the confusion matrix, under the first protocol."""
 
@@ -94,4 +95,8 @@ def _size(
     longest_first = sorted(recordings, key=lambda recording: -len(recording.samples))
     fewer = replace(needs, dataset=replace(needs.dataset, recordings=tuple(longest_first[::every])))
     model = pipeline.assemble(replace(described, needs=fewer), fitted, needs.options.bits, hold_back=False)
+    if model.host_only:
+        doubles = bytearray()
+        encode(fitted.lower(), doubles)
+        return None, len(doubles) // 2
     return measure_cost(model, target), None

@@ -39,5 +39,5 @@ def print_comparison(entries: Sequence[Entry], target: str) -> None:
     out.print(table)
     if not all(entry.cost for entry in entries):
         out.print(
-            "In brackets: the parameters alone, of a baseline that runs only on the host.", soft_wrap=True
+            "In brackets: the parameters alone, of a model that runs only on the host.", soft_wrap=True
         )

@@ -52,7 +52,7 @@ def test_it_gives_each_models_spread_under_each_protocol_and_its_size(folder):
 
 
 def test_the_table_names_the_protocol_and_marks_the_baselines(folder):
-    done = hartool("compare", folder, "--models", "knn", "--jobs", 1)
+    done = hartool("compare", folder, "--models", "knn,lc-ksvd", "--set", "lc-ksvd.rounds=1", "--jobs", 1)
     assert "4 folds of unseen subjects" in done.out
     assert "only on the host" in done.out
 

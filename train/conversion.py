@@ -27,10 +27,9 @@ from hartool.train.estimators import TREES, Parts, chained, layers_of, name_of, 
 from hartool.train.learning.network import Layer, lower_layers
 from hartool.train.learning.scaling import standardizer
 from hartool.train.learning.trees import lower_trees
+from hartool.train.threshold_counts import encoding_for
 
 _WARN_BELOW = 0.995
-_THRESHOLD_COUNTS = 32000
-"""A feature's lowest and highest threshold lie this many counts either side of 0."""
 
 
 def convert(
@@ -126,7 +125,7 @@ def _lowered(parts: Parts, signature: Signature, values: Floats) -> tuple[Encodi
     if name_of(classifier) in TREES:
         last = [lower_trees(getattr(classifier, "estimators_", [classifier]))]
         if parts.projection is None:
-            return _on_the_features(last[0], parts, signature, encoding)
+            return _on_the_features(last[0], parts, values, encoding)
     else:
         layers, unit = layers_of(classifier)
     groups = [layers] if parts.projection is None else _after(parts.projection, layers)
@@ -150,22 +149,9 @@ def _after(projection: Layer, layers: list[Layer]) -> list[list[Layer]]:
     return [[projection], layers]
 
 
-def _on_the_features(
-    forest: Forest, parts: Parts, signature: Signature, usual: Encoding
-) -> tuple[Encoding, tuple[Op, ...]]:
-    """Scalers fold into the thresholds. A tree sees no difference beyond them, so all counts go between them."""
+def _on_the_features(forest: Forest, parts: Parts, values: Floats, usual: Encoding) -> tuple[Encoding, tuple[Op, ...]]:
+    """Scalers fold into the thresholds."""
     feature = forest.trees.feature
-    thresholds = (forest.trees.threshold - parts.offset[feature]) / parts.gain[feature]
-    # A threshold far from all rows, such as one that parts NaN from the rest, must not take counts from the others.
-    reach = signature.high - signature.low
-    near = np.clip(thresholds, (signature.low - reach)[feature], (signature.high + reach)[feature])
-    low, high = np.full((2, len(reach)), np.nan)
-    np.fmin.at(low, feature, near)
-    np.fmax.at(high, feature, near)
-    half = np.fmax((high - low) / 2, 1e-4 * np.fmax(reach, np.abs(high)))
-    tested = np.isfinite(low) & (half > 1e-30)
-    zero, counts = usual.zero.copy(), usual.counts_per_unit.copy()
-    zero[tested] = ((low + high) / 2)[tested].astype(np.float32)
-    counts[tested] = (_THRESHOLD_COUNTS / half[tested]).astype(np.float32)
-    trees = replace(forest.trees, threshold=thresholds - zero[feature])
-    return Encoding(zero, counts, usual.missing), (Forest(trees),)
+    trees = replace(forest.trees, threshold=(forest.trees.threshold - parts.offset[feature]) / parts.gain[feature])
+    encoding = encoding_for(trees, values, usual)
+    return encoding, (Forest(replace(trees, threshold=trees.threshold - encoding.zero[feature])),)

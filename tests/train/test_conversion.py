@@ -20,7 +20,7 @@ from hartool.quantize.evaluator import run_fixed
 from hartool.stream import Results, run
 from support.device import GCC, assert_bit_exact, emulated, succeeds
 from support.motion import blobs
-from support.needs import tool
+from support.needs import reference_data, tool
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
@@ -94,7 +94,14 @@ def test_a_forest_agrees_on_999_of_1000_new_rows(width, shaped, settings):
     model = hartool.convert(forest, rows[::9])
     assert agreement(forest, model, np.delete(rows, np.s_[::9], axis=0)) >= 0.999
     if width == 561:
-        assert_bit_exact(emulated(model), model, model.encoding.counts(rows[::300]))
+        assert_bit_exact(emulated(model, flags=["-O0"]), model, model.encoding.counts(rows[::300]))
+
+
+def test_a_forest_agrees_on_uci_har_whose_features_crowd_together_at_rest():
+    data = hartool.read_data(reference_data("uci_har"))
+    rows, labels = (np.concatenate([getattr(r, name) for r in data.recordings]) for name in ("samples", "labels"))
+    forest = RandomForestClassifier(20, random_state=0).fit(rows[:7000:3], labels[:7000:3])
+    assert agreement(forest, hartool.convert(forest, rows[:7000:3]), rows[7000:]) >= 0.999
 
 
 def test_a_forest_of_over_65535_nodes_runs_on_the_device():

@@ -149,9 +149,13 @@ def _after(projection: Layer, layers: list[Layer]) -> list[list[Layer]]:
     return [[projection], layers]
 
 
-def _on_the_features(forest: Forest, parts: Parts, values: Floats, usual: Encoding) -> tuple[Encoding, tuple[Op, ...]]:
+def _on_the_features(
+    forest: Forest, parts: Parts, values: Floats, usual: Encoding
+) -> tuple[Encoding, tuple[Op, ...]]:
     """Scalers fold into the thresholds."""
     feature = forest.trees.feature
-    trees = replace(forest.trees, threshold=(forest.trees.threshold - parts.offset[feature]) / parts.gain[feature])
+    trees = replace(
+        forest.trees, threshold=(forest.trees.threshold - parts.offset[feature]) / parts.gain[feature]
+    )
     encoding = encoding_for(trees, values, usual)
     return encoding, (Forest(replace(trees, threshold=trees.threshold - encoding.zero[feature])),)

@@ -29,7 +29,9 @@ def encoding_for(trees: Trees, rows: Floats, usual: Encoding) -> Encoding:
         half = max((high - low) / 2, 1e-4 * max(reach, abs(high)))
         if half > 1e-30:
             risks = np.sqrt(visits[own]) * _density(values, thresholds, half / _HALF_SPAN)
-            zero[feature], counts[feature] = _best_grid(thresholds, risks, (low + high) / 2, _HALF_SPAN / half)
+            zero[feature], counts[feature] = _best_grid(
+                thresholds, risks, (low + high) / 2, _HALF_SPAN / half
+            )
     return Encoding(zero, counts, usual.missing)
 
 

@@ -1,34 +1,24 @@
 """Our forest beside emlearn's: the same trees on the same int16 features, with one compiler, on the emulated M4.
 
-    pip install emlearn
-    python benchmarks/peers/forest.py [DATA [TASK]]
-
 emlearn has two modes: `inline` code, which is its fastest, and a `loadable` table, which is its smallest. Each mode
 gets its fewest instructions and its least flash over -Os, -O2 and -O3, even if no one build has both. Our build at
 -O2 stands against the first, and at -Os against the second. Either side takes the features and gives the label.
 """
 
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from peers.harness import FPU, LEVELS, agreement, measure
 from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 
 from hartool import read_data
 from hartool.arrays import Array
-from hartool.codegen.generate import generate
-from hartool.codegen.targets import Target, find_target
 from hartool.encoding import Encoding
 from hartool.graph import Graph
-from hartool.host.device.emulator import Emulator
-from hartool.host.device.firmware import build_firmware
-from hartool.host.device.protocol import Device
-from hartool.host.device.toolchain import Compiler, find_compiler
 from hartool.model import Model
 from hartool.ops.decide import Decide
 from hartool.ops.windows import Rows
@@ -41,8 +31,6 @@ from hartool.train.learning.trees import lower_trees
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 
-TARGET = find_target("cortex-m4")
-COMPILER = "arm-none-eabi-gcc"
 FORESTS = {
     "40 extra trees of 128 leaves": ExtraTreesClassifier(
         40, criterion="entropy", max_leaf_nodes=128, max_features=0.3, random_state=0
@@ -52,30 +40,26 @@ FORESTS = {
 }
 MODES = {"inline": "-O2", "loadable": "-Os"}
 _ROWS = 500
-_OURS = """#include "ours.h"
-#include "ours.inc"
-static inline void classify(const int16_t *features, model_result_t *result)
+_OURS = """#include "ours.inc"
+static inline void start(void) {}
+static inline bool classify(const int16_t *features, model_result_t *result)
 {
     ours_forest(features, result->scores);
     size_t best = 0;
     for (size_t i = 1; i < MODEL_CLASSES; i++)
         best = result->scores[i] > result->scores[best] ? i : best;
     result->label = (uint8_t)best;
+    return true;
 }
 """
 _THEIRS = """
-static inline void classify(const int16_t *features, model_result_t *result)
+static inline void start(void) {}
+static inline bool classify(const int16_t *features, model_result_t *result)
 {
     result->label = (uint8_t)theirs_predict(features, MODEL_CHANNELS);
+    return true;
 }
 """
-
-
-class _WithFPU(Compiler):
-    """emlearn's table mode counts votes in floats."""
-
-    def core_flags(self, target: Target) -> list[str]:
-        return ["-mthumb", f"-mcpu={target.core}", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard"]
 
 
 @dataclass(frozen=True)
@@ -121,24 +105,15 @@ def _duel(name: str, forest: Any, rows: Array, unseen: Array) -> Iterator[Duel]:
 
     model = _our_model(forest, rows)
     expected = model.reference.stages[0].apply(unseen).argmax(axis=1)
-    frame = generate(model, TARGET).files | {
-        "model.c": Path(__file__).with_name("forest_harness.c").read_text()
-    }
 
-    def run(build: str, sources: dict[str, str], *flags: str) -> Build:
-        image = build_firmware(
-            frame | sources, TARGET, _WithFPU(**vars(find_compiler(COMPILER))), None, flags
-        )
-        device = Device(Emulator(image, TARGET))
-        results = device.run(unseen)
-        if not np.array_equal(results["label"], expected):
-            raise AssertionError(f"{build} does not give the trees' answers")
-        return Build(float(results["instructions"].mean()), device.greeting.flash_bytes)
+    def run(side: str, classifier: str, *flags: str) -> Build:
+        build = measure(
+            side, model, classifier, unseen, [*flags, *FPU]
+        )  # emlearn's table counts votes in floats
+        if agreement(build, expected) < 1:
+            raise AssertionError(f"{side} does not give the trees' answers")
+        return Build(build.instructions, build.flash_bytes)
 
-    export = generate(model, TARGET, "ours").files
-    ours = {"ours.inc": export["ours.c"], "classifier.h": _OURS} | {
-        f: export[f] for f in export if f.endswith(".h")
-    }
     # emlearn tests `feature < int(threshold)`, where scikit-learn tests `feature <= threshold`.
     for tree in forest.estimators_:
         tree.tree_.threshold[:] = np.floor(tree.tree_.threshold) + 1
@@ -148,11 +123,10 @@ def _duel(name: str, forest: Any, rows: Array, unseen: Array) -> Iterator[Duel]:
             name="theirs", include_proba=False
         )
         builds = [
-            run(f"emlearn's {mode}", {"classifier.h": header + _THEIRS}, level, f"-I{emlearn.includedir}")
-            for level in ("-Os", "-O2", "-O3")
+            run(f"emlearn's {mode}", header + _THEIRS, level, f"-I{emlearn.includedir}") for level in LEVELS
         ]
         best = Build(min(each.instructions for each in builds), min(each.flash_bytes for each in builds))
-        yield Duel(name, decisions, mode, flag, run("ours", ours, flag), best)
+        yield Duel(name, decisions, mode, flag, run("ours", _OURS, flag), best)
 
 
 def _our_model(forest: Any, rows: Array) -> Model:
@@ -165,19 +139,3 @@ def _our_model(forest: Any, rows: Array) -> Model:
     signature = Signature(tuple(Channel(f"x{at}") for at in range(width)), None, *ranges)
     classes = tuple(map(str, forest.classes_))
     return Model(classes, signature, encoding, reference, *quantize_graph(reference, encoding, [rows]))
-
-
-def main(data: str | None = None, task: str | None = None) -> None:
-    print("| Forest | Decisions | Builds | Our instructions | emlearn's | Our flash | emlearn's |")
-    print("|---|--:|---|--:|--:|--:|--:|")
-    for duel in duels(read_data(data, task=task) if data else None):
-        print(
-            f"| {duel.forest} | {duel.decisions:,} | `{duel.flag}` against `{duel.mode}` "
-            f"| {duel.ours.instructions:,.0f} | {duel.theirs.instructions:,.0f} "
-            f"| {duel.ours.flash_bytes:,} | {duel.theirs.flash_bytes:,} |",
-            flush=True,
-        )
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

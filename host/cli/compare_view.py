@@ -38,6 +38,4 @@ def print_comparison(entries: Sequence[Entry], target: str) -> None:
             table.add_row(entry.model, f"({entry.parameter_bytes:,})", "-", "-")
     out.print(table)
     if not all(entry.cost for entry in entries):
-        out.print(
-            "In brackets: the parameters alone, of a model that runs only on the host.", soft_wrap=True
-        )
+        out.print("In brackets: the parameters alone, of a model that runs only on the host.", soft_wrap=True)

@@ -46,7 +46,10 @@ def build_firmware(
     objects = {name: f"bench_{name[:-2]}.o" for name in sorted(sources) if name.endswith(".c")} | {
         "model.c": "model.o"
     }
-    options = [*compiler.core_flags(target), f"-DBENCH_{target.core.upper().replace('-', '_')}", *flags]
+    core = compiler.core_flags(target)
+    if any(flag.startswith("-mfloat-abi") for flag in flags):  # given two, GCC links the libraries of neither
+        core = [flag for flag in core if not flag.startswith("-mfloat-abi")]
+    options = [*core, f"-DBENCH_{target.core.upper().replace('-', '_')}", *flags]
     with task(f"Compiling for {target.core}"), tempfile.TemporaryDirectory(prefix="hartool-") as temporary:
         folder = Path(temporary)
         for name, content in sources.items():

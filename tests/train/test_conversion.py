@@ -99,7 +99,9 @@ def test_a_forest_agrees_on_999_of_1000_new_rows(width, shaped, settings):
 
 def test_a_forest_agrees_on_uci_har_whose_features_crowd_together_at_rest():
     data = hartool.read_data(reference_data("uci_har"))
-    rows, labels = (np.concatenate([getattr(r, name) for r in data.recordings]) for name in ("samples", "labels"))
+    rows, labels = (
+        np.concatenate([getattr(r, name) for r in data.recordings]) for name in ("samples", "labels")
+    )
     forest = RandomForestClassifier(20, random_state=0).fit(rows[:7000:3], labels[:7000:3])
     assert agreement(forest, hartool.convert(forest, rows[:7000:3]), rows[7000:]) >= 0.999
 

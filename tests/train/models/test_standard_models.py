@@ -25,7 +25,11 @@ def test_the_lowered_network_computes_what_keras_does():
 def test_the_cnn_magnifies_motion_and_leaves_levels_alone():
     package("tensorflow")
     rng = np.random.default_rng(0)
-    segments = rng.standard_normal((40, 3, 5)) * [[1], [0.1], [0]] + rng.standard_normal((40, 3, 1)) * [[0], [1], [0]]
+    segments = rng.standard_normal((40, 3, 5)) * [[1], [0.1], [0]] + rng.standard_normal((40, 3, 1)) * [
+        [0],
+        [1],
+        [0],
+    ]
     fitted = new_estimator("cnn", {"epochs": 1, "filters": "3"}).fit(segments, np.arange(40) % 2)
     assert fitted.lower()[0].magnified == (0,)
 
@@ -46,6 +50,8 @@ def test_a_forest_built_for_size_is_smaller_and_slower_and_gives_the_same_result
     counts, costs = model.encoding.counts(samples[:40]), []
     for flag in ("-Os", "-O2"):
         device = emulated(model, cc=GCC, flags=[flag], counting=True)
-        costs.append((device.greeting.flash_bytes, assert_bit_exact(device, model, counts)["instructions"].mean()))
+        costs.append(
+            (device.greeting.flash_bytes, assert_bit_exact(device, model, counts)["instructions"].mean())
+        )
     assert costs[0][0] < costs[1][0] - 1000
     assert costs[0][1] > costs[1][1]

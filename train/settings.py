@@ -62,11 +62,11 @@ class Setting:
         if isinstance(self.default, str):
             return isinstance(value, str) and (value in self.choices or not self.choices)
         items = value if isinstance(self.default, tuple) else [value]
-        kind = numbers.Real if isinstance(self.default, float) else numbers.Integral
+        kind: Any = numbers.Real if isinstance(self.default, float) else numbers.Integral
         return (
             isinstance(items, tuple | list)
             and 1 <= len(items) <= _MOST_ITEMS
-            and all(isinstance(item, kind) and self.low <= float(item) <= self.high for item in items)
+            and all(isinstance(item, kind) and self.low <= item <= self.high for item in items)
         )
 
 

@@ -86,6 +86,11 @@ def test_a_table_with_small_features_gaps_and_a_constant_agrees_with_float(name)
     assert model.test.fixed_accuracy > 0.95
 
 
+def test_a_table_in_which_nothing_varies_is_refused():
+    with pytest.raises(InputError, match="no feature varies"):
+        hartool.train_model(table(np.ones((30, 2)), np.arange(30) % 3))
+
+
 def test_nothing_depends_on_the_test_subjects():
     dataset = motion()
     *training, tested = dataset.recordings

@@ -1,5 +1,8 @@
 """Feature tables: the device is given a row of features, and has nothing to compute before the classifier."""
 
+import numpy as np
+
+from hartool.arrays import Floats, Ints
 from hartool.errors import InputError
 from hartool.graph import Graph
 from hartool.limits import MAX_FEATURES
@@ -34,3 +37,11 @@ class RowsFront(Front):
                 "Choose another --model, or give recordings.",
             )
         return Graph(len(needs.signature.channels), (), Rows())
+
+    def refine(self, graph: Graph, values: Floats, labels: Ints, needs: Needs) -> Graph:
+        if not np.ptp(values, axis=0).any():
+            raise InputError(
+                "All rows of the training data are the same: no feature varies.",
+                "Check the columns with `hartool inspect`.",
+            )
+        return graph

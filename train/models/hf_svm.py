@@ -65,7 +65,9 @@ class HardwareFriendlySVM(Classifier):
         self.standardize_ = Standardize(
             scaler.mean + middle * scaler.deviation, scaler.deviation * reach / weights
         )
-        self.kernel_ = Kernel(np.clip((vectors - middle) * weights / reach, -1, 1), reach)
+        # Each value is the middle of one of a byte's steps, so that 8 bits hold the vectors exactly.
+        steps = np.clip(np.floor((vectors - middle) * weights / reach * 128), -128, 127)
+        self.kernel_ = Kernel((steps + 0.5) / 128, reach)
 
     def _normalised(self, weights: Floats) -> Floats:
         return np.asarray(weights * (self.gamma / weights.sum()))

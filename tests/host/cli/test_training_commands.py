@@ -98,6 +98,7 @@ def test_only_formulas_get_an_apostrophe():
         (["--model", "oracle"], "no model 'oracle'"),
         (["--model", "dpl", "--set", "atom=3"], "atoms=4"),
         (["--model", "dpl", "--set", "atoms=2.5"], "whole number from 1 to 512"),
+        (["--model", "dpl", "--set", "atoms=" + "9" * 400], "whole number from 1 to 512"),
         (["--set", "atoms"], "KEY=VALUE"),
         (["--set", "class_weight=fly:2"], "no class 'fly'"),
         (["--set", "class_weight=walk:-1"], "class_weight cannot be"),

@@ -26,7 +26,7 @@ def test_it_keeps_to_its_budget_and_its_box_and_has_no_bias():
 def test_with_room_for_all_examples_they_are_the_vectors():
     values, labels = blobs(count=10)
     standardize, kernel, _ = HardwareFriendlySVM(steps=0).fit(values, labels).lower()
-    np.testing.assert_allclose(kernel.vectors, standardize.apply(values), atol=1e-6)
+    np.testing.assert_allclose(kernel.vectors, standardize.apply(values), atol=0.004)
 
 
 def test_descent_weighs_down_useless_features_and_beats_k_means():

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from hartool.host.comparing import compare as compare
     from hartool.host.exporting import export as export
     from hartool.host.flashing import flash as flash
+    from hartool.host.search import search as search
     from hartool.host.workflows import evaluate as evaluate
     from hartool.host.workflows import predict as predict
     from hartool.host.workflows import quantize_model as quantize_model
@@ -37,6 +38,7 @@ _API = {
     "hartool.host.benching": ("bench",),
     "hartool.train.conversion": ("convert",),
     "hartool.host.comparing": ("compare",),
+    "hartool.host.search": ("search",),
     "hartool.modelfile": ("load_model", "save_model"),
 }
 __all__ = [name for names in _API.values() for name in names]

@@ -13,13 +13,13 @@ from hartool.host.cost import Cost, measure_cost
 from hartool.host.workflows import Data, options_from, training_data
 from hartool.schema import encode
 from hartool.train import pipeline
-from hartool.train.comparison import Arena, Score, check_protocols, entrants
+from hartool.train.comparison import Arena, Score, check_protocols, entrants, lightly_calibrated
 from hartool.train.crossvalidation import fold_confusion
 from hartool.train.data.options import DataOptions
 from hartool.train.models import Classifier
 from hartool.train.models.baselines import Baseline
 from hartool.train.options import TrainOptions
-from hartool.train.parallel import check_jobs, in_parallel
+from hartool.train.parallel import Workers, workers
 
 _USUAL = ("linear", "mlp", "tree", "forest", "naive-bayes", "knn", "adaboost", "rbf-svm")
 _NOT_IN_FOLDS = ("model", "select", "reduce", "smooth", "unknown_below")
@@ -50,6 +50,7 @@ def compare(
     settings: Mapping[str, object] | None = None,
     target: str = DEFAULT_TARGET,
     jobs: int | None = None,
+    cluster: str | None = None,
     reading: DataOptions | None = None,
     **options: Any,
 ) -> list[Entry]:
@@ -60,22 +61,27 @@ def compare(
     names, protocols = (list(dict.fromkeys([x] if isinstance(x, str) else x)) for x in (models, cv))
     core = find_target(target)
     check_protocols(protocols, folds)
-    check_jobs(jobs)
     if refused := [name for name in _NOT_IN_FOLDS if options.get(name)]:
         raise InputError(f"compare does not take {refused[0]}.", "Leave it out, or try it with train_model.")
     if names:
         entrants(names, settings or {}, TrainOptions())  # fail before the data is read
     training: TrainOptions = options_from(TrainOptions, options)
-    dataset, training = pipeline.prepare(training_data(data, training, reading), training)
-    estimators = entrants(names or (training.model or "", *_USUAL), settings or {}, training)
-    arena = Arena(dataset, training, folds)
+    with workers(jobs, cluster) as team:
+        dataset, training = pipeline.prepare(training_data(data, training, reading), training)
+        estimators = entrants(names or (training.model or "", *_USUAL), settings or {}, training)
+        return _entries(Arena(dataset, training, folds), estimators, protocols, core, team)
+
+
+def _entries(
+    arena: Arena, estimators: Sequence[Classifier], protocols: Sequence[str], core: Target, team: Workers
+) -> list[Entry]:
     with threadpool_limits(1):
         plans = [{protocol: arena.folds(each, protocol) for protocol in protocols} for each in estimators]
     work: list[Callable[[], Any]] = []
     for estimator, plan in zip(estimators, plans, strict=True):
         work.append(partial(_size, estimator, arena.described(estimator, protocols[0]), core))
         work += [partial(fold_confusion, estimator, fold) for each, _ in plan.values() for fold in each]
-    results, entries = iter(in_parallel(work, "Comparing", jobs)), []
+    results, entries = iter(team.in_order(work, "Comparing")), []
     for estimator, plan in zip(estimators, plans, strict=True):
         cost, parameter_bytes = next(results)
         scores = {key: Score.of(words, [next(results) for _ in each]) for key, (each, words) in plan.items()}
@@ -90,10 +96,7 @@ def _size(
     fitted, needs = pipeline.fit(estimator, described.examples), described.needs
     if isinstance(fitted, Baseline):
         return None, fitted.parameter_bytes()
-    recordings = needs.dataset.recordings
-    every = -(-sum(len(recording.samples) for recording in recordings) // _CALIBRATION_SAMPLES)
-    longest_first = sorted(recordings, key=lambda recording: -len(recording.samples))
-    fewer = replace(needs, dataset=replace(needs.dataset, recordings=tuple(longest_first[::every])))
+    fewer = lightly_calibrated(needs, _CALIBRATION_SAMPLES)
     model = pipeline.assemble(replace(described, needs=fewer), fitted, needs.options.bits, hold_back=False)
     if model.host_only:
         doubles = bytearray()

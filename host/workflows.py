@@ -60,11 +60,18 @@ def train_and_test(
     check_bits(training.bits)
     if model is not None:
         new_estimator(model, training.settings, training.seed)  # fail before the data is read
+    dataset, test = training_and_test_data(data, test, training, reading)
+    return pipeline.train(dataset, training, test)
+
+
+def training_and_test_data(
+    data: Data, test: Data | None, training: TrainOptions, reading: DataOptions | None
+) -> tuple[Dataset, Dataset | None]:
     dataset = training_data(data, training, reading)
     if test is not None and not isinstance(test, Dataset):
         reading = replace(reading or DataOptions(), subjects=(), rows=dataset.rate_hz is None)
         test = read.read_data(test, reading, needed=dataset.channels)
-    return pipeline.train(dataset, training, test)
+    return dataset, test
 
 
 def training_data(data: Data, training: TrainOptions, reading: DataOptions | None = None) -> Dataset:

@@ -13,6 +13,7 @@ from hartool.train.crossvalidation import Fold, folded_by, random_folds, scored_
 from hartool.train.data.notices import listed
 from hartool.train.evaluation import accuracy, macro_f1, with_classes
 from hartool.train.examples import Examples
+from hartool.train.fronts import Needs
 from hartool.train.models import Classifier, models
 from hartool.train.options import TrainOptions
 from hartool.train.pipeline import Described
@@ -71,6 +72,14 @@ def entrants(names: Sequence[str], settings: Mapping[str, object], options: Trai
             )
         own[name][setting] = value
     return [pipeline.estimator_for(replace(options, model=name, settings=own[name])) for name in own]
+
+
+def lightly_calibrated(needs: Needs, samples: int) -> Needs:
+    """With some of its recordings, of about so many `samples` in all."""
+    recordings = needs.dataset.recordings
+    every = -(-sum(len(recording.samples) for recording in recordings) // samples)
+    longest_first = sorted(recordings, key=lambda recording: -len(recording.samples))
+    return replace(needs, dataset=replace(needs.dataset, recordings=tuple(longest_first[::every])))
 
 
 class Arena:

@@ -49,17 +49,22 @@ def narrowed(examples: Examples, options: TrainOptions) -> Examples:
 
 
 def _selected(examples: Examples, count: int) -> Examples:
-    graph, labelled = examples.graph, examples.labelled
+    labelled = examples.labelled
     if count >= examples.values.shape[1]:
         log.info("There are only %s, so all are kept.", counted(examples.values.shape[1], "feature"))
         return examples
     ranked = np.argsort(-information_gain(labelled.values, labelled.labels), kind="stable")
-    best = sorted(ranked[:count].tolist())
+    return with_columns(examples, sorted(ranked[:count].tolist()))
+
+
+def with_columns(examples: Examples, columns: list[int]) -> Examples:
+    """Only these features, in rising order, from a graph that computes no others if it can."""
+    graph = examples.graph
     if len(graph.stages) == 1 and isinstance(graph.stages[0], Describe):
-        graph = with_features(graph, best)
-    else:
-        graph = replace(graph, stages=(*graph.stages, Pick(tuple(best))))
-    return replace(examples, graph=graph, values=examples.values[:, best])
+        graph = with_features(graph, columns)
+    elif len(columns) < examples.values.shape[1]:
+        graph = replace(graph, stages=(*graph.stages, Pick(tuple(columns))))
+    return replace(examples, graph=graph, values=examples.values[:, columns])
 
 
 def _parse(text: str) -> tuple[str, int]:

@@ -98,7 +98,7 @@ def _by_time(dataset: Dataset, gap: int) -> Split:
             before, after = (0, 0) if mask[start] else (gap * (start > 0), gap * (stop < len(mask)))
             if start + before < stop - after:
                 sides[int(mask[start])].append(
-                    _piece(recording, start + before, stop - after, dataset.rate_hz)
+                    piece_of(recording, start + before, stop - after, dataset.rate_hz)
                 )
     protocol = "the last quarter of each class's rows"
     if dataset.rate_hz:
@@ -116,7 +116,7 @@ def _by_time(dataset: Dataset, gap: int) -> Split:
     )
 
 
-def _piece(recording: Recording, start: int, stop: int, rate_hz: float | None) -> Recording:
+def piece_of(recording: Recording, start: int, stop: int, rate_hz: float | None) -> Recording:
     return replace(
         recording,
         samples=recording.samples[start:stop],

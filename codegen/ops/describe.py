@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+import numpy as np
+
 from hartool.codegen.emitting import Reading, emit, reads
 from hartool.codegen.program import Program, Segment, Stage, by_alignment
 from hartool.codegen.statistics import Recipe, Slot, anonymous, macro, plan_recipe
 from hartool.codegen.targets import TARGETS
-from hartool.graph import Port
+from hartool.graph import SAMPLE_BOUND, Port
 from hartool.ops.describe import FixedDescribe
 from hartool.statistics import Feature
 
@@ -16,11 +18,21 @@ _MOST_BLOCKS = 4
 _LEAST_BLOCK = 8
 
 
+def block_length(length: int, hop: int | None) -> int:
+    """How many new samples are summed at a time."""
+    shares = hop and hop % 2 == 0 and length % hop == 0 and max(length / _MOST_BLOCKS, _LEAST_BLOCK) <= hop
+    return hop if hop and shares else length
+
+
+def recipe_of(feature: Feature, length: int, block: int) -> Recipe:
+    """What one feature alone would need of each of its signals."""
+    op = FixedDescribe(np.ones(1), (anonymous(feature),), np.array([length], np.int32))
+    return _alone(op, Port(1, length, SAMPLE_BOUND), block)[0]
+
+
 @reads.register
 def _reads(op: FixedDescribe, given: Port, hop: int | None) -> Reading:
-    length = given.length or 0
-    shares = hop and hop % 2 == 0 and length % hop == 0 and max(length / _MOST_BLOCKS, _LEAST_BLOCK) <= hop
-    block = hop if hop and shares else length
+    block = block_length(given.length or 0, hop)
     recipes = _alone(op, given, block)
     return Reading(frozenset(recipes), frozenset(s for s, recipe in recipes.items() if recipe.whole), block)
 

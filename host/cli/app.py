@@ -24,6 +24,7 @@ from hartool.host.cli.inspect import inspect
 from hartool.host.cli.predict import predict
 from hartool.host.cli.quantize import quantize
 from hartool.host.cli.record import record
+from hartool.host.cli.search import search
 from hartool.host.cli.segment import segment
 from hartool.host.cli.train import train
 
@@ -37,6 +38,7 @@ for command in (
     predict,
     segment,
     compare,
+    search,
     export,
     boards,
     build,

@@ -1,7 +1,6 @@
 """`hartool train`"""
 
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -22,31 +21,21 @@ from hartool.host.cli.model_options import (
 from hartool.train.data.options import DataOptions
 
 
-def _decision(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="From scores to an answer")
-
-
 @with_data_options
 def train(
     data: DataArgument,
     model: Annotated[
         str | None, typer.Option(metavar="NAME", help="The classifier, such as dpl, pca or dbn.")
     ] = None,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")
-    ] = DEFAULT_MODEL,
+    output: shared.Output = DEFAULT_MODEL,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="A model's setting. May be repeated."),
     ] = None,
     seed: shared.Seed = 0,
     bits: BitsOption = "auto",
-    test_subjects: Annotated[
-        str | None, typer.Option(metavar="2,4", help="Test on these subjects, and train on the others.")
-    ] = None,
-    test: Annotated[
-        list[str] | None, typer.Option(metavar="DATA", help="Test on this data, and train on all the other.")
-    ] = None,
+    test_subjects: shared.TestSubjects = None,
+    test: shared.Test = None,
     aligned: AlignedFlag = False,
     beats: BeatsOption = "detected",
     segment: shared.Segment = None,
@@ -67,17 +56,12 @@ def train(
         shared.signal_option("KIND:N", "Project the features on N components: pca:N or kernel-pca:N."),
     ] = None,
     device_rate: shared.DeviceRate = None,
-    counts_per_unit: Annotated[
-        str | None,
-        shared.signal_option(
-            "N,...", "The scale of the device's readings: one for all, each sensor or each channel."
-        ),
-    ] = None,
+    counts_per_unit: shared.CountsPerUnit = None,
     augment: shared.Augment = 0,
-    smooth: Annotated[
-        int, _decision("N", "Smooth the scores over time, so that a change is answered N results later.")
+    smooth: shared.Smooth = 0,
+    unknown_below: Annotated[
+        float, shared.decision_option("P", "Answer unknown below this confidence, such as 0.8.")
     ] = 0,
-    unknown_below: Annotated[float, _decision("P", "Answer unknown below this confidence, such as 0.8.")] = 0,
     report: ReportOption = None,
     as_json: JsonFlag = False,
     *,

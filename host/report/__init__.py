@@ -11,6 +11,7 @@ from hartool.host.report.answers import answers_in_fixed_point, answers_of_devic
 from hartool.host.report.front import Contender, front_charts
 from hartool.host.report.page import write_page
 from hartool.host.report.sections import confusion_section, model_sections, reference_figures
+from hartool.host.search import Search
 from hartool.model import Model
 from hartool.recording import Dataset
 from hartool.train.data.notices import unheard
@@ -54,6 +55,23 @@ def report_comparison(path: Path, entries: Sequence[Entry], target: str) -> None
         target=target,
         charts=front_charts(contenders),
         confusion=confusion_section(ranked[0].scores[protocol].confusion, (*ranked[0].classes, "no answer")),
+    )
+
+
+def report_search(path: Path, found: Search) -> None:
+    listed = [trial for trial, _ in found.shown]
+    contenders = [
+        Contender(f"{trial.candidate.classifier} on {trial.candidate.features}", trial.merit, trial.cost)
+        for trial in dict.fromkeys([*listed, *found.trials])
+    ]
+    write_page(
+        path,
+        "search",
+        None if found.model else "nothing_fits",
+        found=found,
+        chosen=listed.index(found.best) + 1 if found.model else None,
+        charts=front_charts(contenders, found.budget.limits),
+        **(_tested(found.model, found.test, found.target) if found.model else {}),
     )
 
 

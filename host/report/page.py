@@ -10,8 +10,8 @@ from hartool.atomic import write_files
 from hartool.train.data.notices import log, shortened
 
 
-def write_page(path: Path, command: str, **context: object) -> None:
-    template = _environment().get_template(f"{command}.html.j2")
+def write_page(path: Path, command: str, name: str | None = None, /, **context: object) -> None:
+    template = _environment().get_template(f"{name or command}.html.j2")
     write_files({path: template.render(context, command=command, version=__version__).encode()})
     log.info("Wrote the report %s", path)
 

@@ -73,6 +73,27 @@ def test_compare_draws_the_models_that_a_device_runs(browser, hostile, tmp_path)
     assert len(cells(browser, ".dot")) == len(cells(browser, ".plot")) == 2
 
 
+def test_search_marks_its_choice_and_the_budget(browser, hostile, tmp_path):
+    options = (
+        "--models",
+        "tree",
+        "--trials",
+        1,
+        "--folds",
+        2,
+        "--jobs",
+        1,
+        "--ram",
+        "4k",
+        "-o",
+        tmp_path / "m",
+    )
+    done = hartool("search", hostile, *options, "--report", tmp_path / "s.html")
+    assert "chosen" in done.out
+    assert "within the budget" in text_of(browser, tmp_path / "s.html")
+    assert (len(cells(browser, ".dot.chosen")), len(cells(browser, ".beyond"))) == (3, 1)
+
+
 def test_a_device_that_differs_is_the_verdict_also_without_labels(browser, tmp_path):
     data, model = motion(subjects=1), motion_model("linear")
     bare = [replace(r, labels=np.full_like(r.labels, UNLABELLED)) for r in data.recordings]

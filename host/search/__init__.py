@@ -1,0 +1,255 @@
+"""Searching for the best model that fits a budget. Only the one that is chosen meets the test data."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from hartool.codegen.targets import DEFAULT_TARGET, Target, find_target
+from hartool.errors import CheckError, InputError
+from hartool.host.device.emulator import is_emulated
+from hartool.host.device.qemu import has_qemu
+from hartool.host.search import jobs as work
+from hartool.host.search.budget import Budget
+from hartool.host.search.families import FAMILIES, check_families
+from hartool.host.search.folding import foldable
+from hartool.host.search.journal import Journal
+from hartool.host.search.pool import Pool
+from hartool.host.search.prices import SLOWNESS
+from hartool.host.search.proposals import Proposer
+from hartool.host.search.rounds import METRICS, Rounds
+from hartool.host.search.trial import Trial, front, ranked
+from hartool.host.workflows import Data, options_from, training_and_test_data
+from hartool.model import Model
+from hartool.progress import task
+from hartool.recording import Dataset
+from hartool.train import pipeline
+from hartool.train.comparison import check_protocols
+from hartool.train.data.notices import counted, listed, log
+from hartool.train.data.options import DataOptions
+from hartool.train.options import TrainOptions
+from hartool.train.parallel import workers
+
+DEFAULT_SECONDS = 300
+_ROUND = 8
+_MOST_WINDOWS = 8
+_CHOSEN_BY_THE_SEARCH = ("model", "settings", "select", "reduce")
+_FINAL_BUILDS = 4
+"""The last model is fitted three times, calibrated on all data and tested. That takes about so many trials' builds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """What `search` found."""
+
+    model: Model | None
+    """The best that fits, tested. None if none fits."""
+    best: Trial
+    """Its trial or, if none fits, the nearest."""
+    trials: tuple[Trial, ...]
+    """In the order of trying. The figures are of cross-validation, in float."""
+    front: tuple[Trial, ...]
+    default: Trial | None
+    """The first model as `train` would make it, whether it fits or not."""
+    target: str
+    budget: Budget
+    metric: str
+    test: Dataset
+
+    @property
+    def shown(self) -> list[tuple[Trial, str]]:
+        """The front and the default, each with a remark."""
+
+        def remark(trial: Trial) -> str:
+            words = {
+                "chosen" if self.model else "nearest": trial is self.best,
+                "default": trial is self.default,
+                "over": trial.used(self.budget) > 1,
+            }
+            return ", ".join(word for word, holds in words.items() if holds)
+
+        return [
+            (trial, remark(trial))
+            for trial in dict.fromkeys(filter(None, [*self.front, self.best, self.default]))
+        ]
+
+    def check(self) -> None:
+        """Raise if no model fits."""
+        if self.model is None:
+            assert self.best.cost is not None
+            raise CheckError(
+                f"No model fits. The nearest, {self.best.candidate.classifier} on {self.best.candidate.features}, "
+                f"needs {self.budget.excess(self.best.cost.amounts)}.",
+                "Raise the budget, or cut the cost with a shorter --window or a lower --device-rate.",
+            )
+
+
+def search(
+    data: Data,
+    target: str = DEFAULT_TARGET,
+    *,
+    flash: int | str | None = None,
+    ram: int | str | None = None,
+    instructions: int | str | None = None,
+    time_s: float | None = None,
+    trials: int | None = None,
+    models: Sequence[str] | str = (),
+    windows: Sequence[float] = (),
+    metric: str = "accuracy",
+    folds: int = 5,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    journal: str | os.PathLike[str] | None = None,
+    test: Data | None = None,
+    reading: DataOptions | None = None,
+    **options: Any,
+) -> Search:
+    """Search for `time_s` seconds or for so many `trials`. With a `journal` file, a second call resumes.
+
+    `options` are those of `train_model`, but for the model, its settings, `select` and `reduce`.
+    """
+    start, core = time.monotonic(), find_target(target)
+    budget, names = Budget.of(flash=flash, ram=ram, instructions=instructions), _names(models)
+    _check(core, budget, time_s, trials, windows, metric, options)
+    check_protocols(["subjects"], folds)
+    seconds = time_s or (math.inf if trials else DEFAULT_SECONDS)
+    kept = Journal(None if journal is None else Path(journal))
+    training: TrainOptions = options_from(TrainOptions, options)
+    with workers(jobs, cluster) as team, threadpool_limits(1):
+        dataset, test = training_and_test_data(data, test, training, reading)
+        # The longest window sets the gap between training and test data.
+        dataset, prepared = pipeline.prepare(
+            dataset, replace(training, window=max(windows, default=training.window))
+        )
+        split = pipeline.hold_out(dataset, prepared, test)
+        usual = [prepared.model or "", *(name for name, family in FAMILIES.items() if family.usual)]
+        names = names or [name for name in dict.fromkeys(usual) if name in FAMILIES]
+        learnable, unit = foldable(split.training, folds)
+        lengths: Sequence[float | None] = windows or [None]
+        describing = time.monotonic()
+        pools = {
+            window: Pool(
+                learnable,
+                replace(prepared, window=window or prepared.window),
+                folds,
+                budget,
+                SLOWNESS[core.kernels],
+            )
+            for window in dict.fromkeys(lengths)
+        }
+        deadline = start + seconds - (time.monotonic() - describing) / len(pools)
+        protocol = f"{len(next(iter(pools.values())).folds)} folds of {unit}"
+        proposer = Proposer(pools, names, prepared, budget)
+        with _progress(start, seconds, trials, lambda: len(rounds.trials)) as tick:
+            rounds = Rounds(pools, proposer, team, kept, core, budget, metric, protocol, tick)
+            _explore(rounds, trials or math.inf, deadline)
+        if rounds.recalled:
+            log.info("Resumed with %s from %s.", counted(rounds.recalled, "finished trial"), journal)
+        model, best = _finalist(rounds)
+    return Search(
+        model and pipeline.tested(model, split, prepared),
+        best,
+        tuple(rounds.trials),
+        tuple(front(rounds.trials, budget)),
+        next((t for t in rounds.trials if t.candidate == proposer.default and t.score), None),
+        core.name,
+        budget,
+        metric,
+        split.test,
+    )
+
+
+def _names(models: Sequence[str] | str) -> list[str]:
+    names = list(dict.fromkeys([models] if isinstance(models, str) else models))
+    check_families(names)
+    return names
+
+
+def _check(
+    core: Target,
+    budget: Budget,
+    time_s: float | None,
+    trials: int | None,
+    windows: Sequence[float],
+    metric: str,
+    options: dict[str, Any],
+) -> None:
+    if time_s is not None and not 0 < time_s < math.inf:
+        raise InputError(f"--time cannot be {time_s:g}.", "Give the seconds that the search may take.")
+    if trials is not None and trials < 1:
+        raise InputError(f"--trials cannot be {trials}.", "Give 1 or more.")
+    if metric not in METRICS:
+        raise InputError(f"There is no --metric {metric[:40]!r}.", f"Choose from: {listed(METRICS)}.")
+    if len(windows) > _MOST_WINDOWS or not all(0 < window < math.inf for window in windows):
+        raise InputError(
+            f"--window cannot be {listed(windows)}.", f"Give up to {_MOST_WINDOWS} lengths in seconds."
+        )
+    if refused := [name for name in _CHOSEN_BY_THE_SEARCH if options.get(name)]:
+        raise InputError(f"search does not take {refused[0]}.", "Leave it out; `models` narrows the search.")
+    if "instructions" in budget.limits and not is_emulated(core) and not has_qemu():
+        raise InputError(
+            f"Counting the instructions of a {core.name} needs QEMU.",
+            "Install qemu-system-arm, or leave --instructions out.",
+        )
+
+
+@contextmanager
+def _progress(
+    start: float, seconds: float, trials: int | None, done: Callable[[], int]
+) -> Iterator[Callable[[], None]]:
+    """A function that moves the bar to the share of the time or of the trials, whichever is further."""
+    shown = 0.0
+    with task("Searching", 1) as advance:
+
+        def tick() -> None:
+            nonlocal shown
+            share = min(max((time.monotonic() - start) / seconds, done() / (trials or math.inf)), 1)
+            advance(share - shown)
+            shown = share
+
+        yield tick
+
+
+def _explore(rounds: Rounds, most: float, deadline: float) -> None:
+    """The first round is finished however late it is. A round that the journal holds takes no time."""
+    rounds.run(rounds.proposer.first()[: int(min(most, _ROUND))], math.inf)
+    while (done := len(rounds.trials)) < most:
+        candidates = rounds.proposer.more(list(rounds.trials), _ROUND)[: int(min(most - done, _ROUND))]
+        leaders = ranked(rounds.trials, rounds.budget)[:1]
+        reserve = _FINAL_BUILDS * sum(rounds.seconds_to_build(leader.candidate) for leader in leaders)
+        rounds.run(candidates, deadline - reserve)
+        if not candidates or len(rounds.trials) < done + len(candidates):
+            return
+
+
+def _finalist(rounds: Rounds) -> tuple[Model | None, Trial]:
+    """Build the best on all the training data, and measure it again. If it no longer fits, try the next."""
+    budget = rounds.budget
+    for trial in ranked(rounds.trials, budget):
+        if trial.used(budget) > 1:
+            break
+        candidate, pool = trial.candidate, rounds.pools[trial.candidate.window]
+        columns = pool.columns(candidate.base, candidate.selected)
+        estimator = rounds.proposer.estimator(candidate)
+        model, cost, bits = work.build(estimator, pool.described, columns, rounds.target, budget, final=True)
+        rounds.trials[rounds.trials.index(trial)] = final = replace(trial, cost=cost, bits=bits)
+        if final.used(budget) <= 1:
+            found = {
+                "target": rounds.target.name,
+                "budget": dict(budget.limits),
+                "trials": len(rounds.trials),
+            }
+            training = model.training | {"features": [candidate.features], "search": found}
+            return replace(model, training=training), final
+    if not (nearest := ranked(rounds.trials, budget)):
+        raise InputError(
+            f"No model could be trained and measured. {rounds.errors[0]}",
+            "Give more data, or other --models.",
+        )
+    return None, nearest[0]

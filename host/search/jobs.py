@@ -1,0 +1,87 @@
+"""The work that is sent to other processes. Results are JSON values, so that a journal can hold them."""
+
+import time
+from dataclasses import asdict, replace
+from typing import Any
+
+from hartool.codegen.targets import Target
+from hartool.errors import InputError
+from hartool.host.cost import Cost, Count, measure_cost
+from hartool.host.device.firmware import DoesNotFit
+from hartool.host.search.budget import Budget
+from hartool.model import Model
+from hartool.train import pipeline
+from hartool.train.crossvalidation import Fold, fold_confusion
+from hartool.train.evaluation import fixed_results
+from hartool.train.fronts import front_of
+from hartool.train.models import Classifier
+from hartool.train.narrowing import with_columns
+from hartool.train.pipeline import Described
+
+_COUNTED_SEGMENTS = 12
+_LEAST_AGREEMENT = 0.99
+"""Of a model whose weights are forced down to 8 bits."""
+
+
+def score_fold(estimator: Classifier, fold: Fold, columns: list[int]) -> dict[str, Any]:
+    learnable, scored = (
+        replace(each, values=each.values[:, columns]) for each in (fold.learnable, fold.scored)
+    )
+    try:
+        return {
+            "confusion": fold_confusion(estimator, replace(fold, learnable=learnable, scored=scored)).tolist()
+        }
+    except InputError as error:  # these settings need more examples or features than there are
+        return {"error": error.cause}
+
+
+def measure(
+    estimator: Classifier, described: Described, columns: list[int], target: Target, budget: Budget
+) -> dict[str, Any]:
+    start = time.monotonic()
+    try:
+        _, cost, bits = build(estimator, described, columns, target, budget, final=False)
+    except (InputError, DoesNotFit) as error:
+        return {"error": error.cause}
+    return {"cost": asdict(cost), "bits": bits, "seconds": time.monotonic() - start}
+
+
+def cost_from(fields: dict[str, Any]) -> Cost:
+    counts: dict[str, Any] = {
+        name: fields[name] and Count(**fields[name]) for name in ("instructions", "cycles")
+    }
+    return Cost(**(fields | counts))
+
+
+def build(
+    estimator: Classifier,
+    described: Described,
+    columns: list[int],
+    target: Target,
+    budget: Budget,
+    final: bool,
+) -> tuple[Model, Cost, int | None]:
+    """Train, quantize, compile and measure. If 16-bit weights break the budget, 8 bits are tried."""
+    described = replace(described, examples=with_columns(described.examples, columns))
+    fitted, bits = pipeline.fit(estimator, described.examples), described.needs.options.bits
+    model = pipeline.assemble(described, fitted, bits, hold_back=final)
+    cost = _cost(model, described, target)
+    if (
+        bits is None
+        and budget.used(cost.amounts) > 1
+        and any((s.bits or 0) > 8 for s in model.quantization.stages)
+    ):
+        narrow = pipeline.assemble(described, fitted, 8, hold_back=final)
+        if narrow.quantization.agreement >= _LEAST_AGREEMENT:
+            return narrow, _cost(narrow, described, target), 8
+    return model, cost, bits
+
+
+def _cost(model: Model, described: Described, target: Target) -> Cost:
+    """On the start of a training recording, since trees and detectors cost what their input makes them."""
+    needs = described.needs
+    longest = max(needs.dataset.recordings, key=lambda recording: len(recording.samples))
+    length = _COUNTED_SEGMENTS * max(front_of(model.reference).gap(needs.dataset, needs.options), 4)
+    samples = longest.samples[:length]
+    enough = len(fixed_results(model, replace(longest, samples=samples))) > 2
+    return measure_cost(model, target, counts=model.encoding.counts(samples) if enough else None)

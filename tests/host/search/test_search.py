@@ -1,0 +1,126 @@
+"""`hartool search`, on made-up data."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hartool import load_model, search
+from hartool.codegen.targets import TARGETS
+from hartool.errors import CheckError
+from hartool.host.cost import measure_cost
+from hartool.host.search.budget import Budget
+from hartool.host.search.folding import foldable
+from hartool.host.search.journal import Journal
+from hartool.modelfile import model_hash
+from hartool.recording import Channel, Dataset, Recording
+from support.cli import hartool
+from support.motion import blobs, motion, write_csv
+
+SMALL = "--models", "linear", "--folds", 2, "--jobs", 1
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return write_csv(motion(), tmp_path_factory.mktemp("motion"))
+
+
+def table(scrambled=()):
+    """Four subjects' rows. Those in `scrambled` get wrong labels."""
+    values, labels = blobs(spread=1.2)
+    recordings = tuple(
+        Recording(f"s{at}", values[at::4], (labels[at::4] + (at in scrambled)) % 3, str(at))
+        for at in range(4)
+    )
+    return Dataset(recordings, tuple(Channel(f"f{at}") for at in range(12)), None, ("a", "b", "c"))
+
+
+def test_it_saves_a_model_that_fits_where_the_default_does_not_and_resumes(folder, tmp_path):
+    model = tmp_path / "m.hartool"
+    arguments = "search", folder, *SMALL, "--instructions", "3k", "--flash", "4k", "-o", model, "--json"
+    first = hartool(*arguments, "--time", 0.001)
+    found = first.json
+    assert len(found["trials"]) == 2, "only the first round is finished after the time is up"
+    assert (found["best"]["fits"], found["default"]["fits"]) == (True, False)
+    assert found["test"]["fixed_accuracy"] > 0.9
+    cost = measure_cost(load_model(model), TARGETS["cortex-m4"])
+    assert cost.flash_bytes == found["best"]["cost"]["flash_bytes"] <= 4096
+    assert cost.instructions.mean <= 3000
+    again = hartool(*arguments, "--trials", 3)
+    assert "Resumed with 2 finished trials" in again.err
+    assert [trial["score"] for trial in again.json["trials"][:2]] == [t["score"] for t in found["trials"]]
+
+
+def test_when_nothing_fits_it_names_the_nearest_and_saves_nothing(folder, tmp_path):
+    options = "--ram", 50, "--trials", 1, "--window", "1.28,2.56", "--report", tmp_path / "r.html", "--json"
+    done = hartool("search", folder, *SMALL, *options, "-o", tmp_path / "m.hartool")
+    found = json.loads(done.out)
+    assert (done.code, found["test"], found["best"]["features"]) == (1, None, "1 selected in 1.28 s")
+    assert f"needs {found['best']['cost']['ram_bytes']} bytes of RAM (the limit is 50)" in done.err
+    assert not (tmp_path / "m.hartool").exists()
+    assert "No model fits" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_the_test_subjects_have_no_part_in_the_choice(tmp_path):
+    options = {"models": "linear", "trials": 2, "folds": 2, "jobs": 1, "test_subjects": 3}
+    honest, lying = (search(table(each), journal=tmp_path / "j", **options) for each in ((), (3,)))
+    assert honest.trials == lying.trials
+    assert model_hash(honest.model) == model_hash(lying.model)
+    assert honest.model.test.fixed_accuracy > 0.7 > 0.3 > lying.model.test.fixed_accuracy
+    with pytest.raises(CheckError, match="No model fits"):
+        replace(honest, model=None).check()
+
+
+def test_one_recording_is_folded_by_blocks_that_each_hold_every_class():
+    one = motion(subjects=1)
+    cut, unit = foldable(one, 4)
+    assert "blocks" in unit
+    held = {(piece.source, label) for piece in cut.recordings for label in piece.labels.tolist()}
+    assert len(held) == 4 * 3
+    assert np.array_equal(np.vstack([piece.samples for piece in cut.recordings]), one.recordings[0].samples)
+
+
+def test_a_journal_loses_only_its_damaged_lines(tmp_path):
+    journal = Journal(path := tmp_path / "j")
+    for job in range(3):
+        journal.add(job, {"value": 100 + job})
+    path.write_bytes(path.read_bytes().replace(b":100", b":999")[:-3])
+    Journal(path).add(3, "later")
+    assert [Journal(path).get(job) for job in range(4)] == [None, {"value": 101}, None, "later"]
+
+
+def test_budgets_are_read_as_people_write_them():
+    assert Budget.of(flash="16k", ram="1.5 KiB", instructions="25k").limits == {
+        "instructions": 25_000,
+        "flash": 16_384,
+        "ram": 1536,
+    }
+    assert Budget.of(flash=None, instructions="25,000").limits == {"instructions": 25_000}
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "--flash lots",
+        "--ram 1,5k",
+        "--instructions 0",
+        "--time nan",
+        "--trials 0",
+        "--models cnn",
+        "--metric auc",
+        "--window 2,-1",
+        "--jobs 2 --cluster tcp://127.0.0.1:1",
+    ],
+)
+def test_bad_options_are_refused_before_the_data_is_read(tmp_path, words):
+    refused = hartool("search", tmp_path / "absent.csv", *words.split(), "-o", tmp_path / "m.hartool")
+    assert refused.code == 2
+    assert "absent.csv" not in refused.err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_another_file_in_the_journals_place_is_left_alone(folder, tmp_path):
+    (tmp_path / "m.trials").write_text("notes")
+    assert hartool("search", folder, "-o", tmp_path / "m").code == 2
+    assert (tmp_path / "m.trials").read_text() == "notes"

@@ -57,8 +57,8 @@ class Take:
         return len(self._rows)
 
     def add(self, arrival_s: float, values: Sequence[str]) -> None:
-        self._rows[len(self._arrivals_s)] = values
         self._arrivals_s.append(arrival_s)
+        self._rows[len(self._arrivals_s) - 1] = values
         try:
             self._file.write(_encoded([self._cells(arrival_s - self._arrivals_s[0], values)]))
         except OSError as error:

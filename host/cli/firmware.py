@@ -18,6 +18,7 @@ from hartool.host.cli.model_options import DEFAULT_MODEL
 
 if TYPE_CHECKING:
     from hartool.host.building import Firmware
+    from hartool.host.device.boards import Board
     from hartool.model import Model
 
 
@@ -25,27 +26,30 @@ def boards(as_json: JsonFlag = False) -> None:
     """List the boards for `build`, `flash` and `bench --qemu`."""
     from hartool.host.device.boards import board_names, find_board
 
-    rows = [
-        {
-            "name": board.name,
-            "description": board.description,
-            "target": board.target.name,
-            "flash_bytes": len(board.flash),
-            "ram_bytes": len(board.ram),
-            "tool": "QEMU" if board.qemu else "arduino-cli" if board.fqbn else "pyOCD",
-        }
-        for board in sorted(
-            map(find_board, board_names()), key=lambda board: (bool(board.qemu), not board.fqbn)
-        )
-    ]
+    found = sorted(map(find_board, board_names()), key=lambda board: (bool(board.qemu), not board.fqbn))
     if as_json:
-        print_json({"boards": rows})
+        print_json({"boards": list(map(_board_json, found))})
         return
     table = new_table("Board", "Target", "Flash", "RAM", "Through")
-    for row in rows:
-        sizes = (f"{int(str(row[key])) // 1024:,} KiB" for key in ("flash_bytes", "ram_bytes"))
-        table.add_row(str(row["name"]), str(row["target"]), *sizes, str(row["tool"]))
+    for board in found:
+        sizes = (f"{len(memory) // 1024:,} KiB" for memory in (board.flash, board.ram))
+        table.add_row(board.name, board.target.name, *sizes, _tool(board))
     out.print(table)
+
+
+def _tool(board: "Board") -> str:
+    return "QEMU" if board.qemu else "arduino-cli" if board.fqbn else "pyOCD"
+
+
+def _board_json(board: "Board") -> dict[str, object]:
+    return {
+        "name": board.name,
+        "description": board.description,
+        "target": board.target.name,
+        "flash_bytes": len(board.flash),
+        "ram_bytes": len(board.ram),
+        "tool": _tool(board),
+    }
 
 
 def build(

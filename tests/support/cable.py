@@ -57,6 +57,7 @@ class Faulty:
     def __init__(self, line, share, seed=0, sleep=time.sleep):
         self.done = Counter()
         self._line, self._share, self._random, self._sleep = line, share, random.Random(seed), sleep
+        self._fates = random.Random(seed)  # of its own, so that timing cannot change how many are harmed
         self._held = {"out": b"", "back": b""}
 
     def __call__(self, data):
@@ -64,7 +65,7 @@ class Faulty:
 
     def _carry(self, way, data):
         late, self._held[way] = self._held[way], b""
-        if not data or self._random.random() >= self._share:
+        if not data or self._fates.random() >= self._share:
             return data + late
         harm, at = self.HARMS[self.done.total() % len(self.HARMS)], self._random.randrange(len(data))
         self.done[harm] += 1

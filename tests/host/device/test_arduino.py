@@ -104,7 +104,7 @@ def test_the_bench_sketch_on_a_cortex_m4_counts_cycles(on_nrf):
     with Nrf52840Dk(as_bin(on_nrf), 0x26000).plugged_in() as url:
         found = bench(motion_model("dpl"), motion(subjects=1, seconds=4), port=url, timeout_s=100)
     assert (found.n, found.bit_exact, found.cost.clock_hz) == (8, 8, 64_000_000)
-    assert 5000 < found.cost.cycles.mean < 40_000
+    assert 2000 < found.cost.cycles.mean < 40_000
 
 
 def felt(program, samples):

@@ -114,7 +114,7 @@ def test_the_image_runs_on_its_chip_and_its_cycles_exclude_the_counters_own(buil
     assert found.cost.clock_hz == getattr(chip, "core_hz", 64e6)
     # The chip's counter runs through all code, and the built-in emulator counts only the model's, by the same table.
     expected = bench(model, data).cost
-    assert found.cost.cycles.mean == pytest.approx(expected.cycles.mean, rel=0.01)
+    assert found.cost.cycles.mean == pytest.approx(expected.cycles.mean, abs=3 * 36)  # a branch for each push
     assert found.cost.ram_bytes == expected.ram_bytes
 
 

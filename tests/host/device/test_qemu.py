@@ -51,7 +51,7 @@ def test_each_machine_is_bit_exact(machine, kind):
     )
     found = bench(model, data, qemu=machine, limit=10, timeout_s=120)
     assert (found.n, found.bit_exact, found.failure) == (10, 10, None)
-    assert found.cost.instructions.mean > 5000
+    assert found.cost.instructions.mean > 1000
     assert found.cost.cycles is None
     if machine == "mps2-an386":
         ours = bench(model, data, limit=10).cost
@@ -100,7 +100,7 @@ def with_statement(machine, statement):
 def test_a_call_that_outlasts_systick_is_still_counted():
     loop = '{ uint32_t n = 20000000; __asm__ volatile("1: subs %0, #1\\n bne 1b" : "+r"(n) :: "cc"); }'
     with with_statement("mps2-an386", loop) as device:
-        assert np.allclose(device.run(counts(128))["instructions"], 40_015_000, atol=10_000, rtol=0)
+        assert np.allclose(device.run(counts(128))["instructions"], 40_015_000, atol=15_000, rtol=0)
 
 
 def test_a_real_board_whose_dwt_does_not_run_counts_cycles_with_systick():

@@ -169,4 +169,4 @@ def test_a_real_process_has_its_samples_on_disk_before_it_is_stopped(file):
         process.send_signal(signal.SIGTERM)
         found = json.loads(process.communicate()[0])
     assert process.returncode == 0
-    assert found["samples"] == len(read_data(file).recordings[0].samples) >= 10
+    assert found["samples"] == len(pd.read_csv(file)) >= 10

@@ -16,6 +16,8 @@ from hartool.ops.forest import Trees, vote_bits
 _MOST_CODE = 16384
 """Nodes. This and the size of a group keep compilers quick."""
 _GROUP = 3072
+_ENTRY_NODES = 1.5
+"""Calling the table's loop at all takes as long as this many of its nodes."""
 _FEW = 12
 """So many nodes take less flash as code than the table's loop does."""
 _MOST_NESTING = 24
@@ -47,7 +49,10 @@ def code_nodes(trees: Trees, traffic: Floats, share: float, left: float) -> list
 
     They are at most a `share` of all, and no more than leave an input `left` nodes a tree to pass in the table.
     """
-    room, spare = min(int(share * len(traffic)), _MOST_CODE), traffic.sum() - left * len(trees.roots)
+    room, spare = (
+        min(int(share * len(traffic)), _MOST_CODE),
+        traffic.sum() - left * len(trees.roots) + _ENTRY_NODES,
+    )
     frontier = sorted((-traffic[root], 0, root, tree) for tree, root in enumerate(trees.roots.tolist()))
     if len(traffic) <= _FEW:
         room, spare = _FEW, np.inf

@@ -8,7 +8,7 @@ from hartool.codegen.program import Stage
 from hartool.codegen.trees import Leaves, Table, code_nodes, groups_of, narrowest, pack_leaves, pack_table
 from hartool.ops.forest import FixedForest, vote_bits
 
-_LAYOUTS = {"small": (0.15, 0.25), "fast": (0.75, 0.2)}
+_LAYOUTS = {"small": (0.15, 0.25), "fast": (0.8, 0.2)}
 """For builds with -Os and for all others: the arguments of `code_nodes`."""
 _HELD_FEATURES = 6
 _MOST_TALLIES = 3

@@ -9,7 +9,7 @@ from hartool.codegen.text import check_name
 from hartool.codegen.tflite.convert import convert, has_tflite_form
 from hartool.codegen.tflite.integer_weights import with_integer_weights
 from hartool.codegen.tflite.manifest import read_manifest, window_and_hop
-from hartool.errors import CheckError
+from hartool.errors import CheckError, HartoolError
 from hartool.graph import Graph
 from hartool.host.android.runtime import RUNTIMES, TENSORFLOW_RUNTIME, Runner
 from hartool.host.android.sensors import android_sources
@@ -30,8 +30,7 @@ def android_files(model: Model, name: str, *, quantize: bool) -> dict[str, str |
     if not has_tflite_form(model):
         log.info("TFLite cannot find %s in a stream, so this export is the portable C behind JNI.", segments)
         files = jni_sources(model, name, android_sources(model.signature))
-        measure_cost(model, TARGETS["portable"])
-        log.info("The C passed its self-test in the emulator.")
+        _try_the_c(model)
         return {**files}
     content = convert(model, quantized=quantize)
     manifest = read_manifest(content, f"{name}.tflite")
@@ -42,6 +41,16 @@ def android_files(model: Model, name: str, *, quantize: bool) -> dict[str, str |
         log.warning("The model has no dense layer, so --quantize changes nothing.")
     kotlin = tflite_sources(model, name, android_sources(model.signature), content, runner.state_size)
     return {f"{name}.tflite": content, **kotlin}
+
+
+def _try_the_c(model: Model) -> None:
+    """As in the C export, a failure only warns: a phone can hold a model that the emulated core cannot."""
+    try:
+        measure_cost(model, TARGETS["portable"])
+    except HartoolError as error:
+        log.warning("The C was not tested, so call selftest() in the app. %s", error)
+    else:
+        log.info("The C passed its self-test in the emulator.")
 
 
 def check_file(runner: Runner, model: Model, graph: Graph) -> int:

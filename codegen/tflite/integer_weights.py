@@ -1,4 +1,4 @@
-"""The quantized classifier: the float graph, with the integer graph's weights in its dense layers.
+"""The quantized classifier: the float graph, with the integer graph's weights in its dense layers and kernels.
 
 Those weights were rounded against the calibration data, and their agreement with float is known. The file stores
 them as integers, and the runtime widens them once. Activations stay in float, where nothing saturates.
@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from hartool.arrays import Array, Floats
+from hartool.arrays import Array, Floats, Ints
 from hartool.codegen.tflite.rules import Step, lower
 from hartool.codegen.tflite.tensors import Tensor, constant, product, tf
 from hartool.graph import FixedOp, Graph, Op
@@ -19,6 +19,7 @@ from hartool.model import Model
 from hartool.ops.blocks import Blocks, FixedBlocks, spans
 from hartool.ops.convolution import Convolution, FixedConvolution
 from hartool.ops.dense import Dense, FixedDense
+from hartool.ops.kernel import FixedKernel, Kernel
 from hartool.ops.switch import FixedSwitch, Switch
 
 
@@ -40,6 +41,13 @@ class IntegerDense(Op):
     def apply(self, values: Array) -> Array:
         outputs = (values / self.scale @ self.weights.T + self.fixed.bias) * self.gain
         return np.asarray(np.maximum(outputs, 0) if self.fixed.relu else outputs)
+
+
+@dataclass(frozen=True, eq=False)
+class IntegerKernel(Kernel):
+    counts: Ints
+    unit: float
+    """The counts were rounded down, so a vector is its count and a half, times this."""
 
 
 def with_integer_weights(model: Model) -> Graph:
@@ -77,6 +85,12 @@ def _convolution(op: Convolution, fixed: FixedConvolution, scale: Floats) -> Op:
 def _blocks(op: Blocks, fixed: FixedBlocks, scale: Floats) -> Op:
     scales = [scale[span] for span in spans(op)]
     return replace(op, layers=tuple(map(integer_form, op.layers, fixed.layers, scales)))
+
+
+@integer_form.register
+def _kernel(op: Kernel, fixed: FixedKernel, scale: Floats) -> Op:
+    unit = float(scale[0]) * 2**fixed.shift
+    return IntegerKernel((fixed.vectors + 0.5) * unit, op.gamma, fixed.vectors, unit)
 
 
 @integer_form.register

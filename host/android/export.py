@@ -38,7 +38,7 @@ def android_files(model: Model, name: str, *, quantize: bool) -> dict[str, str |
     count = check_file(runner, model, with_integer_weights(model) if quantize else model.reference)
     log.info("In %s, the file gave the model's scores on %d generated %s.", runner.runtime, count, segments)
     if quantize and not manifest.quantized:
-        log.warning("The model has no dense layer, so --quantize changes nothing.")
+        log.warning("The model has no weights, so --quantize changes nothing.")
     kotlin = tflite_sources(model, name, android_sources(model.signature), content, runner.state_size)
     return {f"{name}.tflite": content, **kotlin}
 

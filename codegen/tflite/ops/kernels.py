@@ -2,6 +2,7 @@
 
 import math
 
+from hartool.codegen.tflite.integer_weights import IntegerKernel
 from hartool.codegen.tflite.rules import Step, lower
 from hartool.codegen.tflite.tensors import Tensor, constant, tf
 from hartool.ops.gaussian import Gaussian
@@ -17,5 +18,16 @@ def _gaussian(op: Gaussian, values: Tensor, step: Step) -> Tensor:
 
 @lower.register
 def _kernel(op: Kernel, values: Tensor, step: Step) -> Tensor:
-    offsets = constant(op.vectors) - tf.clip_by_value(values, -1, 1)
-    return tf.exp(tf.reduce_sum(tf.abs(offsets), axis=1) * (-op.gamma * math.log(2)))[None]
+    return _laplacian(constant(op.vectors) - tf.clip_by_value(values, -1, 1), op.gamma)
+
+
+@lower.register
+def _integer_kernel(op: IntegerKernel, values: Tensor, step: Step) -> Tensor:
+    """The clip comes last, so that the converter folds nothing into the counts."""
+    step.integer_weights.append(op.counts)
+    counts = tf.clip_by_value(values / op.unit - 0.5, -1 / op.unit - 0.5, 1 / op.unit - 0.5)
+    return _laplacian(constant(op.counts) - counts, op.gamma * op.unit)
+
+
+def _laplacian(offsets: Tensor, gamma: float) -> Tensor:
+    return tf.exp(tf.reduce_sum(tf.abs(offsets), axis=1) * (-gamma * math.log(2)))[None]

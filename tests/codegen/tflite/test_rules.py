@@ -73,6 +73,14 @@ def test_a_quantized_file_holds_the_weights_of_the_c_as_integers(name, dtype):
     assert np.std(found.scores - wanted.scores) < CASES[name].error * wanted.scores.std()
 
 
+def test_the_nodes_of_a_switch_and_their_kernels_are_quantized_too():
+    model, samples = CASES["switch"].model, CASES["switch"].samples
+    content = converted(model, quantized=True)
+    assert_streams_like(content, model, samples, with_integer_weights(model))
+    assert sum(tensor["dtype"] == np.int8 for tensor in interpreter(content).get_tensor_details()) == 4
+    assert (runner(content).run(samples).label == reference_results(model, samples).label).mean() > 0.95
+
+
 def test_the_pursuit_that_no_device_runs_equals_float_too():
     samples, atoms = waves(12, 100), dense(12, 20).weights
     atoms /= np.linalg.norm(atoms, axis=1, keepdims=True)

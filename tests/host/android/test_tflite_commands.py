@@ -90,7 +90,7 @@ def test_a_feature_table_keeps_hostile_labels_as_plain_text(tmp_path):
 
 def test_only_a_quantized_file_is_held_to_the_agreement_of_fixed_point(tmp_path):
     need_tflite()
-    model = motion_model("dpl")
+    model = motion_model("hf-svm")
     stages = (*model.quantization.stages[:-1], replace(model.quantization.stages[-1], agreement=0.9))
     save_model(replace(model, quantization=replace(model.quantization, stages=stages)), tmp_path / "poor")
     command = ("export", tmp_path / "poor", *TFLITE, "-o", tmp_path / "out")

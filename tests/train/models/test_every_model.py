@@ -24,7 +24,7 @@ from support.needs import package
 every_model = pytest.mark.parametrize("name", models())
 every_exportable_model = pytest.mark.parametrize("name", [name for name in models() if name != "lc-ksvd"])
 # The settings that say how long a model trains, and enough of each for scikit-learn's small problems.
-BRIEFLY = {"epochs": 10, "pretraining": 1, "rounds": 5, "steps": 10}
+BRIEFLY = {"epochs": 10, "filters": "16", "pretraining": 1, "rounds": 5, "steps": 10}
 
 
 @pytest.fixture(autouse=True)

@@ -22,7 +22,7 @@ def simulated_data():
 
 @cache
 def ecg_model(**options):
-    """A tested model of the classes N, S and V, in under a second. `options` are those of `train_model`."""
+    """A tested model of the classes N, S and V, in about a second. `options` are those of `train_model`."""
     return hartool.train_model(simulated_data(), **options)
 
 

@@ -22,7 +22,7 @@ class LowPass(Op):
 
     @classmethod
     def design(cls, rate_hz: float, stride: int) -> "LowPass":
-        """The least-squares filter of about 105 ms that is 3 dB down near 35 Hz, with nulls where mains hum lands."""
+        """The least-squares filter of about 105 ms that is 3 dB down near 33 Hz, with nulls where mains hum lands."""
         half = max(round(0.053 * rate_hz), 6)
         passed, stopped = np.arange(0, _PASS_HZ, 0.25), np.arange(_STOP_HZ, rate_hz / 2, 0.25)
         hum = np.add.outer(_MAINS_HZ, [-0.2, 0.2]).ravel()

@@ -6,12 +6,14 @@ import numpy as np
 
 from hartool.arrays import Array, Ints
 from hartool.model import Model
-from hartool.quantize.evaluator import run_fixed
+from hartool.quantize.evaluator import FIXED
 from hartool.quantize.primitives import saturate16, wide
-from hartool.stream import Results
+from hartool.stream import Results, Stream
 
 PRIME = 16777619
 _WANTED_RESULTS = 8
+_CHUNK = 32
+_MOST_VALUES = 1 << 20
 _MOST_SAMPLES = 1 << 14
 
 
@@ -44,15 +46,14 @@ def plan_selftest(model: Model) -> SelfTest:
     channels = np.column_stack([mean, (spread - mean) // (2 if timed else 1), (high - mean) // 2 * timed])
     channels = saturate16(channels).astype(np.int16)
     period = int(np.clip(0.8 * (signature.rate_hz or 0), 16, 4096))
-    samples = _WANTED_RESULTS
-    while True:
-        signal = _signal(wide(channels), period, samples)
-        results = Results.of(run_fixed(model.fixed, signal))
-        if len(results) > _WANTED_RESULTS or samples >= _MOST_SAMPLES:
+    stream, rows = Stream(model.fixed, FIXED), []
+    signal = _signal(wide(channels), period, min(_MOST_SAMPLES, _MOST_VALUES // len(channels)))
+    for end in range(_CHUNK, len(signal) + 1, _CHUNK):
+        results = Results.of(stream.push(signal[end - _CHUNK : end]))
+        rows += np.column_stack([results.sample, results.label, results.confidence, results.scores]).tolist()
+        if len(rows) >= _WANTED_RESULTS:
             break
-        samples *= 2
-    rows = np.column_stack([results.sample, results.label, results.confidence, results.scores])
-    return SelfTest(channels, period, signal, len(results), int(checksums(rows.reshape(1, -1))[0]))
+    return SelfTest(channels, period, signal[:end], len(rows), int(checksums(wide(rows).reshape(1, -1))[0]))
 
 
 def _signal(channels: Ints, period: int, samples: int) -> Ints:

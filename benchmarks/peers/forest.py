@@ -11,7 +11,7 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
-from peers.harness import FPU, LEVELS, agreement, measure
+from peers.harness import emlearn_header, FPU, LEVELS, agreement, measure
 from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 
@@ -119,9 +119,7 @@ def _duel(name: str, forest: Any, rows: Array, unseen: Array) -> Iterator[Duel]:
         tree.tree_.threshold[:] = np.floor(tree.tree_.threshold) + 1
     decisions = sum(tree.tree_.node_count // 2 for tree in forest.estimators_)
     for mode, flag in MODES.items():
-        header = emlearn.convert(forest, method=mode, dtype="int16_t").save(
-            name="theirs", include_proba=False
-        )
+        header = emlearn_header(forest, mode, dtype="int16_t")
         builds = [
             run(f"emlearn's {mode}", header + _THEIRS, level, f"-I{emlearn.includedir}") for level in LEVELS
         ]

@@ -1,7 +1,8 @@
 """Running any C classifier in the bench firmware, with GCC, and counting what it costs."""
 
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -71,6 +72,15 @@ def measure(
             device.greeting.flash_bytes,
             device.status().stack_bytes + (kept.size if kept else 0),
         )
+
+
+def emlearn_header(estimator: object, method: str, **options: object) -> str:
+    """emlearn's C for `estimator`, named `theirs`. It builds test programs in the working folder, so it gets its own."""
+    import emlearn
+
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        converted = emlearn.convert(estimator, method=method, **options)
+        return str(converted.save(name="theirs", **({"include_proba": False} if "dtype" in options else {})))
 
 
 def agreement(build: Build, labels: Array) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from peers.harness import FPU, LEVELS, M4, Build, agreement, measure
+from peers.harness import FPU, LEVELS, M4, Build, agreement, emlearn_header, measure
 from sklearn.neural_network import MLPClassifier
 
 from hartool import train_model
@@ -68,7 +68,7 @@ def emlearn_network(model: Model, inputs: Array, labels: Array, target: Target =
     fitted.coefs_, fitted.intercepts_ = [op.weights.T for op in layers], [op.bias for op in layers]
     fitted.coefs_[0] = fitted.coefs_[0] * model.fixed.stages[0].scale[:, None]
     fitted.n_layers_, fitted.out_activation_ = len(layers) + 1, "identity"
-    source = f"""{emlearn.convert(fitted, method="loadable").save(name="theirs")}
+    source = f"""{emlearn_header(fitted, "loadable")}
         static void start(void) {{}}
         static bool classify(const int16_t *in, model_result_t *result) {{
             float features[MODEL_CHANNELS];
@@ -78,7 +78,7 @@ def emlearn_network(model: Model, inputs: Array, labels: Array, target: Target =
             result->label = (uint8_t)eml_net_argmax(theirs.activations2, MODEL_CLASSES);
             return true;
         }}"""
-    flags = [f"-I{emlearn.includedir}", *(FPU if target is M4 else ()), "-Wl,--start-group,-lm,-lc,-lgcc"]
+    flags = [f"-I{emlearn.includedir}", *(FPU if target is M4 else ()), "-ffast-math", "-ffp-contract=fast", "-Wl,--start-group,-lm,-lc,-lgcc"]
     builds = [measure(level, model, source, inputs[:4], [level, *flags], target) for level in LEVELS]
     return _checked(min(builds, key=lambda build: build.instructions), labels[:4])
 

@@ -37,8 +37,16 @@ def passes(model: object) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         write_sources(folder, generate(model, TARGETS["portable"]).files | {"main.c": MAIN})
         sources = ["main.c", "model.c", "model_selftest.c"]
-        succeeds(["avr-gcc", "-mmcu=atmega1284p", "-std=c99", "-Os", *STRICT, *sources, "-o", "test.elf"], folder)
-        done = subprocess.run(["simavr", "-m", "atmega1284p", "test.elf"], cwd=folder, capture_output=True, timeout=600, check=True)
+        succeeds(
+            ["avr-gcc", "-mmcu=atmega1284p", "-std=c99", "-Os", *STRICT, *sources, "-o", "test.elf"], folder
+        )
+        done = subprocess.run(
+            ["simavr", "-m", "atmega1284p", "test.elf"],
+            cwd=folder,
+            capture_output=True,
+            timeout=600,
+            check=True,
+        )
         return b"passed" in done.stdout + done.stderr
 
 

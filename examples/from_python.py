@@ -14,4 +14,6 @@ hartool.export(model, "shoulder", "cortex-m4", name="shoulder")
 
 found = hartool.bench(model, hartool.read_data(recordings, subjects=[5]))
 found.check()  # raises if any result differs from the integer reference
-print(f"{found.bit_exact} of {found.n} results are bit-exact, at {found.cost.instructions.mean:,.0f} instructions each")
+print(
+    f"{found.bit_exact} of {found.n} results are bit-exact, at {found.cost.instructions.mean:,.0f} instructions each"
+)

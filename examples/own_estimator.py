@@ -14,4 +14,6 @@ pipeline = make_pipeline(StandardScaler(), PCA(6), LogisticRegression()).fit(row
 model = hartool.convert(pipeline, rows)
 written = hartool.export(model, "wine", name="wine")
 
-print(f"Wrote {len(written)} files. Fixed point agrees with float on {model.quantization.agreement:.1%} of the rows.")
+print(
+    f"Wrote {len(written)} files. Fixed point agrees with float on {model.quantization.agreement:.1%} of the rows."
+)

@@ -22,7 +22,10 @@ PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *EXAMPLES.rglob("*.m
 
 @pytest.mark.parametrize(
     ("script", "printed", "header"),
-    [("from_python.py", r"(\d+) of \1 results are bit-exact", "shoulder/shoulder.h"), ("own_estimator.py", "100.0% of the rows", "wine/wine.h")],
+    [
+        ("from_python.py", r"(\d+) of \1 results are bit-exact", "shoulder/shoulder.h"),
+        ("own_estimator.py", "100.0% of the rows", "wine/wine.h"),
+    ],
 )
 def test_a_script_runs(tmp_path, monkeypatch, capsys, script, printed, header):
     monkeypatch.chdir(tmp_path)
@@ -31,14 +34,23 @@ def test_a_script_runs(tmp_path, monkeypatch, capsys, script, printed, header):
     assert (tmp_path / header).is_file()
 
 
-@pytest.mark.parametrize(("example", "printed"), [("export", "sample 127: rest"), ("ecg", r"Bit-exact +([\d,]+) of \1 ")])
+@pytest.mark.parametrize(
+    ("example", "printed"), [("export", "sample 127: rest"), ("ecg", r"Bit-exact +([\d,]+) of \1 ")]
+)
 def test_the_commands_of_a_page_run(tmp_path, example, printed):
     tool("cc")
     shutil.copytree(EXAMPLES, tmp_path / "examples")
-    (commands,) = re.findall(r"```sh\n(.*?)```", (EXAMPLES / example / "README.md").read_text("utf-8"), re.DOTALL)
+    (commands,) = re.findall(
+        r"```sh\n(.*?)```", (EXAMPLES / example / "README.md").read_text("utf-8"), re.DOTALL
+    )
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(
-        [tool("sh"), "-ec", commands], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True, check=False
+        [tool("sh"), "-ec", commands],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        capture_output=True,
+        text=True,
+        check=False,
     )
     assert done.returncode == 0, done.stderr
     assert re.search(printed, done.stdout)
@@ -53,11 +65,17 @@ def test_the_kept_export_is_current(name):
 
 
 def test_links_lead_to_files_and_the_readme_lists_every_page():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))]
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
+    ]
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
     listed = {link for page, link in links if page == ROOT / "README.md"}
     assert {f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md")} <= listed
 
 
 def test_no_table_of_a_benchmark_is_empty():
-    assert [page.name for page in PAGES if re.search(r"<!-- (\w+) -->\s*<!-- /\1 -->", page.read_text("utf-8"))] == []
+    assert [
+        page.name for page in PAGES if re.search(r"<!-- (\w+) -->\s*<!-- /\1 -->", page.read_text("utf-8"))
+    ] == []

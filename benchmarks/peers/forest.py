@@ -11,7 +11,7 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
-from peers.harness import emlearn_header, FPU, LEVELS, agreement, measure
+from peers.harness import FPU, LEVELS, agreement, emlearn_header, measure
 from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 

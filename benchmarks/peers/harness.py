@@ -75,7 +75,7 @@ def measure(
 
 
 def emlearn_header(estimator: object, method: str, **options: object) -> str:
-    """emlearn's C for `estimator`, named `theirs`. It builds test programs in the working folder, so it gets its own."""
+    """emlearn's C, named `theirs`. It builds programs in the working folder, so it gets its own."""
     import emlearn
 
     with tempfile.TemporaryDirectory() as folder, chdir(folder):

@@ -78,7 +78,13 @@ def emlearn_network(model: Model, inputs: Array, labels: Array, target: Target =
             result->label = (uint8_t)eml_net_argmax(theirs.activations2, MODEL_CLASSES);
             return true;
         }}"""
-    flags = [f"-I{emlearn.includedir}", *(FPU if target is M4 else ()), "-ffast-math", "-ffp-contract=fast", "-Wl,--start-group,-lm,-lc,-lgcc"]
+    flags = [
+        f"-I{emlearn.includedir}",
+        *(FPU if target is M4 else ()),
+        "-ffast-math",
+        "-ffp-contract=fast",
+        "-Wl,--start-group,-lm,-lc,-lgcc",
+    ]
     builds = [measure(level, model, source, inputs[:4], [level, *flags], target) for level in LEVELS]
     return _checked(min(builds, key=lambda build: build.instructions), labels[:4])
 

@@ -52,7 +52,9 @@ def inspect(
         return
 
     if any(name.lower().endswith(".tflite") for name in data):
-        raise InputError("inspect does not read TFLite files.", "Inspect the model file that it was exported from.")
+        raise InputError(
+            "inspect does not read TFLite files.", "Inspect the model file that it was exported from."
+        )
 
     from hartool.host.plotting import picture_format, plot_data
     from hartool.train.data.read import read_data

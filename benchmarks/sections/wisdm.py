@@ -15,10 +15,11 @@ from hartool.train.splits import Split
 from sections import Trainer, against, best_settings, markdown, percent, public_set
 
 _PAIRS = [{"atoms": atoms, "rounds": 10} for atoms in (4, 8, 12)]
+_TREES = [each | {"tree": tree} for each in _PAIRS[:2] for tree in ("learned", "correlation")]
 _MODELS = {
     "csc-dpl": (77.1, _PAIRS),
     "mcc-dpl": (78.4, _PAIRS),
-    "hierarchical": (79.4, _PAIRS),
+    "hierarchical": (79.4, _TREES),
     "hf-svm": (None, [{}]),
 }
 

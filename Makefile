@@ -12,7 +12,7 @@ demo: install
 	$(BIN)/hartool demo -o build/demo
 
 test: install
-	$(BIN)/python -m pytest -n auto $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist loadgroup $(ARGS)
 
 # It needs arm-none-eabi-gcc, qemu-system-arm, and HAPT in $HARTOOL_DATA or from `hartool data get hapt`.
 bench: install

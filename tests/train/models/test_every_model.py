@@ -29,7 +29,7 @@ BRIEFLY = {"epochs": 10, "filters": "16", "pretraining": 1, "rounds": 5, "steps"
 
 @pytest.fixture(autouse=True)
 def _extras(name):
-    if name == "cnn":
+    if name in ("cnn", "marcel"):
         package("tensorflow")
 
 

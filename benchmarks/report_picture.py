@@ -10,7 +10,7 @@ from PIL import Image
 from hartool.host.demo import run_demo
 
 ROOT = Path(__file__).parents[1]
-WIDTH = 1100
+WIDTH = 1200
 
 
 def main() -> None:
@@ -22,7 +22,7 @@ def main() -> None:
         first = browser.find_element("css selector", "#timeline figure").rect
         picture = Image.open(io.BytesIO(browser.get_screenshot_as_png())).convert("RGB")
     top = picture.crop((0, 0, WIDTH, round(first["y"] + first["height"] + 6)))
-    top.quantize(256, Image.Quantize.FASTOCTREE).save(ROOT / "docs" / "report.png", optimize=True)
+    top.save(ROOT / "docs" / "report.png", optimize=True)
 
 
 if __name__ == "__main__":

@@ -22,13 +22,13 @@ def _choice(found: Search) -> str:
 
 def hapt() -> str:
     trials, start = os.environ.get("SEARCH_TRIALS"), time.monotonic()
-    effort = {"trials": int(trials), "jobs": 1} if trials else {"time_s": 300, "jobs": 2}
+    effort = {"trials": int(trials)} if trials else {"time_s": 300, "jobs": 2}
     found = search(public_set("hapt", task="basic"), flash="16k", ram="4k", instructions=25_000, **effort)
     found.check()
-    took = f"{sum(os.times()[:4]):.0f} CPU s" if trials else f"{time.monotonic() - start:.0f} s on two cores"
+    took = "" if trials else f" in {time.monotonic() - start:.0f} s on two cores"
     headings = ["Choice", "Search", "Folds", "Test", "Instructions", "Flash", "RAM"]
     rates = [f"{rate:.2%}" for rate in (found.best.merit, found.model.test.fixed_accuracy)]
-    row = [_choice(found), f"{len(found.trials)} trials in {took}", *rates, *found.best.cost.amounts.values()]
+    row = [_choice(found), f"{len(found.trials)} trials{took}", *rates, *found.best.cost.amounts.values()]
     return markdown(headings, [row], words=2)
 
 

@@ -30,6 +30,11 @@ def _layers(*widths: int) -> Load:
     return weights + 20 * rows, weights + 10 * rows + 400 * len(widths[1:]), 2 * max(widths[1:])
 
 
+def _kernels(features: int, classes: int, vectors: int) -> Load:
+    instructions, flash, ram = _layers(features, vectors, classes)
+    return instructions - 0.3 * features * vectors, flash, ram
+
+
 def _forms(features: int, classes: int, rank: int) -> Load:
     return _layers(features, classes * min(rank, features + 1))
 
@@ -45,7 +50,7 @@ _LEAVES = (4, 8, 16, 32, 64, 128, 256)
 
 FAMILIES = {
     "hf-svm": Family(
-        lambda s, features, classes: _layers(features, s["vectors"], classes),
+        lambda s, features, classes: _kernels(features, classes, s["vectors"]),
         {"vectors": (8, 12, 16, 24, 32, 48, 64, 80, 96, 128, 192)},
         {
             "gamma": (0.7, 1.0, 1.4, 2.0, 3.0, 4.0),

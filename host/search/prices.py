@@ -3,8 +3,10 @@
 The figures are a Cortex-M4's, and a test holds them to the emulator.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import compress
 
 import numpy as np
 
@@ -48,12 +50,14 @@ _OF_THE_WINDOW = {
     "quarters": (2.0, 300),
 }
 _UNKNOWN_PASS = (4.0, 400)
-_FILTERS = {Gravity: (9.0, 230), Jerk: (2.7, 300), Magnitude: (33.0, 350)}
-_STORING, _PUSHING = 2.5, 11.0
+_FILTERS = {Gravity: (7.0, 230), Jerk: (2.7, 300), Magnitude: (33.0, 350)}
+_STORING, _PUSHING = 2.0, 11.0
 """Instructions for each new value that is kept, and for each sample."""
 _FEATURE = (42.0, 16.0, 2.0)
-_FIXED = (250.0, 1500.0, 150.0)
-_FILTERS_STACK = 500
+_FIXED = (250.0, 1300.0, 150.0)
+_FILTERS_STACK = 200
+_FUNCTION = 130
+"""Bytes of code for each different mix of passes that some signal needs."""
 
 Item = tuple[tuple[object, ...], tuple[float, float, float]]
 """Something that is paid once however many features need it, with its instructions, flash and RAM."""
@@ -70,6 +74,7 @@ class Prices:
                 needs = [dict(_items(feature, graph, length, hop)) for feature in features]
                 self._fixed[0] += _PUSHING * hop
         items = {name: price for own in needs for name, price in own.items()}
+        self._names = list(items)
         place = {name: at for at, name in enumerate(items)}
         self._prices = np.array(list(items.values()), float).reshape(-1, 3)
         self._needs = np.zeros((columns, len(items)), np.float32)
@@ -78,9 +83,13 @@ class Prices:
 
     def total(self, columns: Sequence[int]) -> Floats:
         """(3,)"""
-        return np.asarray(
-            self._fixed + self._prices[self._paid(columns)].sum(axis=0) + len(columns) * np.array(_FEATURE)
-        )
+        paid, mixes = self._paid(columns), defaultdict(set)
+        for name in compress(self._names, paid):
+            if name[0] == "pass":
+                mixes[name[2]].add(name[1])
+        code = _FUNCTION * len(set(map(frozenset, mixes.values())))
+        own = len(columns) * np.array(_FEATURE)
+        return np.asarray(self._fixed + self._prices[paid].sum(axis=0) + own + (0, code, 0))
 
     def further(self, columns: Sequence[int], shared_by: int = 1) -> Floats:
         """(all columns, 3), what each would add to `columns`, if it could share a pass with so many others."""
@@ -111,7 +120,7 @@ def _items(feature: Feature, graph: Graph, length: int, hop: int) -> Iterator[It
     for part, (instructions, flash) in passes.items():
         yield ("code", part), (0, flash, 0)
         for reader in [feature.signals] if part == name else feature.signals:
-            yield (part, reader), (instructions, 0, 0)
+            yield ("pass", part, reader), (instructions, 0, 0)
     if recipe.local_bytes:
         yield ("scratch", recipe.local_bytes), (0, 0, recipe.local_bytes / 2)  # passes overlay theirs
     for signal in feature.signals:

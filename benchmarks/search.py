@@ -13,8 +13,6 @@ from sections import public_set
 from hartool import read_data, search, train_model
 from hartool.host.search import Search
 
-_TRIALS = 17
-
 
 def _choice(found: Search) -> str:
     return f"`{found.best.candidate.classifier}` on {found.best.candidate.features}"
@@ -32,8 +30,8 @@ def hapt() -> str:
     return markdown(headings, [row], words=2)
 
 
-def _against_default(dataset) -> str:
-    found = search(dataset, trials=_TRIALS)
+def _against_default(dataset, trials=17) -> str:
+    found = search(dataset, trials=trials)
     rows = [
         [
             name,
@@ -53,7 +51,7 @@ TABLES = {
     "hapt": hapt,
     "watch": lambda: _against_default(read_data(str(files("hartool.host") / "watch" / "watch.zip"))),
     "wisdm": lambda: _against_default(public_set("wisdm")),
-    "dsads": lambda: _against_default(public_set("dsads")),
+    "dsads": lambda: _against_default(public_set("dsads"), 9),
 }
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from hartool.train.learning.group_lasso import sparse_group_lasso
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.motion import CLASSES, blobs, motion
+from support.needs import package
 
 GYROSCOPE = tuple(Channel(f"gyro_{axis}", "rad/s") for axis in "xyz")
 
@@ -39,6 +40,7 @@ def described(noise=True):
 
 @cache
 def fitted(noise=True, unlabelled=True, **settings):
+    package("tensorflow")
     examples = described(noise).examples
     return pipeline.fit(
         new_estimator("marcel", {"epochs": 8, **settings}), examples if unlabelled else examples.labelled

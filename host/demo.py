@@ -6,7 +6,8 @@ from pathlib import Path
 
 from hartool.atomic import write_files
 from hartool.errors import InputError
-from hartool.host.benching import Benchmark, bench
+from hartool.host.benching import bench
+from hartool.host.benchmark import Benchmark
 from hartool.host.exporting import export
 from hartool.host.report import report_bench
 from hartool.host.workflows import read_data, train_model

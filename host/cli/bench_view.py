@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from hartool.errors import CheckError
-from hartool.host.benching import Benchmark
+from hartool.host.benchmark import Benchmark
 from hartool.host.cli.console import new_table, out, print_facts
 from hartool.host.cli.cost_view import cost_facts, cost_json
 from hartool.host.device.pacing import Deadlines

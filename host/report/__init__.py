@@ -5,7 +5,8 @@ from pathlib import Path
 
 from hartool.codegen.targets import DEFAULT_TARGET
 from hartool.errors import HartoolError, InputError
-from hartool.host.benching import Benchmark, bench
+from hartool.host.benching import bench
+from hartool.host.benchmark import Benchmark
 from hartool.host.comparing import Entry
 from hartool.host.report.answers import answers_in_fixed_point, answers_of_device
 from hartool.host.report.front import Contender, front_charts

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hartool.arrays import Ints
-from hartool.host.benching import Benchmark
+from hartool.host.benchmark import Benchmark
 from hartool.model import Model
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.stream import Results

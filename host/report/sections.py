@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hartool.host.benching import Benchmark
+from hartool.host.benchmark import Benchmark
 from hartool.host.report.answers import Answered, grouped
 from hartool.host.report.timeline import timeline
 from hartool.model import ClassFigures, Figures, Model

@@ -9,7 +9,7 @@ from hartool import bench, save_model
 from hartool.codegen.generate import generate
 from hartool.errors import DeviceError
 from hartool.host import benching
-from hartool.host.benching import bench_device
+from hartool.host.benchmark import bench_device
 from support.cli import hartool
 from support.device import GCC, assert_bit_exact, emulated
 from support.hapt import hapt_model, hapt_split

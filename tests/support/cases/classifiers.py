@@ -18,10 +18,16 @@ def _kernel(inputs, outputs, gamma):
 
 @case(error=0.1, hostile_samples=20)
 def kernels():
-    """With the switch's, their widths leave part words and part tiles, and enter the loop at each place."""
+    """With the other cases', their widths leave part words and part tiles, and enter the loop at each place."""
     samples = waves(23, 150)
-    chain = [_kernel(23, 9, 0.1), dense(9, 16), _kernel(16, 3, 0.2), _kernel(3, 2, 1.0)]
+    chain = [_kernel(23, 9, 0.1), dense(9, 16), _kernel(16, 3, 0.2)]
     return samples, model_of(samples, Rows(), [standardize(samples), *chain], bits=16)
+
+
+@case(error=0.1, hostile_samples=20)
+def kernel_of_one_word():
+    samples = waves(3, 150)
+    return samples, model_of(samples, Rows(), [standardize(samples), _kernel(3, 2, 1.0)], bits=16)
 
 
 @case(error=0.15, hostile_samples=20)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from hartool.arrays import Array, Floats, Ints
 from hartool.errors import InputError
@@ -87,7 +88,8 @@ def quantize_model(
     """`model` quantized afresh, calibrated on `data`. Its test figures no longer hold, so it has none."""
     check_bits(bits)
     recordings = [recording.samples for recording in data_for(model, data, reading).recordings]
-    fixed, quantization = quantize_graph(model.reference, model.encoding, recordings, bits)
+    with threadpool_limits(1):  # as in training, so that the result does not depend on the number of cores
+        fixed, quantization = quantize_graph(model.reference, model.encoding, recordings, bits)
     return replace(model, fixed=fixed, quantization=quantization, test=None)
 
 

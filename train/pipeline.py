@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from sklearn.base import clone
+from threadpoolctl import threadpool_limits
 
 from hartool import __version__
 from hartool.errors import InputError
@@ -47,8 +48,10 @@ def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) 
             "Choose another --model, or set it beside others with `hartool compare`.",
         )
     split = hold_out(dataset, options, test)
-    described = describe(split.training, options, estimator)
-    model = assemble(described, fit(estimator, described.examples), options.bits)
+    # A sum that is split between threads rounds differently for each number of them, and would change the model.
+    with threadpool_limits(1):
+        described = describe(split.training, options, estimator)
+        model = assemble(described, fit(estimator, described.examples), options.bits)
     return tested(model, split, options), split.test
 
 

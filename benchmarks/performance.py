@@ -1,15 +1,14 @@
 """Regenerate the tables of docs/performance.md: make bench, or python benchmarks/performance.py [SECTION ...]"""
 
-import os
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 from pages import markdown, regenerate
 from peers import cmsis, forest, networks
 from peers.harness import GCC, Build, running
+from sections import public_set
 
-from hartool import bench, read_data, train_model
+from hartool import bench, train_model
 from hartool.arrays import Array
 from hartool.codegen.generate import generate
 from hartool.codegen.targets import TARGETS
@@ -25,10 +24,8 @@ _QEMU_SAMPLES = 1024
 """QEMU's serial port is slow."""
 
 
-@cache
 def hapt() -> Dataset:
-    root = os.environ.get("HARTOOL_DATA")
-    return read_data(Path(root) / "hapt" if root else "hapt", task="basic")
+    return public_set("hapt", task="basic")
 
 
 @cache

@@ -10,7 +10,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from hartool.codegen.generate import generate
+from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import TARGETS
 from support.cases import all_cases
 from support.device import STRICT, succeeds, write_sources

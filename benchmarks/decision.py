@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 from hartool import read_data, train_model
 from hartool.arrays import Array
+from hartool.graph.stream import Results, step_chain
 from hartool.model import Model
 from hartool.ops.decide import Decide
 from hartool.quantize.evaluator import FIXED
@@ -20,11 +21,10 @@ from hartool.quantize.primitives import Q15
 from hartool.quantize.quantizer import Quantized, quantize_stage
 from hartool.quantize.rules import Demand
 from hartool.recording import UNLABELLED, Dataset, Recording
-from hartool.stream import Results, step_chain
 from hartool.train.data.selection import keep_subjects, translated
 from hartool.train.decision import decision_stages
-from hartool.train.evaluation import fixed_results, measure
-from hartool.train.truth import labelled_runs, span_truth
+from hartool.train.evaluation.labels import labelled_runs, span_truth
+from hartool.train.evaluation.scoring import fixed_results, measure
 
 MODELS = ("hf-svm", "dpl", "linear", "mlp", "tree", "forest", "cnn")
 SMOOTHED = ("hf-svm", "tree", "forest")

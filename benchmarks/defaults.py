@@ -14,7 +14,7 @@ from hartool import read_data
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.crossvalidation import Fold, cross_validate, subject_folds
-from hartool.train.evaluation import accuracy
+from hartool.train.evaluation.scoring import accuracy
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 

@@ -14,8 +14,8 @@ from functools import partial
 import numpy as np
 
 import hartool
-from hartool.host.benching import bench
-from hartool.train.data.layouts.mitdb import DS2
+from hartool.host.api.bench import bench
+from hartool.train.data.public.mitdb import DS2
 from hartool.train.data.selection import keep_subjects
 
 # Mathews (2017), tables 6.1 and 6.2: Se and PPV of S, then of V.

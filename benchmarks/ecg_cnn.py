@@ -12,9 +12,9 @@ from dataclasses import replace
 import numpy as np
 from ecg_tuning import HEADING, confusions, describe_ds1, f1_scores
 
-from hartool.stream import step_chain
-from hartool.tensorflow import import_keras
-from hartool.train.beat_figures import matched_labels
+from hartool.graph.stream import step_chain
+from hartool.system.tensorflow import import_keras
+from hartool.train.evaluation.beats import matched_labels
 
 BEHIND, AHEAD, RHYTHM = 28, 36, 6
 keras = import_keras("This benchmark")

@@ -12,10 +12,10 @@ from dataclasses import replace
 import numpy as np
 
 import hartool
-from hartool.stream import Results, run
+from hartool.graph.stream import Results, run
 from hartool.train import pipeline
-from hartool.train.beat_figures import beat_confusion, beat_figures
-from hartool.train.data.layouts.mitdb import DS1
+from hartool.train.data.public.mitdb import DS1
+from hartool.train.evaluation.beats import beat_confusion, beat_figures
 from hartool.train.options import TrainOptions
 
 # Each fold holds one of the six records with the most S beats, and some with many V beats.

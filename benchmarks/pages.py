@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from hartool.atomic import write_files
+from hartool.system.atomic import write_files
 
 DOCS = Path(__file__).parents[1] / "docs"
 

@@ -10,13 +10,13 @@ from sections import public_set
 
 from hartool import bench, train_model
 from hartool.arrays import Array
-from hartool.codegen.generate import generate
+from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import TARGETS
-from hartool.host.device.comparison import same_results
+from hartool.graph.stream import Results
+from hartool.host.bench.bit_exactness import same_results
 from hartool.model import Model
 from hartool.quantize.evaluator import run_fixed
 from hartool.recording import Dataset
-from hartool.stream import Results
 from hartool.train.data.selection import keep_subjects
 
 _COSTS = ("Instructions", "Cycles (est.)", "Flash", "RAM")

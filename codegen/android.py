@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hartool.codegen.generate import MARK, NOTICE, generate
+from hartool.codegen.c.generate import MARK, NOTICE, generate
 from hartool.codegen.rendering import render
 from hartool.codegen.targets import TARGETS
 from hartool.codegen.tflite.manifest import SIGNATURE, window_and_hop

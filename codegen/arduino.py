@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 
 from hartool import __version__
-from hartool.codegen.generate import NOTICE, generate
+from hartool.codegen.c.generate import NOTICE, generate
 from hartool.codegen.rendering import render
 from hartool.codegen.targets import Target
 from hartool.errors import InputError

@@ -4,27 +4,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hartool.host.benching import bench as bench
-    from hartool.host.building import build as build
-    from hartool.host.comparing import compare as compare
-    from hartool.host.exporting import export as export
-    from hartool.host.flashing import flash as flash
+    from hartool.host.api.bench import bench as bench
+    from hartool.host.api.build import build as build
+    from hartool.host.api.compare import compare as compare
+    from hartool.host.api.export import export as export
+    from hartool.host.api.flash import flash as flash
+    from hartool.host.api.workflows import evaluate as evaluate
+    from hartool.host.api.workflows import predict as predict
+    from hartool.host.api.workflows import quantize_model as quantize_model
+    from hartool.host.api.workflows import read_data as read_data
+    from hartool.host.api.workflows import segment as segment
+    from hartool.host.api.workflows import train_model as train_model
     from hartool.host.search import search as search
-    from hartool.host.workflows import evaluate as evaluate
-    from hartool.host.workflows import predict as predict
-    from hartool.host.workflows import quantize_model as quantize_model
-    from hartool.host.workflows import read_data as read_data
-    from hartool.host.workflows import segment as segment
-    from hartool.host.workflows import train_model as train_model
     from hartool.modelfile import load_model as load_model
     from hartool.modelfile import save_model as save_model
-    from hartool.train.conversion import convert as convert
+    from hartool.train.importing.conversion import convert as convert
 
 __version__ = "0.1.0"
 
 # The Python API, by the module that defines each function. It is imported on first use.
 _API = {
-    "hartool.host.workflows": (
+    "hartool.host.api.workflows": (
         "read_data",
         "train_model",
         "quantize_model",
@@ -32,12 +32,12 @@ _API = {
         "predict",
         "segment",
     ),
-    "hartool.host.exporting": ("export",),
-    "hartool.host.building": ("build",),
-    "hartool.host.flashing": ("flash",),
-    "hartool.host.benching": ("bench",),
-    "hartool.train.conversion": ("convert",),
-    "hartool.host.comparing": ("compare",),
+    "hartool.host.api.export": ("export",),
+    "hartool.host.api.build": ("build",),
+    "hartool.host.api.flash": ("flash",),
+    "hartool.host.api.bench": ("bench",),
+    "hartool.train.importing.conversion": ("convert",),
+    "hartool.host.api.compare": ("compare",),
     "hartool.host.search": ("search",),
     "hartool.modelfile": ("load_model", "save_model"),
 }

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hartool.encoding import Encoding
 from hartool.graph import Graph, Op, require, require_array
+from hartool.graph.encoding import Encoding
 from hartool.limits import MAX_CLASSES, MAX_FEATURES
 from hartool.ops.decide import Decide, FixedDecide
 from hartool.ops.windows import Rows

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from hartool.arrays import Array, Floats, Ints
-from hartool.encoding import Encoding
 from hartool.errors import InputError
 from hartool.graph import Graph
+from hartool.graph.encoding import Encoding
+from hartool.graph.stream import run
 from hartool.progress import track
 from hartool.quantize.evaluator import run_fixed
-from hartool.stream import run
 
 MAX_SEGMENTS = 8192
 _MAX_VALUES = 1 << 24

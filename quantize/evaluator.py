@@ -3,10 +3,10 @@
 from functools import singledispatch
 
 from hartool.arrays import Array, Ints
-from hartool.discovery import import_all
 from hartool.graph import Graph, Op, Segmenter, Segments, State
+from hartool.graph.stream import Definitions, run
 from hartool.quantize.primitives import wide
-from hartool.stream import Definitions, run
+from hartool.system.discovery import import_all
 
 
 @singledispatch

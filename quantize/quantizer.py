@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hartool.arrays import Array, Floats
-from hartool.discovery import import_all
-from hartool.encoding import Encoding
 from hartool.errors import InputError
 from hartool.graph import SAMPLE_BOUND, FixedOp, Graph, Op, Port, Segmenter, stage_names
+from hartool.graph.encoding import Encoding
+from hartool.graph.stream import step_batches
 from hartool.model import Quantization, StageError
 from hartool.progress import task
 from hartool.quantize.calibration import calibrate
 from hartool.quantize.evaluator import FIXED
 from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, weight_count
-from hartool.stream import step_batches
+from hartool.system.discovery import import_all
 
 WANTED_AGREEMENT = 0.997
 MIN_BITS, MAX_BITS = 4, 16

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from hartool import load_model
-from hartool.codegen.generate import generate
+from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import TARGETS
 from support.needs import tool
 

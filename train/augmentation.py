@@ -9,8 +9,8 @@ from hartool.arrays import Floats, Ints
 from hartool.errors import InputError
 from hartool.limits import MAX_AUGMENTATION
 from hartool.recording import UNLABELLED, Dataset, Recording
-from hartool.train.data.resampling import resample_recording
-from hartool.train.data.sensors import Sensor, sensors
+from hartool.train.data.channels.sensors import Sensor, sensors
+from hartool.train.data.timing.resampling import resample_recording
 
 TURN_DEGREES = 8.0
 """The deviation of the rotation about each axis."""

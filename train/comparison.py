@@ -7,13 +7,13 @@ import numpy as np
 
 from hartool.arrays import Ints
 from hartool.errors import InputError
+from hartool.messages import listed
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.crossvalidation import Fold, folded_by, random_folds, scored_examples, subject_folds
-from hartool.train.data.notices import listed
-from hartool.train.evaluation import accuracy, macro_f1, with_classes
+from hartool.train.evaluation.scoring import accuracy, macro_f1, with_classes
 from hartool.train.examples import Examples
-from hartool.train.fronts import Needs
+from hartool.train.frontends import Needs
 from hartool.train.models import Classifier, models
 from hartool.train.options import TrainOptions
 from hartool.train.pipeline import Described

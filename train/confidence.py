@@ -7,10 +7,10 @@ import numpy as np
 from hartool.arrays import Floats, Mask
 from hartool.errors import InputError
 from hartool.graph import Op
+from hartool.graph.stream import step_batches
+from hartool.messages import unheard
 from hartool.progress import track
 from hartool.recording import UNLABELLED
-from hartool.stream import step_batches
-from hartool.train.data.notices import unheard
 from hartool.train.decision import fit_gain, spread
 from hartool.train.examples import Examples
 

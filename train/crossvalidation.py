@@ -10,9 +10,9 @@ from hartool.arrays import Ints, Mask
 from hartool.errors import InputError
 from hartool.recording import Dataset
 from hartool.train.data.selection import subjects_of
-from hartool.train.evaluation import confusion_matrix
+from hartool.train.evaluation.scoring import confusion_matrix
 from hartool.train.examples import Examples, examples_of
-from hartool.train.fronts import front_of
+from hartool.train.frontends import front_of
 from hartool.train.models import Classifier
 from hartool.train.parallel import in_parallel
 from hartool.train.pipeline import Described, fit

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hartool.arrays import Array, Floats, Ints, Mask
-from hartool.encoding import Encoding
 from hartool.graph import Graph
+from hartool.graph.encoding import Encoding
+from hartool.graph.stream import run
 from hartool.progress import track
 from hartool.recording import UNLABELLED, Dataset
-from hartool.stream import run
-from hartool.train.fronts import front_of
+from hartool.train.frontends import front_of
 
 _ARRAYS = ("values", "labels", "recordings", "augmented")
 

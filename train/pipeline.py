@@ -8,26 +8,26 @@ from threadpoolctl import threadpool_limits
 
 from hartool import __version__
 from hartool.errors import InputError
+from hartool.messages import listed, log
 from hartool.model import Model
 from hartool.progress import task
 from hartool.quantize.quantizer import check_bits, quantize_graph
 from hartool.recording import Dataset
 from hartool.train.augmentation import altered_copy, check_augmentation
 from hartool.train.confidence import calibrated_gain
-from hartool.train.counts import choose_encoding
 from hartool.train.data.conform import conform, resample, signature_of
-from hartool.train.data.notices import listed, log
 from hartool.train.data.selection import class_counts, keep_subjects, renamed, subjects_of, translated
 from hartool.train.decision import check_decision, decision_stages
-from hartool.train.evaluation import measure
+from hartool.train.evaluation.scoring import measure
+from hartool.train.evaluation.splits import Split, split_dataset
 from hartool.train.examples import Examples, examples_of
-from hartool.train.fronts import Needs, choose_front, front_of, fronts
+from hartool.train.features.pruning import without_untested_features
+from hartool.train.features.selection import check_narrowing, narrowed
+from hartool.train.frontends import Needs, choose_front, front_of, fronts
+from hartool.train.frontends.encoding import choose_encoding
 from hartool.train.models import Classifier, new_estimator
-from hartool.train.narrowing import check_narrowing, narrowed
 from hartool.train.options import TrainOptions
-from hartool.train.pruning import without_untested_features
 from hartool.train.settings import indexed_weights, settings_of, spell
-from hartool.train.splits import Split, split_dataset
 
 
 @dataclass(frozen=True, eq=False)

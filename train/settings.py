@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from hartool.errors import InputError
+from hartool.messages import listed
 from hartool.train.data.names import require
-from hartool.train.data.notices import listed
 
 T = TypeVar("T")
 ClassWeight = str | Mapping[Any, float] | None

@@ -12,10 +12,10 @@ from peers.harness import LEVELS, Build, agreement, measure
 
 from hartool.arrays import Array
 from hartool.codegen.text import initialiser
+from hartool.graph.stream import run
 from hartool.model import Model
 from hartool.ops.dense import Dense
 from hartool.quantize.primitives import log2_q15
-from hartool.stream import run
 
 LEAST_AGREEMENT = 0.98
 """With the float model's labels. A build that misses it computes something else, and does not count."""

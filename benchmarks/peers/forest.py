@@ -17,8 +17,8 @@ from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 
 from hartool import read_data
 from hartool.arrays import Array
-from hartool.encoding import Encoding
 from hartool.graph import Graph
+from hartool.graph.encoding import Encoding
 from hartool.model import Model
 from hartool.ops.decide import Decide
 from hartool.ops.windows import Rows
@@ -26,7 +26,7 @@ from hartool.quantize.quantizer import quantize_graph
 from hartool.recording import Channel, Dataset, Signature
 from hartool.train import pipeline
 from hartool.train.crossvalidation import scored_examples
-from hartool.train.evaluation import with_classes
+from hartool.train.evaluation.scoring import with_classes
 from hartool.train.learning.trees import lower_trees
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions

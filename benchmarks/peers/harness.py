@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hartool.arrays import Array
-from hartool.codegen.generate import generate
+from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import Target, find_target
-from hartool.host.device.boards import qemu_board_for
 from hartool.host.device.emulator import Emulator, is_emulated
-from hartool.host.device.firmware import build_firmware, build_for_board
-from hartool.host.device.image import Image
 from hartool.host.device.protocol import Device
 from hartool.host.device.qemu import run_qemu
-from hartool.host.device.toolchain import find_compiler
+from hartool.host.toolchain.boards import qemu_board_for
+from hartool.host.toolchain.compilers import find_compiler
+from hartool.host.toolchain.firmware import build_firmware, build_for_board
+from hartool.host.toolchain.image import Image
 from hartool.model import Model
 
 GCC = "arm-none-eabi-gcc"

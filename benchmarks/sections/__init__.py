@@ -13,10 +13,10 @@ from hartool.model import Figures, Model
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.crossvalidation import Fold, cross_validate
-from hartool.train.evaluation import accuracy, measure
+from hartool.train.evaluation.scoring import accuracy, measure
+from hartool.train.evaluation.splits import Split
 from hartool.train.models import Classifier, new_estimator
 from hartool.train.options import TrainOptions
-from hartool.train.splits import Split
 
 Settings = Mapping[str, object]
 

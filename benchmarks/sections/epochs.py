@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from hartool import segment
+from hartool.graph.stream import step_batches
 from hartool.quantize.evaluator import FIXED
 from hartool.recording import Dataset
-from hartool.stream import step_batches
 from hartool.train import pipeline
 from hartool.train.crossvalidation import random_folds
 from hartool.train.options import TrainOptions

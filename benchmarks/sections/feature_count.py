@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from hartool.train import pipeline
+from hartool.train.features.selection import narrowed
 from hartool.train.models import new_estimator
-from hartool.train.narrowing import narrowed
 from sections import markdown, percent
 from sections.transitions import SETTINGS, trainer
 

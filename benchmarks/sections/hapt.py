@@ -3,7 +3,7 @@
 from functools import cache
 
 from hartool.codegen.targets import find_target
-from hartool.host.cost import measure_cost
+from hartool.host.bench.cost import measure_cost
 from hartool.model import Model
 from hartool.train.models import models
 from sections import Trainer, markdown, percent, public_set

@@ -6,9 +6,9 @@ import numpy as np
 
 from hartool.recording import Dataset
 from hartool.train.data.selection import merge_classes
-from hartool.train.evaluation import measure
+from hartool.train.evaluation.scoring import measure
+from hartool.train.evaluation.splits import Split, split_dataset
 from hartool.train.options import TrainOptions
-from hartool.train.splits import Split, split_dataset
 from sections import Trainer, markdown, percent, public_set
 
 _WALKS = ("walking", "treadmill_flat", "treadmill_inclined")

@@ -8,9 +8,9 @@ from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.crossvalidation import scored_examples
 from hartool.train.data.selection import subjects_of
+from hartool.train.evaluation.splits import split_dataset
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
-from hartool.train.splits import split_dataset
 from sections import Trainer, markdown, percent, public_set
 
 _FOLDS = 4

@@ -1,7 +1,7 @@
 """`hf-svm` on HAPT against its features and its budget of vectors."""
 
 from hartool.train.crossvalidation import cross_validate, subject_folds
-from hartool.train.evaluation import accuracy
+from hartool.train.evaluation.scoring import accuracy
 from hartool.train.models import new_estimator
 from sections import markdown, percent
 from sections.hapt import COSTS, costs, trainer

@@ -10,8 +10,8 @@ import numpy as np
 from hartool.recording import Dataset
 from hartool.train.crossvalidation import random_folds, subject_folds
 from hartool.train.data.selection import subjects_of
+from hartool.train.evaluation.splits import Split
 from hartool.train.options import TrainOptions
-from hartool.train.splits import Split
 from sections import Trainer, against, best_settings, markdown, percent, public_set
 
 _PAIRS = [{"atoms": atoms, "rounds": 10} for atoms in (4, 8, 12)]

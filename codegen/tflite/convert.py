@@ -5,12 +5,12 @@ from hartool.codegen.tflite.integer_weights import with_integer_weights
 from hartool.codegen.tflite.manifest import window_and_hop, with_manifest
 from hartool.codegen.tflite.rules import Step, lower_chain
 from hartool.codegen.tflite.tensors import Tensor, constant, tf
-from hartool.discovery import import_all
 from hartool.errors import InputError
 from hartool.model import Model
 from hartool.ops.windows import Rows, Windows
 from hartool.progress import task
-from hartool.tensorflow import silenced
+from hartool.system.discovery import import_all
+from hartool.system.tensorflow import silenced
 
 MAX_HOP = 1 << 16
 

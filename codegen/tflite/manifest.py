@@ -12,9 +12,9 @@ from hartool.errors import InputError
 from hartool.graph import require
 from hartool.limits import MAX_CLASSES, MAX_FEATURES
 from hartool.model import Model
+from hartool.modelfile.schema import decode
 from hartool.ops.windows import Rows, Windows
 from hartool.recording import Channel, Signature
-from hartool.schema import decode
 
 FORMAT_VERSION = 1
 MANIFEST = "hartool.json"

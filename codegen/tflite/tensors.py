@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hartool.arrays import Array
-from hartool.tensorflow import import_tensorflow
+from hartool.system.tensorflow import import_tensorflow
 
 Tensor = Any
 

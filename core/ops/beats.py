@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from hartool.arrays import Array, Ints
+from hartool.ecg.arithmetic import EXACT, Arithmetic
+from hartool.ecg.describer import POSITION_BITS, Describer, Grid, interpolate
+from hartool.ecg.detector import INTERVAL_BITS, Detector, Timing
+from hartool.ecg.template import Template
+from hartool.ecg.thesis import FS1, FS2
 from hartool.graph import SAMPLE_BOUND, FixedOp, Port, Segmenter, Segments, State, require
-from hartool.heartbeats.arithmetic import EXACT, Arithmetic
-from hartool.heartbeats.describer import POSITION_BITS, Describer, Grid, interpolate
-from hartool.heartbeats.detector import INTERVAL_BITS, Detector, Timing
-from hartool.heartbeats.template import Template
-from hartool.heartbeats.thesis import FS1, FS2
 
 FEATURE_SETS: dict[str, type[Describer]] = {"template": Template, "fs1": FS1, "fs2": FS2}
 MIN_RATE_HZ, MAX_RATE_HZ = 100, 400

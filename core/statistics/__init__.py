@@ -12,8 +12,8 @@ from typing import TypeVar
 import numpy as np
 
 from hartool.arrays import Array
-from hartool.discovery import import_all
 from hartool.graph import require
+from hartool.system.discovery import import_all
 
 T = TypeVar("T")
 Definition = TypeVar("Definition", bound=Callable[..., Array])

@@ -11,12 +11,12 @@ from hartool.codegen.tflite.integer_weights import with_integer_weights
 from hartool.codegen.tflite.manifest import read_manifest, window_and_hop
 from hartool.errors import CheckError, HartoolError
 from hartool.graph import Graph
+from hartool.graph.stream import Results, run
 from hartool.host.android.runtime import RUNTIMES, TENSORFLOW_RUNTIME, Runner
 from hartool.host.android.sensors import android_sources
-from hartool.host.cost import measure_cost
+from hartool.host.bench.cost import measure_cost
+from hartool.messages import log
 from hartool.model import Model
-from hartool.stream import Results, run
-from hartool.train.data.notices import log
 
 _TOLERANCE = 0.01
 """Of the range of a result's scores. Float32 is about a thousand times closer."""

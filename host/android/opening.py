@@ -8,7 +8,7 @@ from hartool.errors import InputError
 from hartool.graph import Graph
 from hartool.host.android.runtime import Runner
 from hartool.modelfile import MAX_BYTES, load_model
-from hartool.train.exported import AnyModel, Exported
+from hartool.train.evaluation.exported import AnyModel, Exported
 
 
 def open_model(path: Path) -> AnyModel:

@@ -9,8 +9,8 @@ import numpy as np
 from hartool.arrays import Floats
 from hartool.codegen.tflite.manifest import SIGNATURE, Manifest
 from hartool.errors import InputError
-from hartool.stream import Results
-from hartool.tensorflow import silenced
+from hartool.graph.stream import Results
+from hartool.system.tensorflow import silenced
 
 RUNTIMES = {"ai_edge_litert.interpreter": "ai-edge-litert", "tflite_runtime.interpreter": "tflite-runtime"}
 TENSORFLOW_RUNTIME = {"tensorflow.lite.python.interpreter": "TensorFlow"}

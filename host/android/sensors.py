@@ -3,11 +3,11 @@
 import numpy as np
 
 from hartool.codegen.android import Source
+from hartool.messages import listed, log
 from hartool.recording import Signature
+from hartool.train.data.channels.sensors import Sensor, sensors, stem_and_axis
+from hartool.train.data.channels.units import factor
 from hartool.train.data.names import words
-from hartool.train.data.notices import listed, log
-from hartool.train.data.sensors import Sensor, sensors, stem_and_axis
-from hartool.train.data.units import factor
 
 _ANDROID = {
     "accelerometer": ("TYPE_ACCELEROMETER", "m/s²"),

@@ -12,21 +12,21 @@ import typer
 
 from hartool import __version__
 from hartool.errors import HartoolError
-from hartool.host.cli.bench import bench
-from hartool.host.cli.compare import compare
+from hartool.host.cli.commands.bench import bench
+from hartool.host.cli.commands.compare import compare
+from hartool.host.cli.commands.data import data
+from hartool.host.cli.commands.demo import demo
+from hartool.host.cli.commands.evaluate import evaluate
+from hartool.host.cli.commands.export import export
+from hartool.host.cli.commands.firmware import boards, build, flash
+from hartool.host.cli.commands.inspect import inspect
+from hartool.host.cli.commands.predict import predict
+from hartool.host.cli.commands.quantize import quantize
+from hartool.host.cli.commands.record import record
+from hartool.host.cli.commands.search import search
+from hartool.host.cli.commands.segment import segment
+from hartool.host.cli.commands.train import train
 from hartool.host.cli.console import reporting, say
-from hartool.host.cli.data import data
-from hartool.host.cli.demo import demo
-from hartool.host.cli.evaluate import evaluate
-from hartool.host.cli.export import export
-from hartool.host.cli.firmware import boards, build, flash
-from hartool.host.cli.inspect import inspect
-from hartool.host.cli.predict import predict
-from hartool.host.cli.quantize import quantize
-from hartool.host.cli.record import record
-from hartool.host.cli.search import search
-from hartool.host.cli.segment import segment
-from hartool.host.cli.train import train
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (

@@ -1,1 +1,1 @@
-"""Building the bench firmware, and talking to the device that runs it."""
+"""The devices that run the bench firmware, and the link to them."""

@@ -10,9 +10,9 @@ from unicorn import arm_const
 
 from hartool.codegen.targets import Target
 from hartool.errors import DeviceError, InputError
-from hartool.host.device.boards import qemu_board_for
-from hartool.host.device.image import Image
-from hartool.host.device.timing import TIMINGS, disassemble, estimate_cycles
+from hartool.host.device.cycles import TIMINGS, disassemble, estimate_cycles
+from hartool.host.toolchain.boards import qemu_board_for
+from hartool.host.toolchain.image import Image
 
 _CORES = {
     "cortex-m0plus": arm_const.UC_CPU_ARM_CORTEX_M0,

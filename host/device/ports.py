@@ -9,7 +9,7 @@ import serial
 from serial.tools import list_ports
 
 from hartool.errors import DeviceError, InputError
-from hartool.host.device.boards import DEFAULT_BAUD, check_baud
+from hartool.host.toolchain.boards import DEFAULT_BAUD, check_baud
 
 AUTO = "auto"
 _POLL_S = 0.02

@@ -12,7 +12,7 @@ from unicorn import arm_const
 from hartool.codegen.targets import Target
 from hartool.graph import Graph, stage_names
 from hartool.host.device.emulator import Emulator
-from hartool.host.device.image import Image
+from hartool.host.toolchain.image import Image
 
 SHARED = "shared"
 """The row for the runtime's tables, code that several stages call, the labels, and `init`."""

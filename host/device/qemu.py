@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hartool.errors import DeviceError, InputError
-from hartool.host.device.boards import Board, board_names, find_board
-from hartool.host.device.image import Image
 from hartool.host.device.ports import Port, open_port
 from hartool.host.device.protocol import Device
+from hartool.host.toolchain.boards import Board, board_names, find_board
+from hartool.host.toolchain.image import Image
 
 _PROGRAM = "qemu-system-arm"
 _START_S = 60.0

@@ -5,17 +5,17 @@ from pathlib import Path
 
 from hartool.codegen.targets import DEFAULT_TARGET
 from hartool.errors import HartoolError, InputError
-from hartool.host.benching import bench
-from hartool.host.benchmark import Benchmark
-from hartool.host.comparing import Entry
+from hartool.host.api.bench import bench
+from hartool.host.api.compare import Entry
+from hartool.host.bench.streaming import Benchmark
 from hartool.host.report.answers import answers_in_fixed_point, answers_of_device
-from hartool.host.report.front import Contender, front_charts
 from hartool.host.report.page import write_page
+from hartool.host.report.pareto import Contender, front_charts
 from hartool.host.report.sections import confusion_section, model_sections, reference_figures
 from hartool.host.search import Search
+from hartool.messages import unheard
 from hartool.model import Model
 from hartool.recording import Dataset
-from hartool.train.data.notices import unheard
 
 _DEVICE_RESULTS = 200
 """A report that is not `bench`'s streams this many results through the emulator."""

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hartool.arrays import Ints
-from hartool.host.benchmark import Benchmark
+from hartool.graph.stream import Results
+from hartool.host.bench.streaming import Benchmark
 from hartool.model import Model
 from hartool.recording import UNLABELLED, Dataset, Recording
-from hartool.stream import Results
-from hartool.train.evaluation import fixed_results, true_labels, with_classes
+from hartool.train.evaluation.scoring import fixed_results, true_labels, with_classes
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hartool import __version__
-from hartool.atomic import write_files
-from hartool.train.data.notices import log, shortened
+from hartool.messages import log, shortened
+from hartool.system.atomic import write_files
 
 
 def write_page(path: Path, command: str, name: str | None = None, /, **context: object) -> None:

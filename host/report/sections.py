@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hartool.host.benchmark import Benchmark
+from hartool.host.bench.streaming import Benchmark
 from hartool.host.report.answers import Answered, grouped
 from hartool.host.report.timeline import timeline
 from hartool.model import ClassFigures, Figures, Model
 from hartool.modelfile import model_hash
-from hartool.train.evaluation import agreeing, class_figures, macro_f1, true_labels
-from hartool.train.fronts import front_of
+from hartool.train.evaluation.scoring import agreeing, class_figures, macro_f1, true_labels
+from hartool.train.frontends import front_of
 
 _MOST_MISTAKES = 12
 _BINS = 40

@@ -6,13 +6,13 @@ import numpy as np
 from markupsafe import Markup
 
 from hartool.arrays import Floats, Ints
-from hartool.host.plotting import thinned
 from hartool.host.report.answers import Group
+from hartool.host.report.plotting import thinned
 from hartool.model import Model
 from hartool.ops.beats import Beats
 from hartool.recording import UNLABELLED
-from hartool.train.data.sensors import sensors
-from hartool.train.truth import runs
+from hartool.train.data.channels.sensors import sensors
+from hartool.train.evaluation.labels import runs
 
 WIDTH, HEIGHT = 2000, 200
 _MOST_RESULTS = 400

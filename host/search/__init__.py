@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from hartool.codegen.targets import DEFAULT_TARGET, Target, find_target
 from hartool.errors import CheckError, InputError
+from hartool.host.api.workflows import Data, options_from, training_and_test_data
 from hartool.host.device.emulator import is_emulated
 from hartool.host.device.qemu import has_qemu
 from hartool.host.search import jobs as work
@@ -25,13 +26,12 @@ from hartool.host.search.prices import SLOWNESS
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.rounds import METRICS, Rounds
 from hartool.host.search.trial import Trial, front, ranked
-from hartool.host.workflows import Data, options_from, training_and_test_data
+from hartool.messages import counted, listed, log
 from hartool.model import Model
 from hartool.progress import task
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.comparison import check_protocols
-from hartool.train.data.notices import counted, listed, log
 from hartool.train.data.options import DataOptions
 from hartool.train.options import TrainOptions
 from hartool.train.parallel import workers

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from hartool.errors import InputError
-from hartool.train.data.notices import listed
+from hartool.messages import listed
 
 Settings = Mapping[str, Any]
 Load = tuple[float, float, float]

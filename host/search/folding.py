@@ -6,8 +6,8 @@ import numpy as np
 
 from hartool.recording import UNLABELLED, Dataset
 from hartool.train.crossvalidation import folded_by
-from hartool.train.splits import piece_of
-from hartool.train.truth import runs
+from hartool.train.evaluation.labels import runs
+from hartool.train.evaluation.splits import piece_of
 
 
 def foldable(dataset: Dataset, folds: int) -> tuple[Dataset, str]:

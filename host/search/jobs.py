@@ -6,16 +6,16 @@ from typing import Any
 
 from hartool.codegen.targets import Target
 from hartool.errors import InputError
-from hartool.host.cost import Cost, Count, measure_cost
-from hartool.host.device.firmware import DoesNotFit
+from hartool.host.bench.cost import Cost, Count, measure_cost
 from hartool.host.search.budget import Budget
+from hartool.host.toolchain.firmware import DoesNotFit
 from hartool.model import Model
 from hartool.train import pipeline
 from hartool.train.crossvalidation import Fold, fold_confusion
-from hartool.train.evaluation import fixed_results
-from hartool.train.fronts import front_of
+from hartool.train.evaluation.scoring import fixed_results
+from hartool.train.features.selection import with_columns
+from hartool.train.frontends import front_of
 from hartool.train.models import Classifier
-from hartool.train.narrowing import with_columns
 from hartool.train.pipeline import Described
 
 _COUNTED_SEGMENTS = 12

@@ -9,8 +9,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from hartool.atomic import write_files
 from hartool.errors import InputError
+from hartool.system.atomic import write_files
 
 _HEADER = b"hartool search journal 1"
 

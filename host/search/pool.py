@@ -14,8 +14,8 @@ from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.crossvalidation import scored_examples, subject_folds
 from hartool.train.examples import Examples
-from hartool.train.fronts import front_of
-from hartool.train.learning.separation import Separation
+from hartool.train.features.separation import Separation
+from hartool.train.frontends import front_of
 from hartool.train.options import TrainOptions
 
 GIVEN = "all"

@@ -11,8 +11,8 @@ from itertools import compress
 import numpy as np
 
 from hartool.arrays import Floats, Mask
-from hartool.codegen.ops.describe import block_length, recipe_of
-from hartool.codegen.statistics import Recipe, anonymous
+from hartool.codegen.c.ops.describe import block_length, recipe_of
+from hartool.codegen.c.statistics import Recipe, anonymous
 from hartool.graph import Graph, Port
 from hartool.ops.describe import Describe
 from hartool.ops.gravity import Gravity

@@ -18,7 +18,7 @@ from hartool.host.search.pool import Pool
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.trial import Candidate, Trial
 from hartool.train.comparison import Score, lightly_calibrated
-from hartool.train.evaluation import accuracy, macro_f1
+from hartool.train.evaluation.scoring import accuracy, macro_f1
 from hartool.train.parallel import Workers
 
 METRICS: dict[str, Callable[[Ints], float]] = {"accuracy": accuracy, "macro-f1": macro_f1}

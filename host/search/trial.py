@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from hartool.host.cost import Cost
+from hartool.host.bench.cost import Cost
 from hartool.host.search.budget import Budget
 from hartool.train.comparison import Score
 from hartool.train.settings import spell

@@ -1,8 +1,8 @@
 import numpy as np
 
 from hartool.arrays import Array, Ints
+from hartool.ecg.arithmetic import OCTAVE, Arithmetic
 from hartool.graph import Op, Segments, State
-from hartool.heartbeats.arithmetic import OCTAVE, Arithmetic
 from hartool.ops.beats import FEATURE_SETS, MAX_HEIGHT, MIN_FLOOR, Beats, FixedBeats, Tracker
 from hartool.quantize.evaluator import cut, split
 from hartool.quantize.primitives import Q15, divide, log2_q15, rounding_shift, saturate16, wide

@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from hartool.arrays import Array
-from hartool.discovery import import_all
 from hartool.quantize.primitives import bit_length, log2_q15, rounding_shift, wide
 from hartool.statistics import Definition
+from hartool.system.discovery import import_all
 
 Q10, Q14 = 2.0**-10, 2.0**-14
 MEAN_BITS = 13

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from hartool import load_model, save_model
-from hartool.discovery import import_all
 from hartool.errors import InputError
 from hartool.graph import Op
+from hartool.graph.stream import run
 from hartool.modelfile import FORMAT_VERSION, model_hash
 from hartool.quantize.evaluator import run_fixed
-from hartool.stream import run
+from hartool.system.discovery import import_all
 from support.cli import hartool
 from support.motion import motion_model
 

@@ -8,11 +8,11 @@ from dataclasses import is_dataclass
 import numpy as np
 import pytest
 
-from hartool.discovery import import_all
 from hartool.graph import FixedOp, Op
+from hartool.graph.stream import FLOAT, Stream, run
 from hartool.quantize.evaluator import FIXED
 from hartool.statistics import statistics
-from hartool.stream import FLOAT, Stream, run
+from hartool.system.discovery import import_all
 from support.cases import all_cases
 from support.device import GCC, assert_bit_exact, assert_survives_hostile_input, emulated, sanitized
 

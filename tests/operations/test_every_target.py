@@ -4,9 +4,9 @@ from itertools import combinations
 
 import pytest
 
-from hartool.codegen.generate import generate
+from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import TARGETS
-from hartool.host.device.toolchain import find_compiler
+from hartool.host.toolchain.compilers import find_compiler
 from support.cases import all_cases
 from support.device import STRICT, succeeds, write_sources
 from support.matrix import every_setup, failing, pairwise

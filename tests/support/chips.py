@@ -10,7 +10,7 @@ from importlib.util import find_spec
 import unicorn
 from unicorn import arm_const
 
-from hartool.host.device.timing import TIMINGS, disassemble, estimate_cycles
+from hartool.host.device.cycles import TIMINGS, disassemble, estimate_cycles
 from support.cable import listening
 from support.needs import missing
 

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from hartool.codegen.generate import generate
+from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import find_target
-from hartool.host.device.comparison import first_differing_stage, same_results
+from hartool.graph.stream import Results
+from hartool.host.bench.bit_exactness import first_differing_stage, same_results
 from hartool.host.device.emulator import Emulator
-from hartool.host.device.firmware import build_firmware, firmware_files
 from hartool.host.device.protocol import Device
-from hartool.host.device.toolchain import find_compiler
+from hartool.host.toolchain.compilers import find_compiler
+from hartool.host.toolchain.firmware import build_firmware, firmware_files
 from hartool.quantize.evaluator import run_fixed
-from hartool.stream import Results
 from support.needs import tool
 
 GCC = "arm-none-eabi-gcc"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hartool.encoding import Encoding
 from hartool.graph import Graph
+from hartool.graph.encoding import Encoding
 from hartool.model import Model
 from hartool.ops.decide import Decide
 from hartool.quantize.quantizer import quantize_graph

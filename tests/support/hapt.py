@@ -5,7 +5,7 @@ from functools import cache
 
 from hartool import read_data
 from hartool.train import pipeline
-from hartool.train.evaluation import measure
+from hartool.train.evaluation.scoring import measure
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.needs import reference_data

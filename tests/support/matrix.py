@@ -12,18 +12,18 @@ from pathlib import Path
 import numpy as np
 from jinja2 import Template
 
-from hartool.codegen.generate import generate
-from hartool.codegen.selftest import checksums
+from hartool.codegen.c.generate import generate
+from hartool.codegen.c.selftest import checksums
 from hartool.codegen.targets import TARGETS
 from hartool.codegen.text import initialiser
-from hartool.host.device.boards import qemu_board_for
+from hartool.graph.stream import Results
 from hartool.host.device.emulator import Emulator, is_emulated
-from hartool.host.device.firmware import build_firmware, build_for_board
 from hartool.host.device.protocol import Device
 from hartool.host.device.qemu import run_qemu
-from hartool.host.device.toolchain import find_compiler
+from hartool.host.toolchain.boards import qemu_board_for
+from hartool.host.toolchain.compilers import find_compiler
+from hartool.host.toolchain.firmware import build_firmware, build_for_board
 from hartool.quantize.evaluator import run_fixed
-from hartool.stream import Results
 from support.cases import all_cases
 from support.device import GCC, STRICT, hostile_inputs
 from support.needs import tool

@@ -2,11 +2,11 @@
 
 from contextlib import contextmanager
 
-from hartool.codegen.generate import generate
-from hartool.host.device.boards import find_board
-from hartool.host.device.firmware import build_for_board
+from hartool.codegen.c.generate import generate
 from hartool.host.device.qemu import run_qemu
-from hartool.host.device.toolchain import find_compiler
+from hartool.host.toolchain.boards import find_board
+from hartool.host.toolchain.compilers import find_compiler
+from hartool.host.toolchain.firmware import build_for_board
 from support.device import STRICT
 from support.needs import tool
 

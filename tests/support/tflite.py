@@ -8,8 +8,8 @@ import numpy as np
 
 from hartool.codegen.tflite.convert import convert
 from hartool.codegen.tflite.manifest import read_manifest
+from hartool.graph.stream import Results, run
 from hartool.host.android.runtime import Runner
-from hartool.stream import Results, run
 from support.needs import folder, missing
 
 HOSTILE_LABELS = ("sit-down", "sit down", "1st", "int", "*/", 'a"b\\', "??/", "走路", "<b>", "=1+1")

@@ -7,13 +7,13 @@ import pytest
 
 from hartool import predict, train_model
 from hartool.errors import InputError
+from hartool.graph.stream import step_chain
 from hartool.recording import Channel, Dataset, Recording
-from hartool.stream import step_chain
 from hartool.train import pipeline
 from hartool.train.augmentation import altered_copy
 from hartool.train.crossvalidation import subject_folds
 from hartool.train.decision import decision_stages
-from hartool.train.evaluation import fixed_results
+from hartool.train.evaluation.scoring import fixed_results
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.cli import hartool

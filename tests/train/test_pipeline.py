@@ -5,12 +5,12 @@ import pytest
 
 import hartool
 from hartool.errors import InputError
+from hartool.graph.stream import Results
 from hartool.recording import Channel, Dataset, Recording
-from hartool.stream import Results
 from hartool.train import pipeline
 from hartool.train.crossvalidation import cross_validate, random_folds, subject_folds
 from hartool.train.decision import fit_gain
-from hartool.train.evaluation import accuracy, agreeing, class_figures, confusion_matrix
+from hartool.train.evaluation.scoring import accuracy, agreeing, class_figures, confusion_matrix
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.motion import blobs, motion, motion_model

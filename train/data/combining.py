@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hartool.errors import InputError
+from hartool.messages import Tally, listed
 from hartool.recording import Channel, Dataset, Recording
-from hartool.train.data.drift import explained, signature_of, size_ratio
-from hartool.train.data.matching import locate, match, rearranged
+from hartool.train.data.channels.matching import locate, match, rearranged
+from hartool.train.data.channels.sensors import sensors
+from hartool.train.data.checks.drift import explained, signature_of, size_ratio
 from hartool.train.data.names import in_order
-from hartool.train.data.notices import Tally, listed
-from hartool.train.data.resampling import resample_recording
 from hartool.train.data.selection import translated
-from hartool.train.data.sensors import sensors
+from hartool.train.data.timing.resampling import resample_recording
 
 
 def _source(dataset: Dataset) -> str:

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from hartool.errors import InputError
+from hartool.messages import Tally, log
 from hartool.recording import Channel, Dataset, Signature
-from hartool.train.data.drift import differences, signature_of
-from hartool.train.data.matching import match, rearranged
-from hartool.train.data.notices import Tally, log
+from hartool.train.data.channels.matching import match, rearranged
+from hartool.train.data.checks.drift import differences, signature_of
 from hartool.train.data.options import DataOptions
 from hartool.train.data.read import Sources, read_data
-from hartool.train.data.resampling import resample
+from hartool.train.data.timing.resampling import resample
 
 __all__ = ["conform", "read_for", "resample", "signature_of"]
 

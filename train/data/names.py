@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from hartool.errors import InputError
+from hartool.messages import listed
 from hartool.recording import Channel
-from hartool.train.data.notices import listed
-from hartool.train.data.units import known_unit, quantity, spelled
+from hartool.train.data.channels.units import known_unit, quantity, spelled
 
 _BRACKETED = re.compile(r"(.*?\S)(\s*)[(\[]([^()\[\]]{1,20})[)\]]")
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width forms of ASCII

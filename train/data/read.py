@@ -8,19 +8,19 @@ from pathlib import Path
 
 from hartool import limits
 from hartool.errors import InputError
+from hartool.messages import Tally, listed
 from hartool.recording import Channel, Dataset
 from hartool.train.data import selection
-from hartool.train.data.aami import with_aami_classes
-from hartool.train.data.cache import cached
 from hartool.train.data.combining import combine
+from hartool.train.data.ecg.aami import with_aami_classes
 from hartool.train.data.files import File, find_files
-from hartool.train.data.layouts import layouts
-from hartool.train.data.layouts.layout import Layout, Request, matching
+from hartool.train.data.logs.reading import read_own
 from hartool.train.data.names import require
-from hartool.train.data.notices import Tally, listed
 from hartool.train.data.options import DataOptions
-from hartool.train.data.own.reading import read_own
-from hartool.train.data.resampling import check_rate
+from hartool.train.data.public import layouts
+from hartool.train.data.public.cache import cached
+from hartool.train.data.public.layout import Layout, Request, matching
+from hartool.train.data.timing.resampling import check_rate
 
 Sources = str | Path | Sequence[str | Path]
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from hartool.arrays import Ints
 from hartool.errors import InputError
+from hartool.messages import listed
 from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Channel, Dataset, Recording
-from hartool.train.data.matching import locate, rearranged
+from hartool.train.data.channels.matching import locate, rearranged
+from hartool.train.data.channels.units import spelled
 from hartool.train.data.names import in_order, require, words
-from hartool.train.data.notices import listed
-from hartool.train.data.units import spelled
 
 
 def subjects_of(dataset: Dataset) -> list[str]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hartool.recording import Dataset
-from hartool.train.data.drift import signature_of
+from hartool.train.data.checks.drift import signature_of
 from hartool.train.data.selection import class_counts, subjects_of
 
 

@@ -1,16 +1,16 @@
-"""Named sets of features, which `--features` mixes. Each file here registers some."""
+"""Named sets of features, which `--features` mixes, and the choice among their features."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from hartool.discovery import import_all
 from hartool.errors import InputError
 from hartool.graph import Op
 from hartool.limits import MAX_FEATURES
+from hartool.messages import listed
 from hartool.recording import Channel
 from hartool.statistics import Feature
-from hartool.train.data.notices import listed
-from hartool.train.data.sensors import Sensor, sensors
+from hartool.system.discovery import import_all
+from hartool.train.data.channels.sensors import Sensor, sensors
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def feature_set(define: FeatureSet) -> FeatureSet:
 
 
 def feature_sets() -> dict[str, FeatureSet]:
-    import_all(__name__)
+    import_all(f"{__name__}.sets")
     return _SETS
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import softmax
 
 from hartool.arrays import Floats, Ints
-from hartool.train.learning.network import Layer
+from hartool.train.learning.networks.dense import Layer
 
 _MOST_STEPS = 500
 _TOLERANCE = 1e-5

@@ -11,8 +11,8 @@ from scipy.spatial.distance import cdist, pdist, squareform
 
 from hartool.arrays import Floats, Ints
 from hartool.errors import InputError
+from hartool.messages import listed
 from hartool.train.data.names import require
-from hartool.train.data.notices import listed
 from hartool.train.learning.scaling import class_means
 
 Tree: TypeAlias = "int | tuple[Tree, ...]"

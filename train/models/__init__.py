@@ -11,10 +11,10 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from hartool.arrays import Array, Floats, Ints
-from hartool.discovery import import_all
 from hartool.errors import InputError
 from hartool.graph import Op
-from hartool.train.data.notices import listed
+from hartool.messages import listed
+from hartool.system.discovery import import_all
 from hartool.train.examples import Examples
 from hartool.train.settings import ClassWeight, check_settings, parse_settings
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from hartool.arrays import Floats, Ints
 from hartool.graph import Op
+from hartool.graph.stream import step_batches
 from hartool.ops.convolution import ALIGNMENT, Normalize, patches
-from hartool.stream import step_batches
-from hartool.train.learning.convolutional import Shape, lower_network, train_network
-from hartool.train.learning.network import Schedule
+from hartool.train.learning.networks.convolutional import Shape, lower_network, train_network
+from hartool.train.learning.networks.dense import Schedule
 from hartool.train.learning.scaling import standardizer
 from hartool.train.models import Classifier
 from hartool.train.settings import setting

@@ -7,8 +7,15 @@ import numpy as np
 from hartool.arrays import Floats, Ints
 from hartool.graph import Op
 from hartool.progress import track
-from hartool.train.learning.network import Layer, Schedule, back_propagate, batches, forward, lower_layers
-from hartool.train.learning.rbm import sigmoid, train_rbm
+from hartool.train.learning.networks.dense import (
+    Layer,
+    Schedule,
+    back_propagate,
+    batches,
+    forward,
+    lower_layers,
+)
+from hartool.train.learning.networks.rbm import sigmoid, train_rbm
 from hartool.train.learning.scaling import standardizer
 from hartool.train.models import Classifier
 from hartool.train.settings import setting

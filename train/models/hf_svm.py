@@ -17,7 +17,7 @@ from hartool.ops.kernel import MAX_VECTORS, Kernel, l1_distances
 from hartool.ops.standardize import Standardize
 from hartool.progress import track
 from hartool.train.learning.clusters import k_means
-from hartool.train.learning.network import Adam
+from hartool.train.learning.networks.dense import Adam
 from hartool.train.learning.scaling import class_means, standardizer
 from hartool.train.models import Classifier
 from hartool.train.settings import setting

@@ -10,10 +10,10 @@ import numpy as np
 
 from hartool.arrays import Floats, Ints
 from hartool.graph import Op
+from hartool.graph.stream import step_batches
 from hartool.ops.dense import Dense
 from hartool.ops.pursuit import MAX_SPARSITY, Pursuit, pursue
 from hartool.progress import track
-from hartool.stream import step_batches
 from hartool.train.learning.clusters import k_means
 from hartool.train.learning.quadratic import homogeneous
 from hartool.train.learning.scaling import standardizer, whitener

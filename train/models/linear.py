@@ -9,7 +9,7 @@ from sklearn.linear_model import LogisticRegression
 
 from hartool.arrays import Floats, Ints
 from hartool.graph import Op
-from hartool.train.learning.network import Layer, lower_layers, two_scores
+from hartool.train.learning.networks.dense import Layer, lower_layers, two_scores
 from hartool.train.learning.scaling import standardizer
 from hartool.train.models import Classifier
 from hartool.train.settings import setting

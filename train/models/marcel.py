@@ -23,12 +23,12 @@ from hartool.ops.flatten import Flatten
 from hartool.ops.gravity import Gravity
 from hartool.ops.standardize import Standardize
 from hartool.recording import UNLABELLED, Channel
-from hartool.train.data.sensors import sensors, stem_and_axis
+from hartool.train.data.channels.sensors import sensors, stem_and_axis
 from hartool.train.examples import Examples
-from hartool.train.learning.ensemble import Lesson, diversities, new_networks, train_ensemble
 from hartool.train.learning.group_lasso import sparse_group_lasso
-from hartool.train.learning.network import Layer, Schedule, forward
-from hartool.train.learning.rbm import sigmoid
+from hartool.train.learning.networks.dense import Layer, Schedule, forward
+from hartool.train.learning.networks.ensemble import Lesson, diversities, new_networks, train_ensemble
+from hartool.train.learning.networks.rbm import sigmoid
 from hartool.train.learning.scaling import standardizer
 from hartool.train.models import Classifier
 from hartool.train.settings import setting

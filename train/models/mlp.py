@@ -7,7 +7,14 @@ import numpy as np
 
 from hartool.arrays import Floats, Ints
 from hartool.graph import Op
-from hartool.train.learning.network import UNITS, Layer, Schedule, back_propagate, forward, lower_layers
+from hartool.train.learning.networks.dense import (
+    UNITS,
+    Layer,
+    Schedule,
+    back_propagate,
+    forward,
+    lower_layers,
+)
 from hartool.train.learning.scaling import standardizer
 from hartool.train.models import Classifier
 from hartool.train.settings import setting

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from hartool.codegen.tflite.rules import no_rule
 from hartool.codegen.tflite.tensors import Tensor, as_float, log2, tf
-from hartool.discovery import import_all
+from hartool.system.discovery import import_all
 
 Rule = TypeVar("Rule", bound=Callable[..., Tensor])
 _RULES: dict[str, Callable[..., Tensor]] = {}

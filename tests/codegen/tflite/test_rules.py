@@ -11,7 +11,6 @@ from hartool.codegen.tflite.integer_weights import with_integer_weights
 from hartool.codegen.tflite.recursion import block_matrix
 from hartool.codegen.tflite.rules import lower
 from hartool.codegen.tflite.statistics import rule_of
-from hartool.discovery import import_all
 from hartool.errors import InputError
 from hartool.graph import Op
 from hartool.ops.dense import Dense
@@ -21,6 +20,7 @@ from hartool.ops.pursuit import Pursuit
 from hartool.ops.smooth import Smooth
 from hartool.ops.windows import Rows, Windows
 from hartool.statistics import Feature, statistics
+from hartool.system.discovery import import_all
 from support.cases import all_cases
 from support.cases.layers import dense
 from support.cases.windows import described

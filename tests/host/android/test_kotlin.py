@@ -11,13 +11,13 @@ import pytest
 from elftools.elf.elffile import ELFFile
 
 from hartool import export
+from hartool.graph.stream import Results
 from hartool.ops.describe import Describe
 from hartool.ops.gravity import Gravity
 from hartool.ops.windows import Windows
 from hartool.quantize.evaluator import run_fixed
 from hartool.recording import Channel
 from hartool.statistics import Feature
-from hartool.stream import Results
 from support.cases import all_cases
 from support.cases.layers import dense
 from support.device import STRICT, succeeds

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from hartool.train.data import download
+from hartool.train.data.public import download
 from support.cli import hartool
 
 LOG = ("\t".join(["1.5"] * 23 + ["4"]) + "\n").encode() * 5

@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from hartool import load_model
-from hartool.host.cli.model_view import show_model
-from hartool.host.cli.predict import as_text
+from hartool.host.cli.commands.predict import as_text
+from hartool.host.cli.views.model import show_model
 from support.cli import hartool
 from support.motion import motion, write_csv
 

@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 from hartool import bench
-from hartool.codegen.generate import generate
+from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import find_target
 from hartool.errors import DeviceError
-from hartool.host import benching, cost
+from hartool.host.api import bench as benching
+from hartool.host.bench import cost
 from hartool.host.device import qemu
-from hartool.host.device.boards import board_names, find_board
-from hartool.host.device.firmware import build_for_board
-from hartool.host.device.toolchain import find_compiler
+from hartool.host.toolchain.boards import board_names, find_board
+from hartool.host.toolchain.compilers import find_compiler
+from hartool.host.toolchain.firmware import build_for_board
 from support.cli import hartool
 from support.device import GCC, assert_bit_exact, emulated
 from support.ecg import ecg_model, simulated_data

@@ -9,7 +9,7 @@ import pytest
 from hartool import load_model, search
 from hartool.codegen.targets import TARGETS
 from hartool.errors import CheckError
-from hartool.host.cost import measure_cost
+from hartool.host.bench.cost import measure_cost
 from hartool.host.search.budget import Budget
 from hartool.host.search.folding import foldable
 from hartool.host.search.journal import Journal

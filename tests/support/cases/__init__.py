@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from hartool.discovery import import_all
+from hartool.system.discovery import import_all
 
 _CASES = {}
 

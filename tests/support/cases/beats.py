@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from hartool.graph import Graph
+from hartool.graph.stream import run
 from hartool.ops.adaptive import Adaptive
 from hartool.ops.baseline import Baseline
 from hartool.ops.beats import Beats
 from hartool.ops.gravity import Gravity
 from hartool.ops.low_pass import LowPass
-from hartool.stream import run
 from hartool.train.learning.scaling import standardizer
 from support.cases import case
 from support.ecg import simulate

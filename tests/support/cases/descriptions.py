@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hartool.encoding import Encoding
+from hartool.graph.encoding import Encoding
 from hartool.ops.butterworth import Butterworth
 from hartool.ops.despike import Despike
 from hartool.ops.jerk import Jerk

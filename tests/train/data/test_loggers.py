@@ -7,7 +7,7 @@ import pytest
 
 from hartool import read_data
 from hartool.errors import InputError
-from hartool.train.data.sensors import Sensor, sensors
+from hartool.train.data.channels.sensors import Sensor, sensors
 from support.tables import lengths_of, samples_of
 
 LOGGERS = Path(__file__).parent / "loggers"

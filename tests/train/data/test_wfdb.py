@@ -8,8 +8,8 @@ import wfdb
 from hartool.errors import InputError
 from hartool.recording import Channel
 from hartool.train.data.conform import read_for, signature_of
-from hartool.train.data.layouts.mitdb import DS1, DS2
 from hartool.train.data.options import DataOptions
+from hartool.train.data.public.mitdb import DS1, DS2
 from hartool.train.data.read import read_data
 from hartool.train.data.selection import class_counts, subjects_of
 from support.ecg import simulate, write_record

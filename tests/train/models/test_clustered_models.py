@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from hartool.stream import step_chain
+from hartool.graph.stream import step_chain
 from hartool.train.learning.quadratic import homogeneous
 from hartool.train.models.pca import ClassPCA
 from hartool.train.models.sam import SAM

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from hartool.train.learning.network import Layer, forward
-from hartool.train.learning.rbm import sigmoid, train_rbm
+from hartool.train.learning.networks.dense import Layer, forward
+from hartool.train.learning.networks.rbm import sigmoid, train_rbm
 from hartool.train.models.dbn import DBN, _as_tanh
 from support.motion import blobs
 

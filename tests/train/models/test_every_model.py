@@ -10,8 +10,8 @@ from sklearn.utils.estimator_checks import check_estimator
 
 from hartool import load_model, save_model
 from hartool.errors import InputError
+from hartool.graph.stream import Results, run
 from hartool.modelfile import model_hash
-from hartool.stream import Results, run
 from hartool.train import pipeline
 from hartool.train.models import models, new_estimator
 from hartool.train.options import TrainOptions

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hartool.train.evaluation import measure
+from hartool.train.evaluation.scoring import measure
 from support.device import firmware
 from support.hapt import hapt_model, hapt_split
 from support.needs import package

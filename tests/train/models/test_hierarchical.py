@@ -6,7 +6,7 @@ from sklearn.metrics import davies_bouldin_score
 
 from hartool import train_model
 from hartool.errors import InputError
-from hartool.host.cli.model_view import print_model
+from hartool.host.cli.views.model import print_model
 from hartool.ops.dense import Dense
 from hartool.train.learning.hierarchy import draw_tree, mean_distances, parse_tree, tree_indices
 from hartool.train.models.hierarchical import Hierarchical

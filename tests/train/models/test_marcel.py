@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from sklearn.linear_model import LogisticRegression
 
-from hartool.codegen.generate import generate
+from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import find_target
 from hartool.errors import InputError
 from hartool.recording import UNLABELLED, Channel
 from hartool.train import pipeline
-from hartool.train.learning.ensemble import diversities
 from hartool.train.learning.group_lasso import sparse_group_lasso
+from hartool.train.learning.networks.ensemble import diversities
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.motion import CLASSES, blobs, motion

@@ -5,7 +5,7 @@ import pytest
 from hartool import read_data, train_model
 from hartool.train import pipeline
 from hartool.train.crossvalidation import cross_validate, random_folds
-from hartool.train.evaluation import accuracy
+from hartool.train.evaluation.scoring import accuracy
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.needs import reference_data

@@ -3,9 +3,9 @@
 import numpy as np
 
 from hartool import train_model
-from hartool.codegen import trees
-from hartool.stream import step_batches
-from hartool.train.learning.convolutional import Shape, keras_network, lower_network
+from hartool.codegen.c import trees
+from hartool.graph.stream import step_batches
+from hartool.train.learning.networks.convolutional import Shape, keras_network, lower_network
 from hartool.train.models import new_estimator
 from support.cases.trees import forest_of_single_votes
 from support.device import GCC, assert_bit_exact, emulated

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from hartool.train.data.units import known_unit
+from hartool.train.data.channels.units import known_unit
 
 SPACE = " "
 """As a separator, any run of spaces and tabs."""

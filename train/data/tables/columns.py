@@ -9,8 +9,8 @@ import pandas as pd
 
 from hartool.arrays import Array, Floats, Ints, Mask
 from hartool.errors import InputError
+from hartool.messages import shortened
 from hartool.train.data.names import channel_of
-from hartool.train.data.notices import shortened
 from hartool.train.data.tables.cells import decimal_marks, is_missing, is_number, number
 from hartool.train.data.tables.clocks import clock_seconds, likelier
 from hartool.train.data.tables.table import MOST_TEXTS, Column, Fault, Kind

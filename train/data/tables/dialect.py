@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from hartool import limits
 from hartool.errors import InputError
+from hartool.messages import shortened
+from hartool.train.data.channels.sensors import stem_and_axis
 from hartool.train.data.names import channel_of
-from hartool.train.data.notices import shortened
 from hartool.train.data.options import DataOptions
-from hartool.train.data.sensors import stem_and_axis
 from hartool.train.data.tables.cells import NO_SEPARATOR, SPACE, is_missing, is_number, split
 from hartool.train.data.tables.clocks import is_clock
 from hartool.train.data.tables.header import find_header, is_names

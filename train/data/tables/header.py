@@ -5,15 +5,15 @@ import unicodedata
 from collections.abc import Sequence
 
 from hartool.errors import InputError
+from hartool.messages import counted
+from hartool.train.data.channels.sensors import stem_and_axis
+from hartool.train.data.channels.units import known_unit, spelled
 from hartool.train.data.names import channel_of
-from hartool.train.data.notices import counted
 from hartool.train.data.options import DataOptions
-from hartool.train.data.sensors import stem_and_axis
 from hartool.train.data.tables.cells import SPACE, is_number, split
 from hartool.train.data.tables.clocks import is_clock
 from hartool.train.data.tables.roles import role_named
 from hartool.train.data.tables.text import check_decoded
-from hartool.train.data.units import known_unit, spelled
 
 _COMMENT = re.compile(r"^\s*(?:#+|//|%|;(?=[^;]*$))\s*")
 _SIGNAL = re.compile(r"(?i)(ecg|ekg|emg|eeg|ppg|ch|channel|value|signal)[ _]?\d*")

@@ -11,17 +11,17 @@ import pandas as pd
 
 from hartool.arrays import Ints
 from hartool.errors import InputError
+from hartool.messages import Tally
 from hartool.progress import Advance
 from hartool.train.data.files import File
 from hartool.train.data.names import channel_of
-from hartool.train.data.notices import Tally
 from hartool.train.data.options import DataOptions
-from hartool.train.data.tables.arff import arff_dialect, is_arff
 from hartool.train.data.tables.cells import SPACE, decimal_marks, split
 from hartool.train.data.tables.columns import Gatherer, decimal_of
 from hartool.train.data.tables.dialect import Dialect, is_row, sampled, sniff
+from hartool.train.data.tables.formats.arff import arff_dialect, is_arff
+from hartool.train.data.tables.formats.monitor import rewriter
 from hartool.train.data.tables.header import stated_rate
-from hartool.train.data.tables.monitor import rewriter
 from hartool.train.data.tables.roles import is_chosen, role_named
 from hartool.train.data.tables.rows import Sorter
 from hartool.train.data.tables.table import Kind, NoTableError, Table

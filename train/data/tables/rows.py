@@ -8,7 +8,7 @@ import numpy as np
 
 from hartool.arrays import Array, Ints, Mask
 from hartool.errors import InputError
-from hartool.train.data.notices import Tally, counted, shortened
+from hartool.messages import Tally, counted, shortened
 from hartool.train.data.tables.cells import NO_SEPARATOR, SPACE, split
 from hartool.train.data.tables.dialect import Dialect, is_row
 from hartool.train.data.tables.header import is_names

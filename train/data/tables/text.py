@@ -7,9 +7,9 @@ from itertools import chain
 
 from hartool import limits
 from hartool.errors import InputError
+from hartool.messages import Tally
 from hartool.progress import Advance
 from hartool.train.data.files import File
-from hartool.train.data.notices import Tally
 from hartool.train.data.tables.table import NoTableError
 
 UNDECODED = "\N{REPLACEMENT CHARACTER}"

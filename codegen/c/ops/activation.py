@@ -1,0 +1,13 @@
+from hartool.codegen.c.emitting import emit
+from hartool.codegen.c.program import Stage
+from hartool.ops.activation import STEP_BITS, FixedActivation
+
+
+@emit.register
+def _emit(op: FixedActivation, stage: Stage) -> None:
+    stage.include("hartool_math.h")
+    stage.in_place = True
+    table = stage.table(
+        "curve", op.table, f"its value at every {1 << STEP_BITS}th input, from -8192 to 8192."
+    )
+    stage.define("ops/activation.c.j2", table=table, bits=STEP_BITS)

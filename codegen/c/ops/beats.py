@@ -1,0 +1,100 @@
+"""Heartbeats. Samples gather in a block, which is filtered in place and then handed to the detector."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hartool.codegen.c.emitting import (
+    Block,
+    Call,
+    Finish,
+    Front,
+    emit_filter,
+    emit_segmenter,
+    probe_statement,
+)
+from hartool.codegen.c.memory import Buffer
+from hartool.codegen.c.program import Field, Probe, Stage
+from hartool.ecg.boundaries import Limits
+from hartool.ecg.detector import FLOOR_BITS
+from hartool.ecg.thesis import FS2
+from hartool.ops.beats import BLOCK, FixedBeats, minute
+from hartool.ops.low_pass import FixedLowPass
+from hartool.quantize.primitives import log2_q15
+
+
+@emit_segmenter.register
+def _emit(op: FixedBeats, stage: Stage, front: Front) -> tuple[Buffer, Finish]:
+    program, step = stage.program, BLOCK * op.stride
+    sizes = {
+        "op": op,
+        "timing": op.timing,
+        "block": BLOCK,
+        "ring": 1 << (op.history + BLOCK - 1).bit_length(),
+    }
+    stage.include("hartool_beat.h")
+    stage.keep("volatile uint32_t", "fill", comment=f"the block is complete at {step}")
+    stage.keep("int16_t", "block", front.channels, step, alignment=4)
+    stage.keep("bool", "primed")
+    program.types.append(stage.render("ecg/types.h.j2", **sizes).strip())
+    stage.keep(f"{program.name}_detector_t", "")
+    filters = _filters(op, stage, front)
+    log_minute = int(log2_q15(minute(op.rate_hz) << 4))
+    stage.define("ecg/detector.c.j2", **sizes, least_height=op.typical >> FLOOR_BITS, log_minute=log_minute)
+    positions = FS2.positions(op.rate_hz).astype(np.int32)
+    stage.define(f"ecg/{op.features}.c.j2", op=op, limits=Limits.at(op.rate_hz), positions=positions)
+
+    features = program.scratch.allocate("int16_t", stage.port.width)
+    shown = probe_statement(program, features.address, stage.port.width)
+    names = [*(filter_stage.name for _, filter_stage in front.filters), stage.name]
+    program.probes.append(Probe("+".join(names), len(front.filters)))
+    _document(op, stage)
+
+    def finish(calls: Sequence[Call]) -> None:
+        stage.define(
+            "ops/beats.c.j2",
+            **sizes,
+            step=step,
+            filters=filters,
+            features=features.address,
+            shown=shown,
+            calls=calls,
+        )
+
+    return features, finish
+
+
+def _filters(op: FixedBeats, stage: Stage, front: Front) -> list[str]:
+    """Their statements. Signals that a filter adds to the channels live in scratch memory."""
+    count, statements = BLOCK * op.stride, []
+    widest = max([front.channels, *(filter_stage.port.width for _, filter_stage in front.filters)])
+    added = [stage.program.scratch.allocate("int16_t", count) for _ in range(front.channels, widest)]
+    rows = (*(f"state->beats_block[{at}]" for at in range(front.channels)), *(row.address for row in added))
+    for filter_op, filter_stage in front.filters:
+        statements.append(emit_filter(filter_op, filter_stage, Block(rows, count, aligned=True)))
+        count //= filter_op.stride if isinstance(filter_op, FixedLowPass) else 1
+    if count != BLOCK:
+        raise NotImplementedError("the filters must decimate by the segmenter's stride")
+    for row in added:
+        stage.program.scratch.release(row)
+    return statements
+
+
+def _document(op: FixedBeats, stage: Stage) -> None:
+    program, timing, prefix = stage.program, op.timing, stage.program.name.upper()
+    program.result.append(
+        Field("uint16_t", "heart_rate", (), "beats a minute, over the last few; 0 if not yet known")
+    )
+    latest = (timing.wait + timing.reach + BLOCK + 1) * op.stride + op.delay
+    program.macros["LATEST_SAMPLES"] = latest, "the most that a result comes after its beat"
+    program.macros["SETTLING_SAMPLES"] = (
+        math.ceil(15 * op.rate_hz * op.stride),
+        "until it knows the wearer's beat",
+    )
+    program.notes += [
+        "Each heartbeat gives a result, whose `sample` is that of the beat. It comes soon after the next beat, "
+        f"or at most {prefix}_LATEST_SAMPLES after its own. Beats are found from the first sample on, but their "
+        f"labels are less sure for the first {prefix}_SETTLING_SAMPLES, which are about 16 beats.",
+        "This is not a medical device. Do not use it to diagnose or to monitor a patient.",
+    ]

@@ -1,0 +1,38 @@
+"""Between these stages a segment is stored sample after sample, so a patch is a plain input of a dense kernel."""
+
+import numpy as np
+
+from hartool.codegen.c.emitting import emit
+from hartool.codegen.c.program import Segment, Stage
+from hartool.graph import Port
+from hartool.ops.convolution import MAGNIFICATION, FixedConvolution, FixedNormalize, FixedPool
+from hartool.quantize.ops.convolution import pool_multiplier
+
+
+@emit.register
+def _normalize(op: FixedNormalize, stage: Stage) -> None:
+    assert isinstance(stage.source, Segment)
+    stage.include("hartool_math.h")
+    # The offset and the rounding are folded into one addend.
+    multiplier = op.layer.multiplier.astype(np.int64)
+    addend = (1 << op.layer.shift >> 1) - op.layer.offset * multiplier
+    knees = op.knees or (0,) * stage.given.width
+    signals = zip(stage.source.rows, multiplier.tolist(), addend.tolist(), knees, strict=True)
+    kinds = sorted({bool(knee) for knee in knees})
+    stage.define(
+        "ops/normalize.c.j2", signals=signals, shift=op.layer.shift, kinds=kinds, times=MAGNIFICATION
+    )
+
+
+@emit.register
+def _convolution(op: FixedConvolution, stage: Stage) -> None:
+    patch = Port(op.size * stage.given.width, None, stage.given.bound)
+    layer = Stage(stage.program, f"{stage.name}_patch", patch, op.layer.output(patch), stage.source)
+    emit(op.layer, layer)
+    stage.define("ops/convolution.c.j2", op=op, layer=layer.symbol())
+
+
+@emit.register
+def _pool(op: FixedPool, stage: Stage) -> None:
+    stage.include("hartool_math.h")
+    stage.define("ops/pool.c.j2", multiplier=pool_multiplier(stage.given.length or 1))

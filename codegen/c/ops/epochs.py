@@ -1,0 +1,67 @@
+"""Epochs. `feed` filters each sample, keeps it in a ring and looks for peaks; `poll` unrolls the rings into rows."""
+
+from collections.abc import Sequence
+
+from hartool.codegen.c.emitting import (
+    Block,
+    Call,
+    Finish,
+    Front,
+    emit_filter,
+    emit_segmenter,
+    probe_statement,
+)
+from hartool.codegen.c.memory import padded
+from hartool.codegen.c.program import Probe, Segment, Stage
+from hartool.ops.epochs import FixedEpochs
+
+
+@emit_segmenter.register
+def _emit(op: FixedEpochs, stage: Stage, front: Front) -> tuple[Segment, Finish]:
+    program, read, stride = stage.program, sorted(front.reading.used), padded(op.length, 2)
+    kept = sorted({*read, *op.axes})
+    used = front.touched(frozenset(kept))
+    stage.include("hartool_moments.h")
+    stage.keep("uint32_t", "seen")
+    stage.keep("uint32_t", "at", comment="the oldest sample of each ring")
+    stage.keep("uint32_t", "previous", comment="the last sample's squared magnitude")
+    stage.keep("uint32_t", "height", comment="the candidate peak's")
+    stage.keep("uint32_t", "wait", comment="samples until its epoch is complete")
+    stage.keep("uint32_t", "hold", comment="samples until there may be a candidate")
+    stage.keep("volatile uint32_t", "due")
+    stage.keep("int16_t", "", len(kept), op.length)
+    block = Block(
+        tuple(f"x + {at}" if at in used else None for at in range(stage.port.width)), 1, aligned=False
+    )
+    filters = list(filter(None, (emit_filter(each, its_stage, block) for each, its_stage in front.filters)))
+
+    scratch = program.scratch.allocate("int16_t", len(kept) * stride)
+    starts = {signal: index * stride for index, signal in enumerate(kept)}
+    shown = [probe_statement(program, f"{scratch.address} + {starts[signal]}", op.length) for signal in read]
+    name = "+".join([*(its_stage.name for _, its_stage in front.filters), stage.name])
+    program.probes.append(
+        Probe(name, len(front.filters), lambda values: values[:, read].reshape(len(values), -1))
+    )
+    program.macros["WINDOW"] = op.length, "samples that a result describes"
+    program.macros["PEAK_DELAY"] = op.after, "samples from a peak to its result"
+    program.notes.append(
+        f"This model gives a result for each peak of motion, at least {max(op.distance, op.after + 1)} samples "
+        "apart, and none while the sensor is at rest."
+    )
+
+    def finish(calls: Sequence[Call]) -> None:
+        stage.define(
+            "ops/epochs.c.j2",
+            op=op,
+            kept=kept,
+            stride=stride,
+            rows=scratch.address,
+            inputs=[channel for channel in range(front.channels) if channel in used],
+            axes=[f"{'x' if filters else 'sample'}[{axis}]" for axis in op.axes],
+            filters=filters,
+            shown=shown,
+            calls=calls,
+        )
+
+    rows = tuple(f"in + {starts[at]}" if at in starts else None for at in range(stage.port.width))
+    return Segment(rows, frozenset(kept), op.length, stride, scratch), finish

@@ -1,0 +1,27 @@
+import numpy as np
+
+from hartool.codegen.c.emitting import emit
+from hartool.codegen.c.packing import pad
+from hartool.codegen.c.program import Stage
+from hartool.ops.kernel import GAIN_BITS, FixedKernel
+
+_BYTE_OF_INPUT = (0, 2, 1, 3)
+
+
+@emit.register
+def _emit(op: FixedKernel, stage: Stage) -> None:
+    outputs, inputs = op.vectors.shape
+    values = pad(op.vectors.astype(np.int64) + (1 << (op.bits - 1)), 4, 4)
+    words = (values.reshape(len(values), -1, 4) << 8 * np.array(_BYTE_OF_INPUT)).sum(axis=2)
+    tiles = words.reshape(-1, 4, words.shape[1]).transpose(0, 2, 1).astype(np.uint32)
+    comment = f"{outputs} vectors of {inputs} {op.bits}-bit values, packed as hartool_kernel.h says."
+    stage.include("hartool_kernel.h")
+    stage.uses_stack(4 * words.shape[1] + 16)
+    stage.define(
+        "ops/kernel.c.j2",
+        op=op,
+        table=stage.table("vectors", tiles, comment),
+        words=words.shape[1],
+        bytes=_BYTE_OF_INPUT,
+        gain_bits=GAIN_BITS,
+    )

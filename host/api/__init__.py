@@ -1,0 +1,1 @@
+"""The functions that `hartool` exports. Each command of the command line calls one."""

@@ -1,0 +1,100 @@
+"""Writing a model's C, or its files for Android, into a folder."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from hartool.codegen.arduino import arduino_library
+from hartool.codegen.c.generate import MARK, generate
+from hartool.codegen.rendering import render
+from hartool.codegen.targets import DEFAULT_TARGET, TFLITE, find_target
+from hartool.codegen.tflite.convert import has_tflite_form
+from hartool.codegen.tflite.manifest import MANIFEST
+from hartool.errors import CheckError, InputError
+from hartool.host.android.export import android_files
+from hartool.host.export.sketches import imu_readings, warn_of_guesses
+from hartool.host.toolchain.boards import DEFAULT_BAUD
+from hartool.model import Model
+from hartool.system.atomic import write_files
+
+FORMATS = ("c", "arduino")
+_CMAKE = "CMakeLists.txt"
+LEAST_AGREEMENT = 0.97
+_LEAST_RESULTS = 100
+"""With fewer test results than this, a few close calls could refuse a sound model."""
+
+
+def export(
+    model: Model,
+    folder: str | os.PathLike[str],
+    target: str = DEFAULT_TARGET,
+    *,
+    name: str = "model",
+    format: str = "c",
+    force: bool = False,
+    quantize: bool = False,
+) -> list[Path]:
+    """Write `model` as C, and return the files. Unless `force`, refuse one that lost too much in fixed point.
+
+    The `format` arduino writes a library, as the folder `name` inside `folder`. The target `tflite` is in
+    float32 or, with `quantize`, has the classifier's weights as integers.
+    """
+    if format not in FORMATS:
+        raise InputError(f"There is no format '{format}'.", f"Choose {' or '.join(FORMATS)}.")
+    if target.lower() == TFLITE:
+        if format != FORMATS[0]:
+            raise InputError(f"The target {TFLITE} has no format '{format}'.", "Leave --format out.")
+        if not force and (quantize or not has_tflite_form(model)):
+            check_agreement(model)
+        return write_export(Path(folder), android_files(model, name, quantize=quantize))
+    core, channels = find_target(target), model.signature.channels
+    if format == "arduino":
+        library = arduino_library(model, core, name, imu_readings(channels), DEFAULT_BAUD)
+        files = {f"{name}/{path}": text for path, text in library.items()}
+        if model.signature.rate_hz:
+            warn_of_guesses(channels)
+    else:
+        files = generate(model, core, name).files | {_CMAKE: render(f"{_CMAKE}.j2", name=name)}
+        if _is_foreign(Path(folder, _CMAKE)):  # the user's own, which builds the folder already
+            del files[_CMAKE]
+    if not force:
+        check_agreement(model)
+    return write_export(Path(folder), files)
+
+
+def check_agreement(model: Model) -> None:
+    agreements = {"calibration": model.quantization.agreement}
+    if model.test and model.test.results >= _LEAST_RESULTS:
+        agreements["test"] = model.test.agreement
+    data, agreement = min(agreements.items(), key=lambda item: item[1])
+    if agreement < LEAST_AGREEMENT:
+        raise CheckError(
+            f"In fixed point the model agrees with float on only {agreement:.1%} of the {data} data, under "
+            f"{LEAST_AGREEMENT:.0%}. It loses most at the stage {model.quantization.worst_stage}.",
+            "Run `hartool quantize` with more --bits or more varied data, or export with --force.",
+        )
+
+
+def write_export(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
+    """Write all `files` or none. Nothing is removed, and only files that an export wrote are replaced."""
+    contents = {
+        folder / name: text.encode() if isinstance(text, str) else text for name, text in files.items()
+    }
+    for path in contents:
+        if _is_foreign(path):
+            raise InputError(
+                f"{path} exists, and hartool did not write it.",
+                "Choose another folder with -o, or move that file.",
+            )
+    write_files(contents)
+    return list(contents)
+
+
+def _is_foreign(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            if path.suffix == ".tflite":
+                return MANIFEST.encode() not in file.read()
+            return MARK.encode() not in file.readline(512)
+    except OSError:
+        return os.path.lexists(path) and not path.is_dir()

@@ -1,0 +1,1 @@
+"""One file for each command, which parses, calls one function of the API and shows the result."""

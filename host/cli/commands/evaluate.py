@@ -1,0 +1,33 @@
+"""`hartool evaluate`"""
+
+from hartool.host.cli.console import JsonFlag, print_json
+from hartool.host.cli.data_options import DataArgument, with_data_options
+from hartool.host.cli.model_options import AlignedFlag, BeatsOption, RunnableArgument, parse_beats
+from hartool.train.data.options import DataOptions
+
+
+@with_data_options
+def evaluate(
+    model: RunnableArgument,
+    data: DataArgument,
+    aligned: AlignedFlag = False,
+    beats: BeatsOption = "detected",
+    as_json: JsonFlag = False,
+    *,
+    options: DataOptions,
+) -> None:
+    """Test a saved model on labelled data, in float and in fixed point."""
+    from hartool.host.android.opening import open_model
+    from hartool.host.api import workflows
+    from hartool.host.cli.views.metrics import figures_json, print_figures
+    from hartool.host.cli.views.model import hint_export
+    from hartool.model import Model
+
+    loaded = open_model(model)
+    figures = workflows.evaluate(loaded, data, aligned=parse_beats(beats) or aligned, reading=options)
+    if as_json:
+        print_json({"classes": loaded.classes, **figures_json(figures, paired=isinstance(loaded, Model))})
+    else:
+        print_figures(figures, loaded)
+    if isinstance(loaded, Model):
+        hint_export(loaded, model)

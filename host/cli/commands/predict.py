@@ -1,0 +1,64 @@
+"""`hartool predict`"""
+
+import csv
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hartool.host.cli.console import JsonFlag, print_json
+from hartool.host.cli.data_options import DataArgument, with_data_options
+from hartool.host.cli.model_options import RunnableArgument
+from hartool.train.data.options import DataOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)'*\s*[=+\-@]")
+
+
+def as_text(cell: str) -> str:
+    """With an apostrophe before what a spreadsheet would run as a formula. Distinct cells stay distinct."""
+    return f"'{cell}" if _FORMULA.match(cell) else cell
+
+
+@with_data_options
+def predict(
+    model: RunnableArgument,
+    data: DataArgument,
+    use_float: Annotated[
+        bool, typer.Option("--float", help="Use the float model, not the device's.")
+    ] = False,
+    annotations: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH",
+            help="Also write heartbeats as WFDB annotations: a file, or a folder for NAME.cls.",
+        ),
+    ] = None,
+    runs: Annotated[bool, typer.Option("--runs", help="Merge each run of one label into one row.")] = False,
+    as_json: JsonFlag = False,
+    *,
+    options: DataOptions,
+) -> None:
+    """Label recordings as the device would. Prints CSV: source, start_s, end_s, label, confidence."""
+    from hartool.host.android.opening import open_model
+    from hartool.host.api import workflows
+
+    table = workflows.predict(
+        open_model(model), data, fixed=not use_float, annotations=annotations, runs=runs, reading=options
+    )
+    table = table.round({"start_s": 6, "end_s": 6, "confidence": 4, "heart_rate": 1})
+    if as_json:
+        print_json({"results": table.to_dict("records")})
+        return
+    print_csv(table.drop(columns="heart_rate", errors="ignore"))
+
+
+def print_csv(table: "pd.DataFrame") -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(table.columns)
+    for row in table.itertuples(index=False):
+        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)

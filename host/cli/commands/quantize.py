@@ -1,0 +1,42 @@
+"""`hartool quantize`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hartool.host.cli.console import JsonFlag, hint, out, print_json
+from hartool.host.cli.data_options import DataArgument, with_data_options
+from hartool.host.cli.model_options import BitsOption, ModelArgument, parse_bits
+from hartool.train.data.options import DataOptions
+
+
+@with_data_options
+def quantize(
+    model: ModelArgument,
+    data: DataArgument,
+    bits: BitsOption = "auto",
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="MODEL", help="Write here, and leave MODEL as it is."),
+    ] = None,
+    as_json: JsonFlag = False,
+    *,
+    options: DataOptions,
+) -> None:
+    """Quantize a model again, at another width or calibrated on other data."""
+    from hartool.host.api.workflows import quantize_model
+    from hartool.host.cli.views.model import model_json, print_quantization
+    from hartool.modelfile import check_replaceable, load_model, save_model
+
+    output = output or model
+    loaded = load_model(model)
+    check_replaceable(output)
+    quantized = quantize_model(loaded, data, parse_bits(bits), reading=options)
+    save_model(quantized, output)
+    if as_json:
+        print_json({"path": str(output), **model_json(quantized)})
+    else:
+        print_quantization(quantized.quantization)
+        out.print(f"\nSaved {output}", soft_wrap=True)
+    hint("evaluate", output, "TEST_DATA")

@@ -1,0 +1,70 @@
+"""Showing what a device did and what it cost."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from hartool.errors import CheckError
+from hartool.host.bench.streaming import Benchmark
+from hartool.host.cli.console import new_table, out, print_facts
+from hartool.host.cli.views.cost import cost_facts, cost_json
+from hartool.host.device.pacing import Deadlines
+from hartool.host.device.profiler import StageCost
+
+_KEYS = "device protocol n bit_exact agreement labelled device_accuracy float_accuracy confusion retries"
+
+
+def bench_json(found: Benchmark) -> dict[str, object]:
+    return {
+        **{key: getattr(found, key) for key in _KEYS.split()},
+        **cost_json(found.cost),
+        "instructions_per_second": found.instructions_per_second,
+        "profile": [asdict(stage) for stage in found.profile] or None,
+        "deadlines": found.deadlines and asdict(found.deadlines),
+        "failure": str(found.failure) if found.failure else None,
+    }
+
+
+def print_bench(found: Benchmark) -> None:
+    if found.profile:
+        _print_profile(found.profile)
+        out.print()
+    facts = {"Device": found.device, "Tested on": found.protocol}
+    if found.labelled:
+        facts["Accuracy"] = (
+            f"{found.device_accuracy:.2%} on the device and {found.float_accuracy:.2%} in float, "
+            f"on {found.labelled:,} labelled results"
+        )
+    facts["Agreement"] = f"{found.agreement:.2%} of the device's labels are float's"
+    facts["Bit-exact"] = f"{found.bit_exact:,} of {found.n:,} results equal the integer reference"
+    if found.retries:
+        facts["Retries"] = f"{found.retries:,} requests were sent again"
+    if found.failure and not isinstance(found.failure, CheckError):
+        facts["Tested on"] += ", until the run broke off"
+    facts |= cost_facts(found.cost)
+    if found.instructions_per_second:
+        facts["Instructions"] += f"; {found.instructions_per_second:,.0f} a second of signal"
+    print_facts(facts | (_deadline_facts(found.deadlines) if found.deadlines else {}))
+
+
+def _deadline_facts(deadlines: Deadlines) -> dict[str, str]:
+    facts = {}
+    if deadlines.longest_s is not None:
+        facts["Deadlines"] = (
+            f"{deadlines.missed:,} of {deadlines.samples:,} samples came while the model was busy; "
+            f"the slowest took {1000 * deadlines.longest_s:,.2f} ms, by the device's clock"
+        )
+    facts["With the line"] = (
+        f"{deadlines.late:,} of {deadlines.samples:,} samples were answered after the next was due; "
+        f"the slowest took {1000 * deadlines.longest_round_trip_s:,.1f} ms, by this computer's clock"
+    )
+    return facts
+
+
+def _print_profile(stages: Sequence[StageCost]) -> None:
+    table = new_table("Stage", "Instructions", "Share", "Cycles (est.)", "Flash", "State", "Stack")
+    total = sum(stage.instructions for stage in stages) or 1
+    for stage in stages:
+        numbers = stage.instructions, stage.cycles, stage.flash_bytes, stage.state_bytes, stage.stack_bytes
+        cells = [f"{number:,.0f}" if number else "" for number in numbers]
+        table.add_row(stage.stage, cells[0], cells[0] and f"{stage.instructions / total:.0%}", *cells[1:])
+    out.print(table)

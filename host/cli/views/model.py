@@ -1,0 +1,144 @@
+"""Showing a model: what it takes, how it was trained, what quantization cost, and how it tested."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from hartool.graph import Port, stage_names
+from hartool.host.cli.console import hint, new_table, out, print_facts, print_json
+from hartool.host.cli.views.metrics import figures_json, print_figures
+from hartool.messages import listed, log, shortened
+from hartool.model import Model, Quantization
+from hartool.modelfile import load_model, model_hash
+from hartool.ops.epochs import Epochs
+from hartool.ops.windows import Windows
+
+_LOW_AGREEMENT = 0.97
+
+
+def show_model(path: str | Path, as_json: bool) -> None:
+    """`hartool inspect MODEL`"""
+    model = load_model(path)
+    if as_json:
+        print_json({"path": str(path), **model_json(model)})
+        return
+    print_model(model, in_full=True)
+    hint_export(model, path)
+
+
+def hint_export(model: Model, path: str | Path) -> None:
+    if model.host_only:
+        hint("predict", path, "DATA")
+    else:
+        hint("export", path, "--target", "cortex-m4")
+
+
+def model_json(model: Model) -> dict[str, object]:
+    channels = model.signature.channels
+    return {
+        "model": model.training.get("model"),
+        "hash": model_hash(model).hex(),
+        "classes": model.classes,
+        "rate_hz": model.signature.rate_hz,
+        "channels": [channel.name for channel in channels],
+        "units": [channel.unit for channel in channels],
+        "counts_per_unit": model.encoding.counts_per_unit.tolist(),
+        "stages": [{"name": name, "outputs": width} for name, width in _stages(model)],
+        "training": model.training,
+        "quantization": {**asdict(model.quantization), "agreement": model.quantization.agreement},
+        **figures_json(model.test),
+    }
+
+
+def print_model(model: Model, *, in_full: bool = False) -> None:
+    training, rate = model.training, model.signature.rate_hz
+    channels = [f"{c.name} ({c.unit})" if c.unit else c.name for c in model.signature.channels]
+    facts = {
+        "Model": shortened(str(training.get("model", "not recorded"))),
+        "Input": f"{listed(channels, 9)} at {rate:g} Hz" if rate else f"rows of {len(channels):,} features",
+    }
+    if rate and isinstance(windows := model.reference.segmenter, Windows):
+        facts["Windows"] = (
+            f"{windows.length / rate:g} s ({windows.length:,} samples), every {windows.hop / rate:g} s"
+        )
+    if rate and isinstance(epochs := model.reference.segmenter, Epochs):
+        facts["Epochs"] = (
+            f"{epochs.length / rate:g} s ({epochs.length:,} samples) around peaks over {epochs.threshold:.3g}, "
+            f"at least {epochs.distance / rate:g} s apart"
+        )
+    facts["Path"] = " > ".join(f"{name} {width}" for name, width in _stages(model)[:-1]) + " > decide"
+    facts["Decision"] = _decision(model)
+    if model.host_only:
+        facts["Runs on"] = "the host only; in fixed point too, its pursuit is in float"
+    if in_full:
+        facts["Classes"] = listed(model.classes, 30)
+        facts["Counts a unit"] = listed(f"{counts:g}" for counts in model.encoding.counts_per_unit)
+        facts |= {
+            _heading(key): _plain(training[key])
+            for key in ("settings", "features", "seed")
+            if key in training
+        }
+        facts["Hash"] = model_hash(model).hex()
+    print_facts({name: value for name, value in facts.items() if value})
+    _print_findings(training.get("findings"))
+    out.print()
+    print_quantization(model.quantization)
+    if model.test:
+        out.print()
+        print_figures(model.test, model)
+
+
+def print_quantization(quantization: Quantization) -> None:
+    table = new_table("Fixed point up to", "Weight bits", "Error", "Agreement")
+    for stage in quantization.stages:
+        table.add_row(
+            shortened(stage.stage), str(stage.bits or ""), f"{stage.error:.2%}", f"{stage.agreement:.2%}"
+        )
+    out.print(table)
+    if quantization.agreement < _LOW_AGREEMENT:
+        log.warning(
+            "Fixed point agrees with float on only %.1f%% of the calibration data, and loses most at the stage %s. "
+            "Try more --bits.",
+            *(100 * quantization.agreement, shortened(quantization.worst_stage)),
+        )
+
+
+def _decision(model: Model) -> str:
+    smooth, threshold, on = map(model.training.get, ("smooth", "unknown_below", "calibrated_on"))
+    parts = [
+        smooth and f"smoothed with a delay of {_plain(smooth)}",
+        threshold and f"unknown below {_plain(threshold)}",
+        on and f"confidence calibrated on {_plain(on)}",
+    ]
+    return "; ".join(filter(None, parts))
+
+
+def _print_findings(findings: Any) -> None:
+    """A list of lines is a drawing, and gets a paragraph of its own."""
+    for key, value in findings.items() if isinstance(findings, dict) else ():
+        if isinstance(value, list) and all(isinstance(line, str) for line in value):
+            out.print(f"\n{_heading(key)}", style="bold")
+            out.print("\n".join(shortened(line, 200) for line in value), soft_wrap=True)
+        else:
+            print_facts({_heading(key): _plain(value)})
+
+
+def _heading(key: str) -> str:
+    return shortened(key).replace("_", " ").capitalize()
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, dict):
+        return " ".join(f"{shortened(key)}={_plain(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_plain, value))
+    return f"{value:.3g}" if isinstance(value, float) else shortened(str(value), 200)
+
+
+def _stages(model: Model) -> list[tuple[str, int]]:
+    """The name of each operation, and the number of its outputs."""
+    port, widths = Port(model.reference.channels), []
+    for op in model.reference.ops:
+        port = op.output(port)
+        widths.append(port.width)
+    return list(zip(stage_names(model.reference.ops), widths, strict=True))

@@ -1,0 +1,1 @@
+"""What `export` writes for each target."""

@@ -1,0 +1,1 @@
+"""Recording labelled samples from a board's serial output."""

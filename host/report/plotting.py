@@ -1,0 +1,170 @@
+"""Drawing recordings with their labels."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hartool.arrays import Floats
+from hartool.errors import InputError
+from hartool.messages import counted, shortened
+from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.system.atomic import write_files
+from hartool.train.data.channels.sensors import sensors
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_FORMATS = ("png", "svg", "pdf")
+_MOST_FILES = 24
+_MOST_SENSORS = 6
+_MOST_FEATURES = 60
+_POINTS = 3000
+_AXIS_COLOURS = ("#0072b2", "#d55e00", "#009e73")
+_STYLE: Any = {"font.size": 9, "text.parse_math": False, "svg.hashsalt": "hartool", "axes.spines.top": False}
+
+
+def picture_format(path: Path) -> str:
+    if (suffix := path.suffix.lower()[1:]) not in _FORMATS:
+        raise InputError(f"Cannot draw into {path}.", "Give a name that ends in .png, .svg or .pdf.")
+    return suffix
+
+
+def plot_data(dataset: Dataset, path: Path) -> None:
+    """Draw signals against time under a strip of their labels, or the features of each class."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    picture = io.BytesIO()
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the bundled font lacks some scripts
+        figure = Figure(layout="constrained")
+        (_draw_signals if dataset.rate_hz else _draw_features)(figure, dataset)
+        figure.savefig(picture, format=picture_format(path), dpi=110)
+    write_files({path: picture.getvalue()})
+
+
+def _examples(dataset: Dataset) -> tuple[list[list[Recording]], int]:
+    """A few of the files, among them every class if that can be, and how many files there are."""
+    files: dict[tuple[str, str | None], list[Recording]] = {}
+    for recording in dataset.recordings:
+        files.setdefault((recording.source, recording.subject), []).append(recording)
+    if len(files) <= 4:
+        return list(files.values()), len(files)
+    classes = {
+        name: {int(label) for r in file for label in np.unique(r.labels)} for name, file in files.items()
+    }
+    unseen = set(range(len(dataset.classes))) or {UNLABELLED}
+    chosen: list[tuple[str, str | None]] = []
+    while len(chosen) < _MOST_FILES:
+        best = max(classes, key=lambda name: len(classes[name] & unseen))
+        if chosen and not classes[best] & unseen:
+            break
+        chosen.append(best)
+        unseen -= classes[best]
+    return [file for name, file in files.items() if name in chosen], len(files)
+
+
+def _draw_signals(figure: "Figure", dataset: Dataset) -> None:
+    rate = dataset.rate_hz or 1.0
+    files, count = _examples(dataset)
+    recordings = [recording for file in files for recording in file]
+    edges = np.cumsum([0, *(len(recording.samples) for recording in recordings)]) / rate
+    all_sensors = sensors(dataset.channels)
+    groups = all_sensors[:_MOST_SENSORS]
+    figure.set_size_inches(14, 1.6 + 1.9 * len(groups) + 0.2 * (len(dataset.classes) // 7))
+    strip, *panels = figure.subplots(len(groups) + 1, sharex=True, height_ratios=[1] + [8] * len(groups))
+    _draw_labels(figure, strip, dataset.classes, recordings, rate)
+    for panel, sensor in zip(panels, groups, strict=True):
+        for place, at in enumerate(sensor.indices):
+            times, values = thinned(np.concatenate([r.samples[:, at] for r in recordings]), rate)
+            panel.plot(times, values, color=_AXIS_COLOURS[place % 3], linewidth=0.7, alpha=0.85)
+        panel.vlines(
+            edges[1:-1][:200],
+            0,
+            1,
+            transform=panel.get_xaxis_transform(),
+            colors="0.3",
+            linestyles=":",
+            linewidth=0.8,
+        )
+        names = [shortened(dataset.channels[at].name, 24) for at in sensor.indices]
+        legend = panel.legend(panel.lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        for line in legend.get_lines():
+            line.set_linewidth(2)
+        panel.set_ylabel(shortened(dataset.channels[sensor.indices[0]].unit, 20) or "no unit stated")
+    panels[-1].set_xlim(0, edges[-1])
+    panels[-1].set_xlabel(
+        "Seconds" + ", with recordings end to end and a dotted line between them" * (len(recordings) > 1)
+    )
+    title = shortened(recordings[0].source[-100:], 100)
+    if count > 1:
+        title += f" and {counted(len(files) - 1, 'other')}" * (len(files) > 1) + f" (of {count:,})"
+    title += f", at {rate:g} Hz" + f"; {len(groups)} of {len(all_sensors)} sensors" * (
+        len(groups) < len(all_sensors)
+    )
+    strip.set_title(title, loc="left")
+
+
+def thinned(values: Floats, rate: float, points: int = _POINTS) -> tuple[Floats, Floats]:
+    """The least and the most of each stretch, so that no peak is lost however long the recording."""
+    if len(values) <= 2 * points:
+        return np.arange(len(values)) / rate, values
+    starts = np.linspace(0, len(values), points, endpoint=False).astype(np.intp)
+    extremes = np.column_stack([np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)])
+    return np.repeat(starts / rate, 2), extremes.ravel()
+
+
+def _draw_labels(
+    figure: "Figure", strip: "Axes", classes: Sequence[str], recordings: Sequence[Recording], rate: float
+) -> None:
+    from matplotlib import colormaps
+    from matplotlib.patches import Patch
+
+    labels = np.concatenate([recording.labels for recording in recordings])
+    edges = [0, *(np.flatnonzero(np.diff(labels)) + 1).tolist(), len(labels)]
+    spans: dict[int, list[tuple[float, float]]] = {}
+    for start, end in pairwise(edges):
+        spans.setdefault(int(labels[start]), []).append(
+            (start / rate, max(end - start, len(labels) / _POINTS) / rate)
+        )
+    handles, names = [], []
+    for label in sorted(spans.keys() - {UNLABELLED}):
+        colour = colormaps["tab20"](2 * label % 20 + label // 10 % 2)
+        strip.broken_barh(spans[label], (0, 1), color=colour, linewidth=0)
+        handles.append(Patch(color=colour))
+        names.append(shortened(classes[label], 24))
+    strip.set(yticks=[], ylim=(0, 1))
+    strip.set_ylabel("label" if handles else "no labels", rotation=0, ha="right", va="center")
+    if handles:
+        figure.legend(handles, names, loc="outside lower center", ncols=min(7, len(names)), frameon=False)
+
+
+def _draw_features(figure: "Figure", dataset: Dataset) -> None:
+    rows = np.vstack([recording.samples for recording in dataset.recordings])
+    labels = np.concatenate([recording.labels for recording in dataset.recordings])
+    present = np.unique(labels).tolist()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # a feature may be constant, or missing from a class
+        scores = (rows - np.nanmean(rows, axis=0)) / np.nanstd(rows, axis=0)
+        means = np.nan_to_num([np.nanmean(scores[labels == label], axis=0) for label in present])
+    shown = np.sort(np.argsort(-np.ptp(means, axis=0), kind="stable")[:_MOST_FEATURES])
+    figure.set_size_inches(14, 3 + 0.25 * len(present))
+    panel = figure.subplots()
+    image = panel.imshow(means[:, shown], aspect="auto", cmap="RdBu_r", vmin=-2, vmax=2)
+    panel.set_xticks(
+        range(len(shown)), [shortened(dataset.channels[at].name, 24) for at in shown], rotation=90
+    )
+    panel.set_yticks(
+        range(len(present)), [shortened([*dataset.classes, "(no label)"][at], 24) for at in present]
+    )
+    which = f", for the {len(shown)} of {rows.shape[1]} features that differ most" * (
+        len(shown) < rows.shape[1]
+    )
+    panel.set_title(f"The mean of each class{which}", loc="left")
+    figure.colorbar(image, label="deviations from the mean of all rows", pad=0.01)

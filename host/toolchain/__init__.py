@@ -1,0 +1,1 @@
+"""From exported C to firmware on a board: boards, compilers, images and programmers."""

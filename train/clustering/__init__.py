@@ -1,0 +1,1 @@
+"""Finding activities in recordings that have no labels."""

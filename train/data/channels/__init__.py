@@ -1,0 +1,1 @@
+"""What channels measure: their sensors, their units, and how two lists of them line up."""

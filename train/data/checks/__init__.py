@@ -1,0 +1,1 @@
+"""Faults in data that reads well, but would spoil a model or its test."""

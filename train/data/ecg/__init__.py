@@ -1,0 +1,1 @@
+"""ECG records and their annotations."""

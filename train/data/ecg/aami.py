@@ -1,0 +1,44 @@
+"""Annotated ECG: the five classes of ANSI/AAMI EC57, the WFDB symbols of each, and the lead to use."""
+
+from collections.abc import Sequence
+
+from hartool.recording import UNLABELLED, Channel, Dataset
+from hartool.train.data.channels.units import quantity
+from hartool.train.data.names import find, words
+from hartool.train.data.selection import renamed
+
+CLASSES = ("N", "S", "V", "F", "Q")
+_SYMBOLS = ("NLRBejn", "AaJS", "VEr", "F", "/fQ?")
+
+CLASS_OF = {symbol: index for index, symbols in enumerate(_SYMBOLS) for symbol in symbols}
+NOT_BEATS = frozenset("[]!x()ptu`'^|~+sT*D=\"@")
+"""Symbols for rhythms, waves, noise and comments."""
+
+
+def marks_events(dataset: Dataset) -> bool:
+    """Whether no two labelled samples are neighbours."""
+    labelled = (recording.labels != UNLABELLED for recording in dataset.recordings)
+    return dataset.rate_hz is not None and not any((each[1:] & each[:-1]).any() for each in labelled)
+
+
+def holds_beats(dataset: Dataset) -> bool:
+    """Whether its labels are WFDB symbols, which the AAMI classes are too, on single samples."""
+    names = set(dataset.classes) - NOT_BEATS
+    return bool(names) and names <= CLASS_OF.keys() and marks_events(dataset)
+
+
+def with_aami_classes(dataset: Dataset) -> Dataset:
+    """Beats that are labelled with WFDB symbols get the AAMI classes, in their order. Other data stays as it is."""
+    if dataset.classes == CLASSES or not holds_beats(dataset):
+        return dataset
+    names = [CLASSES[CLASS_OF[name]] if name in CLASS_OF else None for name in dataset.classes]
+    return renamed(dataset, names, [name for name in CLASSES if name in names])
+
+
+def usual_lead(channels: Sequence[Channel]) -> int:
+    """Lead II, else the first channel that is named as an ECG, else the first voltage, else the first."""
+    names = [channel.name for channel in channels]
+    second = [at for lead in ("MLII", "II", "lead II") if (at := find(lead, names)) is not None]
+    named = [at for at, name in enumerate(names) if any(w.startswith(("ecg", "ekg")) for w in words(name))]
+    voltages = [at for at, channel in enumerate(channels) if quantity(channel.unit) == "voltage"]
+    return [*second, *named, *voltages, 0][0]

@@ -1,0 +1,60 @@
+"""Writing a model's heartbeats as WFDB annotation files, which `bxb` and other WFDB tools read."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+import pandas as pd
+
+from hartool.arrays import Ints
+from hartool.errors import InputError
+from hartool.messages import listed, log
+from hartool.recording import Dataset
+from hartool.system.atomic import write_files
+from hartool.train.data.ecg.aami import CLASS_OF
+
+_ANNOTATOR = "cls"
+_NO_BEATS = b"\0\0"
+
+
+def write_annotations(beats: pd.DataFrame, dataset: Dataset, path: Path) -> None:
+    """`beats` is what `predict` gave for `dataset`. Sample numbers are at the rate that it was recorded at."""
+    rate_hz, sources = dataset.rate_hz or 1.0, list(dict.fromkeys(r.source for r in dataset.recordings))
+    if foreign := sorted(set(beats["label"]) - CLASS_OF.keys()):
+        log.warning("WFDB has no symbol for %s, so those beats are written as Q.", listed(foreign))
+    files = {}
+    for source, file in zip(sources, _files(sources, path), strict=True):
+        own = beats[beats["source"] == source]
+        symbols = [label if label in CLASS_OF else "Q" for label in own["label"]]
+        files[file] = _encoded(
+            np.rint(own["start_s"].to_numpy(float) * rate_hz).astype(np.int64), symbols, rate_hz
+        )
+    write_files(files)
+    log.info("Wrote %s.", listed(files, 3))
+
+
+def _files(sources: Sequence[str], path: Path) -> list[Path]:
+    """A path with a suffix is the file of a single record. Any other is a folder."""
+    if path.suffix and not path.is_dir():
+        if len(sources) > 1:
+            raise InputError(f"There are {len(sources)} records, but {path} is one file.", "Name a folder.")
+        if path.suffix.lower() in (".atr", ".hea", ".dat", ".csv") and path.exists():
+            raise InputError(
+                f"{path} may be part of a record.", f"Give another suffix, such as .{_ANNOTATOR}."
+            )
+        return [path]
+    names = [PurePosixPath(source.replace("\\", "/")).name.split(".")[0] for source in sources]
+    if repeated := sorted({name for name in names if names.count(name) > 1}):
+        raise InputError(f"Several records are named {listed(repeated)}.", "Annotate one folder at a time.")
+    return [path / f"{name}.{_ANNOTATOR}" for name in names]
+
+
+def _encoded(samples: Ints, symbols: list[str], rate_hz: float) -> bytes:
+    import wfdb
+
+    if not symbols:
+        return _NO_BEATS
+    with tempfile.TemporaryDirectory(prefix="hartool-") as folder:
+        wfdb.wrann("beats", _ANNOTATOR, samples, symbols, fs=rate_hz, write_dir=folder)
+        return Path(folder, f"beats.{_ANNOTATOR}").read_bytes()

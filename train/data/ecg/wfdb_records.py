@@ -1,0 +1,192 @@
+"""WFDB records, through the `wfdb` package.
+
+It takes only paths, and follows the names in a header wherever they lead. So each record is first copied to a
+folder of its own, which also lets it come from an archive.
+"""
+
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hartool import limits
+from hartool.arrays import Ints
+from hartool.errors import InputError
+from hartool.messages import Tally, shortened
+from hartool.recording import UNLABELLED, Channel, Dataset, Recording, Spans
+from hartool.train.data.channels.matching import locate
+from hartool.train.data.channels.units import spelled
+from hartool.train.data.ecg import aami
+from hartool.train.data.files import File
+from hartool.train.data.public.layout import Request
+from hartool.train.data.selection import channel_indices
+from hartool.train.data.timing.resampling import check_rate
+from hartool.train.data.timing.spacing import evenly
+from hartool.train.data.timing.stamped import Stamped
+
+_WHOLE = "Get a whole copy of the record."
+_BITS = {"8": 8, "80": 8, "310": 32 / 3, "311": 32 / 3, "212": 12, "24": 24, "32": 32}
+_BITS |= dict.fromkeys(("16", "61", "160"), 16)
+
+
+class MissingLeadError(InputError):
+    """A record lacks a channel that the user named."""
+
+
+def read_record(header: File, request: Request) -> Dataset:
+    """The record's chosen leads, with a label on the sample of each beat in its `.atr` file."""
+    import wfdb
+
+    name = _record_name(header)
+    with tempfile.TemporaryDirectory(prefix="hartool-") as folder:
+        path = str(Path(folder, name))
+        _stage(header, request, Path(folder))
+        with _parsing(header.source):
+            record = wfdb.rdrecord(path)
+        check_rate(record.fs, f"The rate of {header.source}")
+        labels = np.full(record.sig_len, UNLABELLED, np.int32)
+        flutter: Spans = ()
+        if annotations := _beside(header, f"{name}.atr", request):
+            Path(folder, f"{name}.atr").write_bytes(content := annotations.read())
+            if not content.endswith(b"\0\0"):
+                raise InputError(f"{annotations.source} is cut short, or holds no annotations.", _WHOLE)
+            with _parsing(annotations.source):
+                marks = wfdb.rdann(path, "atr")
+            _mark(labels, marks, record.fs, annotations.source, request.tally)
+            flutter = _flutter(marks, record.fs, len(labels))
+    present = [
+        Channel(lead or f"ch{number}", spelled(unit or ""))
+        for number, (lead, unit) in enumerate(zip(record.sig_name, record.units, strict=True), 1)
+    ]
+    chosen = _leads(present, header.source, request)
+    channels, samples = tuple(present[at] for at in chosen), record.p_signal[:, chosen]
+    source, rate_hz = header.source.rpartition(".")[0] or header.source, float(record.fs)
+    recordings: tuple[Recording, ...] = (Recording(source, samples, labels, name),)
+    if np.isnan(samples).all(axis=0).any():
+        raise InputError(f"{source} has no valid sample in its lead.", "Choose another with --channels.")
+    if np.isnan(samples).any():
+        times, no_lines = np.arange(len(labels)) / rate_hz, np.zeros(len(labels), np.int32)
+        rows = Stamped(source, times, samples, labels, no_lines, name)
+        recordings = tuple(evenly(rows, channels, rate_hz, request.tally))
+    recordings = tuple(replace(recording, unscored_s=flutter) for recording in recordings)
+    return Dataset(recordings, channels, rate_hz, aami.CLASSES if annotations else ())
+
+
+def segment_names(header: File) -> list[str]:
+    """The records that are only parts of this one."""
+    lines = [line.split() for line in header.head(1 << 20).decode("latin-1").splitlines()]
+    firsts = [words[0] for words in lines if words and not words[0].startswith("#")]
+    return firsts[1:] if firsts and "/" in firsts[0] else []
+
+
+def _record_name(header: File) -> str:
+    if not re.fullmatch(r"[\w -]+", header.stem):
+        raise InputError(f"{header.source} is not a name for a record.", "Use letters, digits, - and _.")
+    return header.stem
+
+
+@contextmanager
+def _parsing(source: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # wfdb raises plain Exception, and whatever its parser runs into
+        reason = shortened(str(error).rstrip("."), 120)
+        raise InputError(f"Cannot read {source} as WFDB: {reason}.", _WHOLE) from error
+
+
+def _beside(header: File, name: str, request: Request) -> File | None:
+    """The file of that name in the header's folder."""
+    if not re.fullmatch(r"[\w -][\w .-]*", name):
+        raise InputError(
+            f"{header.source} names '{shortened(name)}', which is not a file in its folder.",
+            "Keep the files of a record together.",
+        )
+    wanted = header.path.with_name(name)
+    if header.named and (path := Path(header.source).with_name(name)).is_file():
+        return File(str(path), wanted, path.stat().st_size, lambda: path.open("rb"))
+    return next((file for file in request.files if file.path == wanted), None)
+
+
+def _stage(header: File, request: Request, folder: Path, part: bool = False) -> None:
+    """Copy a header and the files that it names to `folder`, and check that they are long enough."""
+    import wfdb
+
+    def needed(name: str) -> File:
+        if not (file := _beside(header, name, request)):
+            raise InputError(f"{header.source} needs {name}, which is not beside it.", _WHOLE)
+        return file
+
+    name = _record_name(header)
+    if not (content := header.read()).strip():
+        raise InputError(f"{header.source} is empty.", _WHOLE)
+    (folder / f"{name}.hea").write_bytes(content)
+    with _parsing(header.source):
+        described = wfdb.rdheader(str(folder / name))
+    if 8 * (described.sig_len or 0) * described.n_sig > limits.MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"{header.source} promises {described.sig_len:,} samples of {described.n_sig} signals; "
+            f"the limit is {limits.MAX_UNPACKED_BYTES // 8:,} values.",
+            "Split the record.",
+        )
+    if isinstance(described, wfdb.MultiRecord) and not part:
+        for segment in set(described.seg_name) - {"~"}:
+            _stage(needed(f"{segment}.hea"), request, folder, part=True)
+        return
+    if not getattr(described, "file_name", None) or (described.sig_len == 0 and not part):
+        raise InputError(f"{header.source} describes no samples.", _WHOLE)
+    for file_name in sorted(set(described.file_name) - {"~"}):
+        file = needed(file_name)
+        with file.open() as stored:  # as it is, since samples may happen to start like a compressed file
+            (folder / file_name).write_bytes(stored.read())
+        _check_length(described, file, header.source)
+
+
+def _check_length(described: Any, file: File, source: str) -> None:
+    signals = [at for at, name in enumerate(described.file_name) if name == file.path.name]
+    bits = sum(_BITS.get(described.fmt[at], 0) * (described.samps_per_frame[at] or 1) for at in signals)
+    held = max(file.size - (described.byte_offset[signals[0]] or 0), 0) * 8 / bits if bits else np.inf
+    if held + 1e-6 < (described.sig_len or 1):
+        raise InputError(
+            f"{file.source} is shorter than its header says: it holds {int(held):,} samples, "
+            f"and {source} promises {described.sig_len or 1:,}.",
+            _WHOLE,
+        )
+
+
+def _leads(present: Sequence[Channel], source: str, request: Request) -> list[int]:
+    """Those that the user or the model names, else lead II, else the first voltage."""
+    if request.options.channels:
+        try:
+            return channel_indices(present, request.options.channels, source)
+        except InputError as error:
+            raise MissingLeadError(error.cause, error.remedy) from None
+    found = locate(request.needed, present)
+    if found and None not in found:
+        return [at for at in found if at is not None]
+    if len(found) > 1:
+        return list(range(len(present)))
+    lead = aami.usual_lead(present)
+    text = f"took the lead {shortened(present[lead].name)}; --channels chooses another."
+    request.tally.note(text, source, len(present) > 1)
+    return [lead]
+
+
+def _mark(labels: Ints, marks: Any, rate_hz: float, source: str, tally: Tally) -> None:
+    classes = np.array([aami.CLASS_OF.get(symbol, UNLABELLED) for symbol in marks.symbol], np.int32)
+    at = np.rint(marks.sample * (rate_hz / (marks.fs or rate_hz))).astype(np.intp)
+    beats, inside = classes != UNLABELLED, (at >= 0) & (at < len(labels))
+    tally.warn("left out {} past the end of the signal.", source, int((beats & ~inside).sum()), "beat")
+    labels[at[beats & inside]] = classes[beats & inside]
+
+
+def _flutter(marks: Any, rate_hz: float, length: int) -> Spans:
+    """Episodes of ventricular flutter or fibrillation have no beats to find, and EC57 does not score them."""
+    symbols, times = np.array(marks.symbol, str), marks.sample / (marks.fs or rate_hz)
+    starts, ends = times[symbols == "["], np.append(times[symbols == "]"], length / rate_hz)
+    closing = np.minimum(np.searchsorted(ends, starts), len(ends) - 1)
+    return tuple(zip(starts.tolist(), ends[closing].tolist(), strict=True))

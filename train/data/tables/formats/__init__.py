@@ -1,0 +1,1 @@
+"""Kinds of text that become a plain table before they are parsed."""

@@ -1,0 +1,1 @@
+"""From timestamps as loggers write them to evenly spaced samples."""

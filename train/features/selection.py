@@ -1,0 +1,77 @@
+"""Fewer inputs for the classifier: `--select` keeps the most telling features, and `--reduce` projects them."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from hartool.errors import InputError
+from hartool.graph.stream import step_batches
+from hartool.messages import counted, log
+from hartool.ops.describe import Describe
+from hartool.ops.pick import Pick
+from hartool.progress import task
+from hartool.train.examples import Examples
+from hartool.train.features.components import kernel_pca, pca
+from hartool.train.features.information import information_gain
+from hartool.train.frontends.description import with_features
+from hartool.train.options import TrainOptions
+
+MAX_COMPONENTS = 512
+_REDUCTIONS = {"pca": pca, "kernel-pca": kernel_pca}
+
+
+def check_narrowing(options: TrainOptions) -> None:
+    if options.select is not None and options.select < 1:
+        raise InputError(f"--select cannot be {options.select}.", "Give the number of features to keep.")
+    if options.reduce is not None:
+        _parse(options.reduce)
+
+
+def narrowed(examples: Examples, options: TrainOptions) -> Examples:
+    """`examples` through the stages that `options` ask for, which are fitted to the labelled ones."""
+    if examples.values.ndim > 2 and (options.select or options.reduce):
+        raise InputError(
+            f"The model {options.model} learns from the samples themselves.",
+            "Leave --select and --reduce out.",
+        )
+    if options.select:
+        examples = _selected(examples, options.select)
+    if options.reduce:
+        (name, count), graph = _parse(options.reduce), examples.graph
+        with task("Finding components"):
+            stages = _REDUCTIONS[name](examples.labelled.values, count, np.random.default_rng(options.seed))
+        values = step_batches(stages, None, examples.values)[1]
+        if values.shape[1] < count:
+            log.info("The training data has only %s.", counted(values.shape[1], "component"))
+        examples = replace(examples, graph=replace(graph, stages=(*graph.stages, *stages)), values=values)
+    return examples
+
+
+def _selected(examples: Examples, count: int) -> Examples:
+    labelled = examples.labelled
+    if count >= examples.values.shape[1]:
+        log.info("There are only %s, so all are kept.", counted(examples.values.shape[1], "feature"))
+        return examples
+    ranked = np.argsort(-information_gain(labelled.values, labelled.labels), kind="stable")
+    return with_columns(examples, sorted(ranked[:count].tolist()))
+
+
+def with_columns(examples: Examples, columns: list[int]) -> Examples:
+    """Only these features, in rising order, from a graph that computes no others if it can."""
+    graph = examples.graph
+    if len(graph.stages) == 1 and isinstance(graph.stages[0], Describe):
+        graph = with_features(graph, columns)
+    elif len(columns) < examples.values.shape[1]:
+        graph = replace(graph, stages=(*graph.stages, Pick(tuple(columns))))
+    return replace(examples, graph=graph, values=examples.values[:, columns])
+
+
+def _parse(text: str) -> tuple[str, int]:
+    match = re.fullmatch(r"([a-z-]+):([0-9]{1,4})", text)
+    if not (match and match[1] in _REDUCTIONS and 1 <= int(match[2]) <= MAX_COMPONENTS):
+        raise InputError(
+            f"--reduce cannot be {text[:40]!r}.",
+            f"Give pca:N or kernel-pca:N, for N components from 1 to {MAX_COMPONENTS}.",
+        )
+    return match[1], int(match[2])

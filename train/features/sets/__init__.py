@@ -1,0 +1,1 @@
+"""The sets of features that `--features` names. Each file here registers some."""

@@ -1,0 +1,124 @@
+"""Front ends: the path from samples to what a classifier takes. Each file here adds a kind of `--segment`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from hartool.arrays import Floats, Ints
+from hartool.errors import InputError
+from hartool.graph import Graph, Segmenter, Segments
+from hartool.graph.encoding import Encoding
+from hartool.graph.stream import Results
+from hartool.limits import MAX_RATE_HZ, MIN_RATE_HZ
+from hartool.messages import listed
+from hartool.model import Figures
+from hartool.recording import Dataset, Recording, Signature
+from hartool.system.discovery import import_all
+from hartool.train.evaluation.labels import Truth, span_truth
+from hartool.train.options import TrainOptions
+
+
+@dataclass(frozen=True, eq=False)
+class Needs:
+    """All that the design of a front end may depend on. It holds no test data."""
+
+    dataset: Dataset
+    signature: Signature
+    encoding: Encoding
+    options: TrainOptions
+    features: tuple[str, ...] | None
+    """The feature sets that the model prefers, or None if it takes the segments themselves."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One test recording, and both graphs' answers to it."""
+
+    recording: Recording
+    floats: Results
+    fixed: Results
+    aligned: bool = False
+
+
+class Front:
+    """A subclass registers itself under its `name`. It has no state: a graph holds all that was chosen."""
+
+    name: ClassVar[str]
+    """Its value of `--segment`, and the plural noun for its segments."""
+    segmenter: ClassVar[type[Segmenter]]
+    """The segmenter of its float graphs, by which a saved model's front end is found."""
+    default_model: ClassVar[str] = "dpl"
+    default_rate_hz: ClassVar[float | None] = None
+    """Stands for `--device-rate`. With None, the data keeps its rate."""
+    rates_hz: ClassVar[tuple[float, float]] = (MIN_RATE_HZ, MAX_RATE_HZ)
+    """The limits of `--device-rate`."""
+    settings: ClassVar[Mapping[str, Mapping[str, object]]] = {}
+    """Defaults that replace a model's own, by its name. Those under "" are for every model."""
+    _all: ClassVar[dict[str, "Front"]] = {}
+
+    def __init_subclass__(cls) -> None:
+        Front._all[cls.name] = cls()
+
+    def claims(self, dataset: Dataset) -> bool:
+        """Whether `dataset` should get this front end, and not windows, when `--segment` is left out."""
+        return False
+
+    def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
+        """Check `dataset` and `options`, and change classes or channels if need be, before the split."""
+        return dataset
+
+    def gap(self, dataset: Dataset, options: TrainOptions) -> int:
+        """The samples to leave out between a block of training data and one of test data."""
+        return 0
+
+    def design(self, needs: Needs) -> Graph:
+        """Filters, segmenter, and the stages that describe a segment."""
+        raise NotImplementedError
+
+    def features(self, graph: Graph, needs: Needs) -> tuple[str, ...]:
+        """The names of the feature sets in `graph`."""
+        return (needs.options.features or needs.features or ()) if graph.stages else ()
+
+    def aligned(self, graph: Graph, recording: Recording) -> Ints | None:
+        """Where `--aligned` cuts segments. With None, it is where the segmenter does."""
+        return None
+
+    def training_cuts(self, graph: Graph, dataset: Dataset) -> Sequence[Ints | None]:
+        """For each recording, where to cut the segments to learn from."""
+        return [self.aligned(graph, recording) for recording in dataset.recordings]
+
+    def no_examples(self, graph: Graph, dataset: Dataset, whose: str) -> InputError:
+        """Why `dataset`, which is `whose`, gave no labelled segment."""
+        return InputError(f"Found no labelled {self.name} in {whose}.", "Give more labelled data.")
+
+    def refine(self, graph: Graph, values: Floats, labels: Ints, needs: Needs) -> Graph:
+        """`graph` with its stages fitted to their own output on the training segments."""
+        return graph
+
+    def truth(self, recording: Recording, segments: Segments | Results, rate_hz: float | None) -> Truth:
+        return span_truth(recording.labels, segments.first, segments.last)
+
+    def extend(self, figures: Figures, trials: Sequence[Trial], dataset: Dataset) -> Figures:
+        """`figures` with those that only this kind of segment has."""
+        return figures
+
+
+def fronts() -> dict[str, Front]:
+    import_all(__name__)
+    return Front._all
+
+
+def choose_front(name: str | None, dataset: Dataset) -> Front:
+    if name is None:
+        return next((front for front in fronts().values() if front.claims(dataset)), fronts()["windows"])
+    if name not in fronts():
+        raise InputError(f"There is no --segment {name!r}.", f"Choose from: {listed(sorted(fronts()))}.")
+    if (name == "rows") != (dataset.rate_hz is None):
+        holds = "rows of features" if dataset.rate_hz is None else "recordings of samples"
+        raise InputError(f"The data holds {holds}, which cannot be cut into {name}.", "Leave --segment out.")
+    return fronts()[name]
+
+
+def front_of(reference: Graph) -> Front:
+    """The front end that made a float graph."""
+    return next(front for front in fronts().values() if isinstance(reference.segmenter, front.segmenter))

@@ -1,0 +1,173 @@
+"""Heartbeats: one lead of ECG is filtered, its beats are found, and each is described."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from hartool.arrays import Ints
+from hartool.ecg.detector import Timing, envelope, sharpness
+from hartool.errors import InputError
+from hartool.graph import Graph, Op, Segments
+from hartool.graph.stream import Results, step_chain
+from hartool.messages import listed, log
+from hartool.model import Figures
+from hartool.ops.adaptive import MAX_FLOOR, MAX_REFERENCES, MIN_FLOOR, TAPS, Adaptive
+from hartool.ops.baseline import Baseline
+from hartool.ops.beats import FEATURE_SETS, MAX_RATE_HZ, MIN_RATE_HZ, Beats
+from hartool.ops.gravity import Gravity
+from hartool.ops.low_pass import LowPass
+from hartool.recording import Dataset, Recording
+from hartool.train.data.channels.units import quantity
+from hartool.train.data.ecg import aami
+from hartool.train.data.selection import channel_indices, keep_channels
+from hartool.train.evaluation.beats import annotated, matched_labels, with_beat_figures
+from hartool.train.evaluation.labels import Truth
+from hartool.train.frontends import Front, Needs, Trial
+from hartool.train.options import TrainOptions
+
+_DEFAULT_FEATURES = "template"
+_DRIFT_HZ = 0.3
+_GAP_S = 5
+
+
+class BeatsFront(Front):
+    name = "beats"
+    segmenter = Beats
+    default_model = "dbn"
+    default_rate_hz = 114.0
+    rates_hz = (MIN_RATE_HZ, 1000)
+    # Chosen by cross-validation over MIT-BIH's DS1: benchmarks/ecg_tuning.py.
+    settings: ClassVar[Mapping[str, Mapping[str, object]]] = {
+        "": {"class_weight": "tempered"},
+        "dbn": {
+            "layers": (24, 12),
+            "pretraining": 2,
+            "epochs": 20,
+            "steps": 2000,
+            "noise": 0.4,
+            "decay": 3e-4,
+        },
+    }
+
+    def claims(self, dataset: Dataset) -> bool:
+        if aami.holds_beats(dataset):
+            return True
+        voltage = any(quantity(channel.unit) == "voltage" for channel in dataset.channels)
+        return voltage and aami.marks_events(dataset)
+
+    def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
+        for name in ("window", "hop"):
+            if getattr(options, name) is not None:
+                raise InputError(f"Heartbeats have no use for --{name}.", "Leave it out.")
+        if options.smooth:
+            raise InputError(
+                "--smooth would hide the single beats that differ from the rest.", "Leave it out."
+            )
+        _feature_set(options)
+        if not aami.marks_events(dataset):
+            raise InputError(
+                "The labels cover stretches of samples, but a beat's label belongs on one sample, its R peak.",
+                "Give a table of beats with --labels, or leave the label column empty between beats.",
+            )
+        references = channel_indices(dataset.channels, options.reference) if options.reference else []
+        if len(references) > MAX_REFERENCES:
+            raise InputError(
+                f"--reference names {len(references)} channels; the limit is {MAX_REFERENCES}.", "Name fewer."
+            )
+        others = [at for at in range(len(dataset.channels)) if at not in references]
+        if not others:
+            raise InputError("--reference leaves no channel for the ECG.", "Name the lead in --channels too.")
+        lead = others[aami.usual_lead([dataset.channels[at] for at in others])]
+        if len(others) > 1:
+            log.info(
+                "Took %s as the lead; --channels chooses another.", listed([dataset.channels[lead].name])
+            )
+        return keep_channels(dataset, [lead, *references])
+
+    def gap(self, dataset: Dataset, options: TrainOptions) -> int:
+        return round(_GAP_S * (dataset.rate_hz or 0))
+
+    def design(self, needs: Needs) -> Graph:
+        if needs.features is None:
+            raise InputError(
+                f"The model {needs.options.model} learns from windows of samples, not from heartbeats.",
+                "Choose another --model, such as dbn.",
+            )
+        features, sensor_hz = _feature_set(needs.options), needs.signature.rate_hz or 0.0
+        # The thesis's sets are there to be compared with its tables, so they keep as high a rate as they can.
+        thesis = features != _DEFAULT_FEATURES
+        stride = math.ceil(sensor_hz / MAX_RATE_HZ) if thesis else int(sensor_hz // MIN_RATE_HZ)
+        rate_hz, low_pass = sensor_hz / stride, LowPass.design(sensor_hz, stride)
+        filters, delay = [low_pass, *_motion_filters(needs, rate_hz)], low_pass.delay
+        timing = Timing.at(rate_hz)
+        typical = _typical_height(needs, filters, low_pass, timing)
+        if thesis:
+            filters.append(baseline := Baseline.design(rate_hz))
+            delay += baseline.delay * stride
+        beats = Beats(rate_hz, stride, delay, features, typical, floor=typical / timing.span / 2)
+        return Graph(len(needs.signature.channels), tuple(filters), beats)
+
+    def features(self, graph: Graph, needs: Needs) -> tuple[str, ...]:
+        return (_feature_set(needs.options),)
+
+    def aligned(self, graph: Graph, recording: Recording) -> Ints:
+        return annotated(recording)
+
+    def training_cuts(self, graph: Graph, dataset: Dataset) -> Sequence[Ints | None]:
+        """Where the device will cut them, with its errors in the intervals."""
+        return [None] * len(dataset.recordings)
+
+    def no_examples(self, graph: Graph, dataset: Dataset, whose: str) -> InputError:
+        return InputError(
+            f"Found no heartbeat within 150 ms of a labelled one in {whose}.",
+            "Check the lead (--channels), its unit (--units), and that the labels mark the R peaks.",
+        )
+
+    def truth(self, recording: Recording, segments: Segments | Results, rate_hz: float | None) -> Truth:
+        labels = matched_labels(recording, segments.sample, rate_hz or 1.0)
+        return Truth(labels, labels)
+
+    def extend(self, figures: Figures, trials: Sequence[Trial], dataset: Dataset) -> Figures:
+        return with_beat_figures(figures, trials, dataset)
+
+
+def _feature_set(options: TrainOptions) -> str:
+    name, *more = options.features or (_DEFAULT_FEATURES,)
+    if more or name.lower() not in FEATURE_SETS:
+        raise InputError(
+            f"Heartbeats cannot be described by --features {listed(options.features)}.",
+            f"Choose one of: {listed(FEATURE_SETS)}.",
+        )
+    return name.lower()
+
+
+def _motion_filters(needs: Needs, rate_hz: float) -> list[Op]:
+    """The lead loses its mean by the same filter as its references, which keeps the relation between them."""
+    channels = len(needs.signature.channels)
+    if channels == 1:
+        return []
+    gains = needs.encoding.counts_per_unit[1:]
+    floor = TAPS * ((needs.signature.deviation[1:] * gains / 4) ** 2).sum()
+    adaptive = Adaptive(gains, float(np.clip(np.rint(floor), MIN_FLOOR, MAX_FLOOR)))
+    return [Gravity.design(tuple(range(channels)), _DRIFT_HZ / rate_hz), adaptive]
+
+
+def _typical_height(needs: Needs, filters: Sequence[Op], low_pass: LowPass, timing: Timing) -> float:
+    """The detector's envelope at the labelled beats: the median of each recording's median."""
+    medians = []
+    for recording in needs.dataset.recordings:
+        signal = step_chain(filters, None, needs.encoding.centre(recording.samples))[1][:, 0]
+        if len(signal) > timing.wait and len(beats := annotated(recording)):
+            heights = envelope(sharpness(signal, timing), timing)
+            starts = (beats + low_pass.delay) // low_pass.stride - timing.lag - timing.span // 2
+            near = starts[:, None] + np.arange(-timing.span, timing.span + 1)
+            medians.append(np.median(heights[np.clip(near, 0, len(heights) - 1)].max(axis=1)))
+    typical = float(np.median(medians)) if medians else 0.0
+    if typical * needs.encoding.counts_per_unit[0] < 1:
+        raise InputError(
+            "The training data is flat at its labelled beats, or has no recording of 2 s or more.",
+            "Check the lead (--channels), --counts-per-unit, and that the labels mark the R peaks.",
+        )
+    return typical

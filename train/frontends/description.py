@@ -1,0 +1,102 @@
+"""From names of feature sets to the filters and the stage that compute them, and no more than them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hartool.arrays import Floats
+from hartool.errors import InputError
+from hartool.graph import Graph, Op, Segmenter
+from hartool.ops.describe import Describe
+from hartool.ops.despike import Despike
+from hartool.ops.gravity import Gravity
+from hartool.ops.jerk import Jerk
+from hartool.ops.magnitude import Magnitude
+from hartool.statistics import statistic
+from hartool.train.features import Signals, features_named
+from hartool.train.frontends import Needs
+from hartool.train.frontends.encoding import peaks
+
+FLOOR = 1 / 4096
+"""Motion counts as none below this share of its sensor's largest reading, or below two counts."""
+_LEAST_DEVIATION = 0.005
+"""A feature without a unit that varies less than this is lost in the rounding of its integer form."""
+
+
+def undescribed(needs: Needs, filters: tuple[Op, ...], segmenter: Segmenter) -> Graph:
+    """For a model that takes the segments themselves."""
+    if needs.options.features:
+        raise InputError(
+            f"The model {needs.options.model} learns from the samples themselves.", "Leave --features out."
+        )
+    return Graph(len(needs.signature.channels), filters, segmenter)
+
+
+def described(needs: Needs, gravity: Gravity | None, segmenter: Segmenter, length: int) -> Graph:
+    """With the user's feature sets, or else the model's."""
+    split = gravity.signals if gravity else ()
+    signals = Signals(needs.signature.channels, split, length, needs.dataset.rate_hz or 1)
+    features, cleaning = features_named(needs.options.features or needs.features or (), signals)
+    filters = (
+        *sorted(cleaning, key=lambda op: not isinstance(op, Despike)),  # a linear filter would smear a spike
+        *filter(None, [gravity]),
+        Jerk(tuple(signals.channels)),
+        Magnitude(signals.vectors),
+    )
+    counts = needs.encoding.counts_per_unit
+    floors = np.maximum(FLOOR * peaks(needs.signature, needs.encoding.zero), 2 / counts)
+    # A reading far beyond what the given counts a unit can hold must not raise the floor.
+    floors = np.minimum(floors, 1024 / counts)
+    floors = floors[[*signals.channels, *split, *signals.channels]]
+    floors = np.append(floors, [floors[list(axes)].max() for axes in signals.vectors])
+    return _pruned(Graph(len(signals.channels), filters, segmenter, (Describe(features, floors),)))
+
+
+def varying(graph: Graph, values: Floats) -> Graph:
+    """`graph` without the features whose `values` hardly vary."""
+    if not (graph.stages and isinstance(describe := graph.stages[0], Describe)):
+        return graph
+    least = [
+        describe.floors[feature.signals[0]] if statistic(feature.statistic).in_units else _LEAST_DEVIATION
+        for feature in describe.features
+    ]
+    kept = np.flatnonzero(values.std(axis=0) > least).tolist()
+    if not kept:
+        raise InputError(
+            f"All {graph.segmenter.name} of the training data look alike: no feature varies.",
+            "Check the channels with `hartool inspect`, and any --counts-per-unit.",
+        )
+    return graph if len(kept) == len(least) else with_features(graph, kept)
+
+
+def with_features(graph: Graph, indices: Sequence[int]) -> Graph:
+    """`graph`, whose one stage describes, computing only these of its features."""
+    (describe,) = graph.stages
+    assert isinstance(describe, Describe)
+    features = tuple(describe.features[index] for index in indices)
+    return _pruned(replace(graph, stages=(replace(describe, features=features),)))
+
+
+def _pruned(graph: Graph) -> Graph:
+    """Without the jerks and magnitudes that no feature needs. They are the last signals, in that order."""
+    (describe,) = graph.stages
+    assert isinstance(describe, Describe)
+    jerks = [signal for op in graph.filters if isinstance(op, Jerk) for signal in op.signals]
+    vectors = [axes for op in graph.filters if isinstance(op, Magnitude) for axes in op.vectors]
+    first_magnitude = len(describe.floors) - len(vectors)
+    first_jerk = first_magnitude - len(jerks)
+
+    used = {*range(first_jerk), *(signal for feature in describe.features for signal in feature.signals)}
+    vectors = [axes for signal, axes in enumerate(vectors, first_magnitude) if signal in used]
+    used = used.union(*vectors)
+    jerks = [source for signal, source in enumerate(jerks, first_jerk) if signal in used]
+    place = {signal: index for index, signal in enumerate(sorted(used))}
+
+    filters = [op for op in graph.filters if not isinstance(op, Jerk | Magnitude)]
+    if jerks:
+        filters.append(Jerk(tuple(jerks)))
+    if vectors:
+        filters.append(Magnitude(tuple(tuple(place[axis] for axis in axes) for axes in vectors)))
+    features = tuple(replace(f, signals=tuple(place[at] for at in f.signals)) for f in describe.features)
+    return replace(graph, filters=tuple(filters), stages=(Describe(features, describe.floors[sorted(used)]),))

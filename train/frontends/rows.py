@@ -1,0 +1,47 @@
+"""Feature tables: the device is given a row of features, and has nothing to compute before the classifier."""
+
+import numpy as np
+
+from hartool.arrays import Floats, Ints
+from hartool.errors import InputError
+from hartool.graph import Graph
+from hartool.limits import MAX_FEATURES
+from hartool.ops.windows import Rows
+from hartool.recording import Dataset
+from hartool.train.frontends import Front, Needs
+from hartool.train.options import TrainOptions
+
+
+class RowsFront(Front):
+    name = "rows"
+    segmenter = Rows
+
+    def claims(self, dataset: Dataset) -> bool:
+        return dataset.rate_hz is None
+
+    def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
+        for name in ("window", "hop", "features"):
+            if getattr(options, name) not in (None, ()):
+                raise InputError(f"A feature table has no use for --{name}.", "Leave it out.")
+        if len(dataset.channels) > MAX_FEATURES:
+            raise InputError(
+                f"The table has {len(dataset.channels):,} features; the limit is {MAX_FEATURES:,}.",
+                "Choose some with --channels.",
+            )
+        return dataset
+
+    def design(self, needs: Needs) -> Graph:
+        if needs.features is None:
+            raise InputError(
+                f"The model {needs.options.model} learns from samples, but the data is a table of features.",
+                "Choose another --model, or give recordings.",
+            )
+        return Graph(len(needs.signature.channels), (), Rows())
+
+    def refine(self, graph: Graph, values: Floats, labels: Ints, needs: Needs) -> Graph:
+        if not np.ptp(values, axis=0).any():
+            raise InputError(
+                "All rows of the training data are the same: no feature varies.",
+                "Check the columns with `hartool inspect`.",
+            )
+        return graph

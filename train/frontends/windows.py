@@ -1,0 +1,121 @@
+"""Sliding windows, with gravity split from each accelerometer, described by named sets of features."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hartool.arrays import Floats, Ints
+from hartool.errors import InputError
+from hartool.graph import Graph
+from hartool.limits import MAX_CHANNELS, MAX_HOP, MAX_WINDOW, MIN_WINDOW
+from hartool.ops.gravity import Gravity
+from hartool.ops.windows import Windows
+from hartool.recording import Dataset, Recording
+from hartool.train.data.channels.sensors import sensors
+from hartool.train.evaluation.labels import labelled_runs
+from hartool.train.frontends import Front, Needs
+from hartool.train.frontends.description import described, undescribed, varying
+from hartool.train.options import TrainOptions
+
+WINDOW_S = 2.56
+GRAVITY_HZ = 0.3
+_ENOUGH_WINDOWS = 3000
+"""With fewer labelled windows than this, training cuts them closer together than the hop."""
+
+
+class WindowsFront(Front):
+    name = "windows"
+    default_model = "hf-svm"
+    segmenter = Windows
+
+    def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
+        check_channels(dataset)
+        windows = _windows(dataset, options)
+        if max(len(recording.samples) for recording in dataset.recordings) < windows.length:
+            raise self.no_examples(Graph(len(dataset.channels), (), windows), dataset, "the data")
+        return dataset
+
+    def gap(self, dataset: Dataset, options: TrainOptions) -> int:
+        return _windows(dataset, options).length
+
+    def design(self, needs: Needs) -> Graph:
+        windows, rate = _windows(needs.dataset, needs.options), needs.dataset.rate_hz or 1
+        groups = sensors(needs.signature.channels)
+        split = tuple(at for sensor in groups if sensor.kind == "accelerometer" for at in sensor.indices)
+        gravity = Gravity.design(split, min(GRAVITY_HZ / rate, 0.05)) if split else None
+        if needs.features is None:
+            return undescribed(needs, (gravity,) if gravity else (), windows)
+        return described(needs, gravity, windows, windows.length)
+
+    def aligned(self, graph: Graph, recording: Recording) -> Ints:
+        assert isinstance(graph.segmenter, Windows)
+        return _within_runs(recording, graph.segmenter.length, graph.segmenter.hop)
+
+    def training_cuts(self, graph: Graph, dataset: Dataset) -> Sequence[Ints]:
+        assert isinstance(graph.segmenter, Windows)
+        length = graph.segmenter.length
+        # Windows that all but repeat each other teach nothing new.
+        closest = max(1, length // 8)
+        hop = max(min(graph.segmenter.hop, length), closest)
+        while True:
+            cuts = [_within_runs(recording, length, hop) for recording in dataset.recordings]
+            if sum(map(len, cuts)) >= _ENOUGH_WINDOWS or hop == closest:
+                return cuts
+            hop = max(hop // 2, closest)
+
+    def no_examples(self, graph: Graph, dataset: Dataset, whose: str) -> InputError:
+        assert isinstance(graph.segmenter, Windows)
+        rate, length = dataset.rate_hz or 1, graph.segmenter.length
+        window = f"A window of {length / rate:g} s ({length:,} samples)"
+        longest, what = max((len(r.samples) for r in dataset.recordings), default=0), "recording"
+        if longest >= length:
+            spans = [stop - start for r in dataset.recordings for start, stop in labelled_runs(r.labels)]
+            longest, what = max(spans, default=0), "stretch with one label"
+        if longest >= length:
+            return InputError(
+                f"No window of {whose} has one label throughout.",
+                "Choose a shorter --window or --hop, or add --aligned.",
+            )
+        return InputError(
+            f"{window} is longer than every {what} in {whose}: the longest has {longest / rate:g} s.",
+            "Train with a shorter --window, or give longer recordings.",
+        )
+
+    def refine(self, graph: Graph, values: Floats, labels: Ints, needs: Needs) -> Graph:
+        return varying(graph, values)
+
+
+def check_channels(dataset: Dataset) -> None:
+    if len(dataset.channels) > MAX_CHANNELS:
+        raise InputError(
+            f"The data has {len(dataset.channels):,} channels; the limit is {MAX_CHANNELS}.",
+            "Choose some with --channels or, if the columns are features, add --segment rows.",
+        )
+
+
+def _windows(dataset: Dataset, options: TrainOptions) -> Windows:
+    rate = dataset.rate_hz or 1
+    if options.window is None:
+        length = min(max(round(WINDOW_S * rate), 2 * MIN_WINDOW), MAX_WINDOW)
+    else:
+        length = samples_in("--window", options.window, rate, MIN_WINDOW, MAX_WINDOW)
+    hop = length // 2 if options.hop is None else samples_in("--hop", options.hop, rate, 1, MAX_HOP)
+    return Windows(length, hop)
+
+
+def samples_in(option: str, seconds: float, rate_hz: float, least: int, most: int) -> int:
+    """An option's duration in samples, which must be within limits."""
+    if not (math.isfinite(seconds * rate_hz) and least <= round(seconds * rate_hz) <= most):
+        raise InputError(
+            f"{option} {seconds:g} is {seconds * rate_hz:,.6g} samples at {rate_hz:g} Hz; "
+            f"the limits are {least} and {most:,}.",
+            f"Give it in seconds, from {least / rate_hz:g} to {most / rate_hz:g}.",
+        )
+    return round(seconds * rate_hz)
+
+
+def _within_runs(recording: Recording, length: int, hop: int) -> Ints:
+    """The last samples of windows that start afresh at each labelled run."""
+    lasts = [np.arange(start + length - 1, stop, hop) for start, stop in labelled_runs(recording.labels)]
+    return np.concatenate([np.empty(0, np.int64), *lasts])

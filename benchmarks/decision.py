@@ -19,7 +19,7 @@ from hartool.ops.decide import Decide
 from hartool.quantize.evaluator import FIXED
 from hartool.quantize.primitives import Q15
 from hartool.quantize.quantizer import Quantized, quantize_stage
-from hartool.quantize.rules import Demand
+from hartool.quantize.rules import ScaleConstraint
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.train.data.selection import keep_subjects, translated
 from hartool.train.decision import decision_stages
@@ -83,7 +83,9 @@ def smoothed(model: Model, streams: Sequence[Stream], smooth: int) -> list[Strea
     scale, counts = model.fixed.stages[-1].scale[2:], streams[0].results.scores
     stages = [Quantized(scorer.stages[-1], scorer.output(fixed=True), scale, counts)]
     for op in decision_stages(decide.gain, len(model.classes), smooth):
-        stages.append(quantize_stage(op, stages[-1], stages[-1].counts * stages[-1].scale, 16, Demand()))
+        stages.append(
+            quantize_stage(op, stages[-1], stages[-1].counts * stages[-1].scale, 16, ScaleConstraint())
+        )
     ops = [stage.op for stage in stages[1:]]
     labels = [step_chain(ops, None, stream.results.scores, FIXED)[1][:, 0] for stream in streams]
     return [replace(s, results=replace(s.results, label=new)) for s, new in zip(streams, labels, strict=True)]

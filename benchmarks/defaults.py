@@ -33,9 +33,11 @@ def datasets() -> dict[str, Dataset]:
 
 def scores(dataset: Dataset, features: str) -> list[float]:
     dataset, options = pipeline.prepare(dataset, TrainOptions(features=(features,)))
-    described = pipeline.describe(pipeline.hold_out(dataset, options).training, options, new_estimator("dpl"))
+    featurized = pipeline.featurize(
+        pipeline.hold_out(dataset, options).training, options, new_estimator("dpl")
+    )
     folds = []
-    for fold in subject_folds(described, 4):
+    for fold in subject_folds(featurized, 4):
         count = len(fold.training.labels)
         folds.append(
             Fold(fold.training.where(np.arange(count) % max(count // _MOST_EXAMPLES, 1) == 0), fold.test)

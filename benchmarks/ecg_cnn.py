@@ -52,9 +52,9 @@ def trained(examples, others):
     return lambda rows: np.asarray(model(inputs(rows))).argmax(axis=1)
 
 
-def with_waves(described, found):
+def with_waves(featurized, found):
     """Each beat's derivative before its features, for all beats and for the labelled ones."""
-    examples, extended, labelled = described.examples, [], []
+    examples, extended, labelled = featurized.examples, [], []
     for recording, beats in zip(examples.dataset.recordings, found, strict=True):
         slope = np.gradient(step_chain(examples.graph.filters, None, recording.samples)[1][:, 0])
         near = beats.sample[:, None] + examples.graph.segmenter.delay + np.arange(-BEHIND, AHEAD)
@@ -68,8 +68,8 @@ def with_waves(described, found):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("mitdb")
-    _, described, found = describe_ds1(parser.parse_args().mitdb)
-    examples, found = with_waves(described, found)
+    _, featurized, found = describe_ds1(parser.parse_args().mitdb)
+    examples, found = with_waves(featurized, found)
     print(HEADING)
     for name, others in {"CNN and intervals": RHYTHM, "CNN and all template features": 18}.items():
         matrices = list(confusions(lambda part, others=others: trained(part, others), examples, found))

@@ -15,7 +15,7 @@ import hartool
 from hartool.graph.stream import Results, run
 from hartool.train import pipeline
 from hartool.train.data.public.mitdb import DS1
-from hartool.train.evaluation.beats import beat_confusion, beat_figures
+from hartool.train.evaluation.beats import beat_confusion, beat_metrics
 from hartool.train.options import TrainOptions
 
 # Each fold holds one of the six records with the most S beats, and some with many V beats.
@@ -35,9 +35,9 @@ def describe_ds1(mitdb, model="dbn", features="template"):
     """The options, the training examples, and all the beats that are found in each record."""
     options = TrainOptions(model, features=(features,))
     dataset, options = pipeline.prepare(hartool.read_data(mitdb, subjects=DS1), options)
-    described = pipeline.describe(dataset, options, pipeline.estimator_for(options))
-    graph, centre = described.examples.graph, described.needs.encoding.centre
-    return options, described, [run(graph, centre(recording.samples)) for recording in dataset.recordings]
+    featurized = pipeline.featurize(dataset, options, pipeline.estimator_for(options))
+    graph, centre = featurized.examples.graph, featurized.setup.encoding.centre
+    return options, featurized, [run(graph, centre(recording.samples)) for recording in dataset.recordings]
 
 
 def confusions(train, examples, found):
@@ -54,7 +54,7 @@ def confusions(train, examples, found):
 
 def f1_scores(matrices, classes):
     """S and V, each over all beats and then even."""
-    records = [beat_figures(matrix, classes).aami for matrix in matrices]
+    records = [beat_metrics(matrix, classes).aami for matrix in matrices]
     for name in "SV":
         right, wrong, support = np.array(
             [(r[name].true_positives, r[name].false_positives, r[name].support) for r in records]
@@ -70,8 +70,8 @@ def main():
     parser.add_argument("--features", default="template")
     parser.add_argument("--model", default="dbn")
     arguments = parser.parse_intermixed_args()
-    options, described, found = describe_ds1(arguments.mitdb, arguments.model, arguments.features)
-    examples, dataset = described.examples, described.examples.dataset
+    options, featurized, found = describe_ds1(arguments.mitdb, arguments.model, arguments.features)
+    examples, dataset = featurized.examples, featurized.examples.dataset
     print(HEADING)
     for trial in arguments.trials:
         settings = dict(pair.split("=") for pair in trial.split("/") if pair)
@@ -84,7 +84,7 @@ def main():
         ]
         scores = np.mean([list(f1_scores(matrices, dataset.classes)) for matrices in runs], axis=0)
         print(*(f"{score:5.1f}" for score in scores), "", trial or "defaults", flush=True)
-    print(beat_figures(sum(runs[0]), dataset.classes).detection)
+    print(beat_metrics(sum(runs[0]), dataset.classes).detection)
 
 
 if __name__ == "__main__":

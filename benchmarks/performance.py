@@ -46,12 +46,12 @@ def costs(build: Build) -> list[object]:
 def whole_path(model: Model, samples: Array, target: str = "cortex-m4", cc: str | None = GCC) -> Build:
     counts = model.encoding.counts(samples[:_QEMU_SAMPLES] if target == "cortex-m55" else samples)
     with running(generate(model, TARGETS[target]).files, TARGETS[target], cc, ["-O2"]) as (device, _):
-        results, greeting = device.run(counts).copy(), device.greeting
-        ram = greeting.state_bytes + device.status().stack_bytes
+        results, handshake = device.run(counts).copy(), device.handshake
+        ram = handshake.state_bytes + device.status().stack_bytes
     if same_results(results, Results.of(run_fixed(model.fixed, counts))) != len(results):
         raise AssertionError(f"{target} is not bit-exact")
-    results["cycles"] *= greeting.cycles_kind is not None
-    return Build("-O2", results[1:], greeting.flash_bytes, ram)
+    results["cycles"] *= handshake.cycles_kind is not None
+    return Build("-O2", results[1:], handshake.flash_bytes, ram)
 
 
 def layers() -> str:

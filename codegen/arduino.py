@@ -20,7 +20,7 @@ _TAKEN_NAMES = "bench board cortex_m counter imu link live logger lsm6ds3 meter 
 
 
 @dataclass(frozen=True)
-class Reading:
+class ImuReading:
     """Where a channel of the model comes from."""
 
     axis: int
@@ -29,7 +29,7 @@ class Reading:
 
 
 def arduino_library(
-    model: Model, target: Target, name: str, readings: Sequence[Reading | None], baud: int
+    model: Model, target: Target, name: str, readings: Sequence[ImuReading | None], baud: int
 ) -> dict[str, str]:
     """Its files, by their paths inside it. A channel whose reading is None is left for the user to fill in."""
     sources = generate(model, target, name).files

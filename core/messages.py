@@ -9,7 +9,7 @@ log = logging.getLogger("hartool")
 
 
 @contextmanager
-def unheard() -> Iterator[None]:
+def muted() -> Iterator[None]:
     """Drop the block's notices. Those of a fit to a part of the data would only repeat or mislead."""
 
     def drop(record: object) -> bool:

@@ -47,7 +47,7 @@ class Quantization:
 
 
 @dataclass(frozen=True)
-class ClassFigures:
+class ClassMetrics:
     precision: float
     recall: float
     f1: float
@@ -66,7 +66,7 @@ class Detection:
 
 
 @dataclass(frozen=True)
-class BeatClassFigures:
+class BeatClassMetrics:
     """As ANSI/AAMI EC57 counts them: an F or Q beat taken for V, or a Q beat for S, is not a false positive."""
 
     sensitivity: float
@@ -79,14 +79,14 @@ class BeatClassFigures:
 
 
 @dataclass(frozen=True)
-class BeatFigures:
+class BeatMetrics:
     detection: Detection
-    aami: dict[str, BeatClassFigures]
+    aami: dict[str, BeatClassMetrics]
     """For S and V, where the model has them."""
 
 
 @dataclass(frozen=True)
-class Figures:
+class Metrics:
     """How a model did on test data. Rates are fractions, and of fixed point unless they say otherwise."""
 
     protocol: str
@@ -101,13 +101,13 @@ class Figures:
     agreement: float
     """Over all results, labelled or not."""
     macro_f1: float
-    per_class: dict[str, ClassFigures]
+    per_class: dict[str, ClassMetrics]
     confusion: tuple[tuple[int, ...], ...]
     """A row for each true class, and a column for each answer. The last column is unknown."""
     detection: Detection | None = None
     """Only heartbeats have this and the next two. All their figures count missed and false beats as errors."""
-    aami: dict[str, BeatClassFigures] | None = None
-    records: dict[str, BeatFigures] | None = None
+    aami: dict[str, BeatClassMetrics] | None = None
+    records: dict[str, BeatMetrics] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +122,7 @@ class Model:
     quantization: Quantization
     training: dict[str, Any] = field(default_factory=dict)
     """How it was trained, as plain JSON values. For people to read; nothing depends on it."""
-    test: Figures | None = None
+    test: Metrics | None = None
 
     @property
     def labels(self) -> tuple[str, ...]:

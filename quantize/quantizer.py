@@ -14,7 +14,7 @@ from hartool.model import Quantization, StageError
 from hartool.progress import task
 from hartool.quantize.calibration import calibrate
 from hartool.quantize.evaluator import FIXED
-from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, weight_count
+from hartool.quantize.rules import Context, ScaleConstraint, constraint_of, quantize_op, weight_count
 from hartool.system.discovery import import_all
 
 WANTED_AGREEMENT = 0.997
@@ -69,17 +69,19 @@ def float_values(ops: Sequence[Op], values: Array) -> list[Array]:
     return found
 
 
-def chain_demands(ops: Sequence[Op], last: Demand) -> list[Demand]:
+def chain_constraints(ops: Sequence[Op], last: ScaleConstraint) -> list[ScaleConstraint]:
     """What is asked of the input of each of `ops`, and of the output of the last."""
-    demands = [last]
+    constraints = [last]
     for op in reversed(ops):
-        demands.insert(0, demand_of(op, demands[0]))
-    return demands
+        constraints.insert(0, constraint_of(op, constraints[0]))
+    return constraints
 
 
-def quantize_stage(op: Op, source: Quantized, floats: Array, bits: int, demand: Demand) -> Quantized:
+def quantize_stage(
+    op: Op, source: Quantized, floats: Array, bits: int, constraint: ScaleConstraint
+) -> Quantized:
     """Quantize `op`, whose input is `floats` in the float graph and the output of `source` in the other."""
-    fixed = quantize_op(op, Context(source.port, source.scale, floats, source.counts, bits, demand))
+    fixed = quantize_op(op, Context(source.port, source.scale, floats, source.counts, bits, constraint))
     scale = fixed.scale if isinstance(fixed, FixedOp) else source.scale
     return Quantized(
         fixed, fixed.output(source.port), scale, step_batches([fixed], None, source.counts, FIXED)[1]
@@ -91,7 +93,7 @@ def _quantize_front(reference: Graph, encoding: Encoding) -> tuple[Graph, Port, 
     scale: Floats = 1 / encoding.counts_per_unit
     ops = []
     for op in (*reference.filters, reference.segmenter):
-        fixed = quantize_op(op, Context(port, scale, np.empty(0), np.empty(0), MAX_BITS, Demand()))
+        fixed = quantize_op(op, Context(port, scale, np.empty(0), np.empty(0), MAX_BITS, ScaleConstraint()))
         port, scale = fixed.output(port), fixed.scale if isinstance(fixed, FixedOp) else scale
         ops.append(fixed)
     *filters, segmenter = ops
@@ -109,7 +111,7 @@ class _Chain:
     def __init__(self, ops: Sequence[Op], floats: Sequence[Array], source: Quantized) -> None:
         self.source = source
         self._ops, self._floats = ops, floats
-        self._demands = chain_demands(ops, Demand())[1:]
+        self._constraints = chain_constraints(ops, ScaleConstraint())[1:]
         self._weighted = sorted(
             (index for index, op in enumerate(ops) if weight_count(op)), key=lambda i: -weight_count(ops[i])
         )
@@ -140,7 +142,7 @@ class _Chain:
             exact, values = exact[:, 1:2], values[:, 1:2]  # of a decision, the confidence
         elif position:
             # Saturation where the next stage is flat is intended, and is no error.
-            flat = self._demands[position - 1].flat_beyond
+            flat = self._constraints[position - 1].flat_beyond
             exact, values = np.clip(exact, -flat, flat), np.clip(values, -flat, flat)
         axes = (0, 2) if exact.ndim == 3 else 0
         error, variance = ((values - exact) ** 2).mean(axis=axes), exact.var(axis=axes)
@@ -160,7 +162,7 @@ class _Chain:
             if key not in self._done:
                 bits = widths.get(index, MAX_BITS)
                 self._done[key] = quantize_stage(
-                    op, stages[-1], self._floats[index], bits, self._demands[index]
+                    op, stages[-1], self._floats[index], bits, self._constraints[index]
                 )
             stages.append(self._done[key])
         return stages[1:]

@@ -13,7 +13,7 @@ HEADROOM = 1.5
 
 
 @dataclass(frozen=True)
-class Demand:
+class ScaleConstraint:
     """What an operation asks of the scales of its input."""
 
     shared: bool = False
@@ -37,7 +37,7 @@ class Context:
     """Its input in the integer graph so far, on the same data."""
     bits: int
     """The width for its weights."""
-    demand: Demand
+    constraint: ScaleConstraint
     """Of the operation after it."""
 
 
@@ -47,9 +47,9 @@ def quantize_op(op: Op, context: Context) -> Op:
 
 
 @singledispatch
-def demand_of(op: Op, after: Demand) -> Demand:
+def constraint_of(op: Op, after: ScaleConstraint) -> ScaleConstraint:
     """What `op` asks of its input, given what is asked of its output."""
-    return Demand()
+    return ScaleConstraint()
 
 
 @singledispatch
@@ -58,22 +58,22 @@ def weight_count(op: Op) -> int:
     return 0
 
 
-def activation_scales(outputs: Array, demand: Demand, least: Floats | float = 0.0) -> Floats:
+def activation_scales(outputs: Array, constraint: ScaleConstraint, least: Floats | float = 0.0) -> Floats:
     """Scales of at least `least` at which the calibration's `outputs` fit activations, with headroom.
 
     Small outputs get the typical scale rather than a finer one of their own: the weights that read them share
     one scale a row, and would round to nothing.
     """
-    peaks = np.minimum(np.abs(outputs).max(axis=0) * HEADROOM, demand.flat_beyond)
+    peaks = np.minimum(np.abs(outputs).max(axis=0) * HEADROOM, constraint.flat_beyond)
     peaks = np.maximum(peaks, np.quantile(peaks, 0.75) or peaks.max() or 1.0)
     scales: Floats = np.maximum(peaks / ACTIVATION_BOUND, least)
-    if demand.binary:
+    if constraint.binary:
         scales = 2 ** np.ceil(np.log2(np.maximum(scales, 1 / ACTIVATION_BOUND)))
-    return np.full_like(scales, scales.max()) if demand.shared else scales
+    return np.full_like(scales, scales.max()) if constraint.shared else scales
 
 
 def shared_scale(context: Context) -> float:
-    """The one scale of an input for which `Demand(shared=True)` was made."""
+    """The one scale of an input for which `ScaleConstraint(shared=True)` was made."""
     if not np.allclose(context.scale, context.scale[0], rtol=1e-12, atol=0):
         raise ValueError("the operation before this one cannot give its outputs one scale")
     return float(context.scale[0])

@@ -13,10 +13,10 @@ from hartool.train import pipeline
 from hartool.train.crossvalidation import Fold, folded_by, random_folds, scored_examples, subject_folds
 from hartool.train.evaluation.scoring import accuracy, macro_f1, with_classes
 from hartool.train.examples import Examples
-from hartool.train.frontends import Needs
+from hartool.train.frontends import TrainingSetup
 from hartool.train.models import Classifier, models
 from hartool.train.options import TrainOptions
-from hartool.train.pipeline import Described
+from hartool.train.pipeline import Featurized
 
 PROTOCOLS = ("subjects", "loso", "random", "official")
 MAX_FOLDS = 1000
@@ -56,7 +56,9 @@ def check_protocols(protocols: Sequence[str], folds: int) -> None:
         raise InputError(f"--folds cannot be {folds}.", f"Give a number from 2 to {MAX_FOLDS:,}.")
 
 
-def entrants(names: Sequence[str], settings: Mapping[str, object], options: TrainOptions) -> list[Classifier]:
+def candidate_estimators(
+    names: Sequence[str], settings: Mapping[str, object], options: TrainOptions
+) -> list[Classifier]:
     """The estimators called `names`. The keys of `settings` are MODEL.KEY."""
     kinds = models() | models(exportable=False)
     for name in names:
@@ -74,46 +76,46 @@ def entrants(names: Sequence[str], settings: Mapping[str, object], options: Trai
     return [pipeline.estimator_for(replace(options, model=name, settings=own[name])) for name in own]
 
 
-def lightly_calibrated(needs: Needs, samples: int) -> Needs:
+def lightly_calibrated(setup: TrainingSetup, samples: int) -> TrainingSetup:
     """With some of its recordings, of about so many `samples` in all."""
-    recordings = needs.dataset.recordings
+    recordings = setup.dataset.recordings
     every = -(-sum(len(recording.samples) for recording in recordings) // samples)
     longest_first = sorted(recordings, key=lambda recording: -len(recording.samples))
-    return replace(needs, dataset=replace(needs.dataset, recordings=tuple(longest_first[::every])))
+    return replace(setup, dataset=replace(setup.dataset, recordings=tuple(longest_first[::every])))
 
 
-class Arena:
+class FoldCache:
     """Prepared data, and its examples and folds for each kind of input that a model asks for."""
 
     def __init__(self, dataset: Dataset, options: TrainOptions, folds: int = 5) -> None:
         self._dataset, self._options, self._folds = dataset, options, folds
-        self._found: dict[object, tuple[Described, Examples, str]] = {}
+        self._found: dict[object, tuple[Featurized, Examples, str]] = {}
 
-    def described(self, estimator: Classifier, protocol: str) -> Described:
+    def featurized(self, estimator: Classifier, protocol: str) -> Featurized:
         """All that `estimator` may learn from under `protocol`."""
         return self._examples(estimator, protocol == "official")[0]
 
     def folds(self, estimator: Classifier, protocol: str) -> tuple[list[Fold], str]:
         """The folds of one of `PROTOCOLS`, and what they are in words."""
-        described, scored, split = self._examples(estimator, protocol == "official")
+        featurized, scored, split = self._examples(estimator, protocol == "official")
         if protocol == "official":
-            return [Fold(described.examples, scored)], split
+            return [Fold(featurized.examples, scored)], split
         if protocol == "random":
-            folds = random_folds(described, self._folds, self._options.seed, scored)
+            folds = random_folds(featurized, self._folds, self._options.seed, scored)
             return folds, f"{len(folds)} random folds, which share wearers and so flatter a model"
-        folds = subject_folds(described, self._folds if protocol == "subjects" else None, scored)
-        unit = folded_by(described.examples.dataset)
+        folds = subject_folds(featurized, self._folds if protocol == "subjects" else None, scored)
+        unit = folded_by(featurized.examples.dataset)
         if protocol == "loso":
             return folds, f"each of {len(folds)} {unit} left out in turn"
         return folds, f"{len(folds)} folds of unseen {unit}"
 
-    def _examples(self, estimator: Classifier, held_out: bool) -> tuple[Described, Examples, str]:
+    def _examples(self, estimator: Classifier, held_out: bool) -> tuple[Featurized, Examples, str]:
         chosen = self._options.features if estimator.features is not None else ()
         key = chosen or estimator.features, estimator.learns_unlabelled, held_out
         if key not in self._found:
             options = replace(self._options, model=estimator.name, features=chosen)
             split = pipeline.hold_out(self._dataset, options) if held_out else None
-            described = pipeline.describe(split.training if split else self._dataset, options, estimator)
-            test = with_classes(split.test, described.examples.dataset.classes) if split else None
-            self._found[key] = described, scored_examples(described, test), split.protocol if split else ""
+            featurized = pipeline.featurize(split.training if split else self._dataset, options, estimator)
+            test = with_classes(split.test, featurized.examples.dataset.classes) if split else None
+            self._found[key] = featurized, scored_examples(featurized, test), split.protocol if split else ""
         return self._found[key]

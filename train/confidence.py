@@ -8,7 +8,7 @@ from hartool.arrays import Floats, Mask
 from hartool.errors import InputError
 from hartool.graph import Op
 from hartool.graph.stream import step_batches
-from hartool.messages import unheard
+from hartool.messages import muted
 from hartool.progress import track
 from hartool.recording import UNLABELLED
 from hartool.train.decision import fit_gain, spread
@@ -35,7 +35,7 @@ def calibrated_gain(
         scores, labels = [], []
         try:
             for held in track([held for held in helds if (held & real).any()], "Calibrating confidence"):
-                with unheard():
+                with muted():
                     twin = _scores(refit(examples.where(~held)), examples, real)
                 # What both have seen puts the twin's scores on the classifier's scale.
                 seen = ~held[real]

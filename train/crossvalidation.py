@@ -15,7 +15,7 @@ from hartool.train.examples import Examples, examples_of
 from hartool.train.frontends import front_of
 from hartool.train.models import Classifier
 from hartool.train.parallel import in_parallel
-from hartool.train.pipeline import Described, fit
+from hartool.train.pipeline import Featurized, fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +36,12 @@ class Fold:
         return self.scored if self.tested is None else self.scored.where(self.tested)
 
 
-def scored_examples(described: Described, test: Dataset | None = None) -> Examples:
+def scored_examples(featurized: Featurized, test: Dataset | None = None) -> Examples:
     """The segments of `test`, or of the same recordings, that a test counts. Training may have cut others."""
-    graph, dataset, needs = described.examples.graph, test or described.examples.dataset, described.needs
+    graph, dataset, setup = featurized.examples.graph, test or featurized.examples.dataset, featurized.setup
     front = front_of(graph)
-    cuts = [front.aligned(graph, r) for r in dataset.recordings] if needs.options.aligned else None
-    scored = examples_of(graph, needs.encoding, dataset, cuts)
+    cuts = [front.aligned(graph, r) for r in dataset.recordings] if setup.options.aligned else None
+    scored = examples_of(graph, setup.encoding, dataset, cuts)
     if not len(scored.labels):
         raise front.no_examples(graph, dataset, "the test data")
     return scored
@@ -52,10 +52,10 @@ def folded_by(dataset: Dataset) -> str:
 
 
 def subject_folds(
-    described: Described, count: int | None = None, scored: Examples | None = None
+    featurized: Featurized, count: int | None = None, scored: Examples | None = None
 ) -> list[Fold]:
     """`count` folds of whole subjects, or one for each. Data without subjects is folded by its files."""
-    examples, dataset = described.examples, described.examples.dataset
+    examples, dataset = featurized.examples, featurized.examples.dataset
     by_subject = folded_by(dataset) == "subjects"
     names = subjects_of(dataset) if by_subject else list(dict.fromkeys(r.source for r in dataset.recordings))
     if len(names) < 2:
@@ -66,7 +66,7 @@ def subject_folds(
     count = min(count or len(names), len(names))
     fold_of: dict[str | None, int] = {name: index % count for index, name in enumerate(names)}
     folds = np.array([fold_of.get(r.subject if by_subject else r.source, -1) for r in dataset.recordings])
-    scored = scored or scored_examples(described)
+    scored = scored or scored_examples(featurized)
     return [
         Fold(examples, scored, folds[examples.recordings] != fold, folds[scored.recordings] == fold)
         for fold in range(count)
@@ -74,10 +74,10 @@ def subject_folds(
 
 
 def random_folds(
-    described: Described, count: int, seed: int = 0, scored: Examples | None = None
+    featurized: Featurized, count: int, seed: int = 0, scored: Examples | None = None
 ) -> list[Fold]:
     """Folds of shuffled segments, as many papers use. Neighbours overlap, so this flatters a model."""
-    scored = scored or scored_examples(described)
+    scored = scored or scored_examples(featurized)
     shuffled = np.random.default_rng(seed).permutation(len(scored.labels))
     folds = np.empty(len(shuffled), int)
     folds[shuffled[np.argsort(scored.labels[shuffled], kind="stable")]] = np.arange(len(shuffled)) % count

@@ -1,4 +1,4 @@
-"""Training, step by step: `prepare` the data, split it, `describe` it, `fit` a classifier, and `assemble` a model."""
+"""Training, step by step: `prepare` the data, split it, `featurize` it, `fit` a classifier, and `assemble` a model."""
 
 from dataclasses import dataclass, replace
 
@@ -22,8 +22,8 @@ from hartool.train.evaluation.scoring import measure
 from hartool.train.evaluation.splits import Split, split_dataset
 from hartool.train.examples import Examples, examples_of
 from hartool.train.features.pruning import without_untested_features
-from hartool.train.features.selection import check_narrowing, narrowed
-from hartool.train.frontends import Needs, choose_front, front_of, fronts
+from hartool.train.features.selection import check_selection, selected_and_reduced
+from hartool.train.frontends import TrainingSetup, choose_front_end, front_ends, front_of
 from hartool.train.frontends.encoding import choose_encoding
 from hartool.train.models import Classifier, new_estimator
 from hartool.train.options import TrainOptions
@@ -31,10 +31,10 @@ from hartool.train.settings import indexed_weights, settings_of, spell
 
 
 @dataclass(frozen=True, eq=False)
-class Described:
+class Featurized:
     """Training data through a front end. Any number of models that take the same features can be fitted to it."""
 
-    needs: Needs
+    setup: TrainingSetup
     examples: Examples
 
 
@@ -50,8 +50,8 @@ def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) 
     split = hold_out(dataset, options, test)
     # A sum that is split between threads rounds differently for each number of them, and would change the model.
     with threadpool_limits(1):
-        described = describe(split.training, options, estimator)
-        model = assemble(described, fit(estimator, described.examples), options.bits)
+        featurized = featurize(split.training, options, estimator)
+        model = assemble(featurized, fit(estimator, featurized.examples), options.bits)
     return tested(model, split, options), split.test
 
 
@@ -65,9 +65,9 @@ def tested(model: Model, split: Split, options: TrainOptions) -> Model:
 def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOptions]:
     """The data at the device's rate, and the options with their `segment` and `model` filled in."""
     check_bits(options.bits)
-    check_narrowing(options)
+    check_selection(options)
     check_decision(options.smooth, options.unknown_below)
-    front = choose_front(options.segment, dataset)
+    front = choose_front_end(options.segment, dataset)
     check_augmentation(options.augment, front.name)
     if options.smooth and front.name == "rows":
         log.warning(
@@ -91,14 +91,14 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
 
 def estimator_for(options: TrainOptions) -> Classifier:
     """The estimator, not yet fitted, that prepared `options` ask for."""
-    name, defaults = options.model or "", fronts()[options.segment or "windows"].settings
+    name, defaults = options.model or "", front_ends()[options.segment or "windows"].settings
     return new_estimator(
         name, {**defaults.get("", {}), **defaults.get(name, {}), **options.settings}, options.seed
     )
 
 
 def hold_out(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) -> Split:
-    front = choose_front(options.segment, dataset)
+    front = choose_front_end(options.segment, dataset)
     if test is None:
         return split_dataset(dataset, options.test_subjects, front.gap(dataset, options))
     test = conform(keep_subjects(test, options.test_subjects), signature_of(dataset))
@@ -109,12 +109,12 @@ def hold_out(dataset: Dataset, options: TrainOptions, test: Dataset | None = Non
     return Split(dataset, test, protocol)
 
 
-def describe(dataset: Dataset, options: TrainOptions, estimator: Classifier) -> Described:
+def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) -> Featurized:
     """Design the front end for the training data, and compute its examples. Classes without any are dropped."""
-    front, signature = choose_front(options.segment, dataset), signature_of(dataset)
+    front, signature = choose_front_end(options.segment, dataset), signature_of(dataset)
     encoding = choose_encoding(signature, options.counts_per_unit)
-    needs = Needs(dataset, signature, encoding, options, estimator.features)
-    graph = front.design(needs)
+    setup = TrainingSetup(dataset, signature, encoding, options, estimator.features)
+    graph = front.design(setup)
     cuts = front.training_cuts(graph, dataset)
     examples = examples_of(graph, encoding, dataset, cuts, unlabelled=estimator.learns_unlabelled)
     labelled = examples.labelled
@@ -122,7 +122,7 @@ def describe(dataset: Dataset, options: TrainOptions, estimator: Classifier) -> 
         raise front.no_examples(graph, dataset, "the training data")
     found = [dataset.classes[label] for label in np.unique(labelled.labels)]
     _require_classes(found, f"Cut into {front.name}, the training data")
-    refined = front.refine(graph, labelled.values, labelled.labels, needs)
+    refined = front.refine(graph, labelled.values, labelled.labels, setup)
     if refined is not graph:
         examples = examples_of(refined, encoding, dataset, cuts, unlabelled=estimator.learns_unlabelled)
     if lost := [name for name in dataset.classes if name not in found]:
@@ -131,17 +131,17 @@ def describe(dataset: Dataset, options: TrainOptions, estimator: Classifier) -> 
         )
         labels = translated(examples.labels, dataset.classes, found)
         examples = replace(examples, dataset=renamed(dataset, dataset.classes, found), labels=labels)
-    examples = narrowed(examples, options)
-    return Described(needs, _with_copies(examples, needs) if options.augment else examples)
+    examples = selected_and_reduced(examples, options)
+    return Featurized(setup, _with_copies(examples, setup) if options.augment else examples)
 
 
-def _with_copies(examples: Examples, needs: Needs) -> Examples:
-    graph, rng, copies = examples.graph, np.random.default_rng(needs.options.seed), []
+def _with_copies(examples: Examples, setup: TrainingSetup) -> Examples:
+    graph, rng, copies = examples.graph, np.random.default_rng(setup.options.seed), []
     front = front_of(graph)
-    for _ in range(needs.options.augment):
-        span = front.gap(needs.dataset, needs.options)
-        altered, origins = altered_copy(examples.dataset, needs.encoding.zero, span, rng)
-        copy = examples_of(graph, needs.encoding, altered, front.training_cuts(graph, altered))
+    for _ in range(setup.options.augment):
+        span = front.gap(setup.dataset, setup.options)
+        altered, origins = altered_copy(examples.dataset, setup.encoding.zero, span, rng)
+        copy = examples_of(graph, setup.encoding, altered, front.training_cuts(graph, altered))
         copies.append(replace(copy, recordings=origins[copy.recordings], augmented=~copy.augmented))
     return examples.joined(copies)
 
@@ -157,40 +157,40 @@ def fit(estimator: Classifier, examples: Examples) -> Classifier:
 
 
 def assemble(
-    described: Described, fitted: Classifier, bits: int | None = None, *, hold_back: bool = True
+    featurized: Featurized, fitted: Classifier, bits: int | None = None, *, hold_back: bool = True
 ) -> Model:
     """Join front end, classifier and decision into one graph, and quantize it. The model is not yet tested.
 
     Without `hold_back` it saves two fits, and its confidence is calibrated only on what it has learned from.
     """
-    needs, examples = described.needs, described.examples.labelled
+    setup, examples = featurized.setup, featurized.examples.labelled
     classifier, classes = fitted.lower(), examples.dataset.classes
     gain, calibrated_on = calibrated_gain(
-        classifier, described.examples, (lambda part: fit(fitted, part).lower()) if hold_back else None
+        classifier, featurized.examples, (lambda part: fit(fitted, part).lower()) if hold_back else None
     )
-    decision = decision_stages(gain, len(classes), needs.options.smooth, needs.options.unknown_below)
+    decision = decision_stages(gain, len(classes), setup.options.smooth, setup.options.unknown_below)
     stages = (*examples.graph.stages, *classifier, *decision)
     reference = without_untested_features(replace(examples.graph, stages=stages))
-    recordings = [recording.samples for recording in needs.dataset.recordings]
-    fixed, quantization = quantize_graph(reference, needs.encoding, recordings, bits)
+    recordings = [recording.samples for recording in setup.dataset.recordings]
+    fixed, quantization = quantize_graph(reference, setup.encoding, recordings, bits)
     training = {
         "hartool": __version__,
         "model": fitted.name,
         "settings": {name: spell(getattr(fitted, name)) for name in (*settings_of(fitted), "class_weight")},
         "seed": fitted.random_state,
         "segment": front_of(reference).name,
-        "features": list(front_of(reference).features(examples.graph, needs)),
-        "select": needs.options.select,
-        "reduce": needs.options.reduce,
+        "features": list(front_of(reference).features(examples.graph, setup)),
+        "select": setup.options.select,
+        "reduce": setup.options.reduce,
         "examples": len(examples.labels),
-        "augment": needs.options.augment,
-        "smooth": needs.options.smooth,
-        "unknown_below": needs.options.unknown_below,
+        "augment": setup.options.augment,
+        "smooth": setup.options.smooth,
+        "unknown_below": setup.options.unknown_below,
         "calibrated_on": calibrated_on,
-        "subjects": subjects_of(needs.dataset),
+        "subjects": subjects_of(setup.dataset),
         "findings": fitted.findings(classes),
     }
-    return Model(classes, needs.signature, needs.encoding, reference, fixed, quantization, training)
+    return Model(classes, setup.signature, setup.encoding, reference, fixed, quantization, training)
 
 
 def _require_classes(classes: list[str], where: str) -> None:

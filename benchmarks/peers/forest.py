@@ -92,9 +92,9 @@ def _features(dataset: Dataset) -> tuple[Array, Array, Array]:
     """The forest model's features, as counts that use most of int16: rows and labels to train on, and other rows."""
     dataset, options = pipeline.prepare(dataset, TrainOptions(model="forest"))
     split = pipeline.hold_out(dataset, options)
-    described = pipeline.describe(split.training, options, new_estimator("forest"))
-    examples = described.examples
-    unseen = scored_examples(described, with_classes(split.test, examples.dataset.classes)).values
+    featurized = pipeline.featurize(split.training, options, new_estimator("forest"))
+    examples = featurized.examples
+    unseen = scored_examples(featurized, with_classes(split.test, examples.dataset.classes)).values
     unseen, scale = unseen[:: -(-len(unseen) // _ROWS)], 16384 / np.abs(examples.values).max(axis=0)
     counts = [np.clip(np.rint(values * scale), -32768, 32767) for values in (examples.values, unseen)]
     return counts[0], examples.labels, counts[1].astype(np.int16)

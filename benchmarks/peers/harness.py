@@ -69,7 +69,7 @@ def measure(
         return Build(
             name,
             results,
-            device.greeting.flash_bytes,
+            device.handshake.flash_bytes,
             device.status().stack_bytes + (kept.size if kept else 0),
         )
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from hartool import read_data
-from hartool.model import Figures, Model
+from hartool.model import Metrics, Model
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.crossvalidation import Fold, cross_validate
@@ -32,31 +32,31 @@ class Trainer:
 
     def __init__(self, split: Split, options: TrainOptions) -> None:
         self.split, self.options = split, options
-        self._described: dict[object, pipeline.Described] = {}
+        self._featurized: dict[object, pipeline.Featurized] = {}
 
     @classmethod
     def of(cls, dataset: Dataset, **given: object) -> "Trainer":
         dataset, options = pipeline.prepare(dataset, TrainOptions(**given))
         return cls(pipeline.hold_out(dataset, options), options)
 
-    def described(self, name: str) -> pipeline.Described:
+    def featurized(self, name: str) -> pipeline.Featurized:
         estimator = new_estimator(name)
         key = self.options.features or estimator.features, estimator.learns_unlabelled
-        if key not in self._described:
-            self._described[key] = pipeline.describe(self.split.training, self.options, estimator)
-        return self._described[key]
+        if key not in self._featurized:
+            self._featurized[key] = pipeline.featurize(self.split.training, self.options, estimator)
+        return self._featurized[key]
 
     def train(self, name: str, settings: Settings | None = None) -> Model:
         estimator = pipeline.estimator_for(replace(self.options, model=name, settings=settings or {}))
-        described = self.described(name)
-        return self.tested(described, pipeline.fit(estimator, described.examples))
+        featurized = self.featurized(name)
+        return self.tested(featurized, pipeline.fit(estimator, featurized.examples))
 
-    def tested(self, described: pipeline.Described, fitted: Classifier) -> Model:
+    def tested(self, featurized: pipeline.Featurized, fitted: Classifier) -> Model:
         # No figure here depends on the confidence, so its calibration is spared two fits.
-        model = pipeline.assemble(described, fitted, self.options.bits, hold_back=False)
+        model = pipeline.assemble(featurized, fitted, self.options.bits, hold_back=False)
         return replace(model, test=self.test(model, self.options.aligned))
 
-    def test(self, model: Model, aligned: bool = False) -> Figures:
+    def test(self, model: Model, aligned: bool = False) -> Metrics:
         return measure(model, self.split.test, self.split.protocol, aligned=aligned)
 
 
@@ -65,7 +65,7 @@ def best_settings(name: str, grid: Sequence[Settings], folds: Sequence[Fold]) ->
     return max(grid, key=lambda each: accuracy(cross_validate(new_estimator(name, each), folds).sum(axis=0)))
 
 
-def mean_recall(figures: Figures) -> float:
+def mean_recall(figures: Metrics) -> float:
     return float(np.mean([each.recall for each in figures.per_class.values() if each.support]))
 
 

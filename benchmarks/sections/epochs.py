@@ -20,16 +20,16 @@ def _shuffled(dataset: Dataset) -> tuple[int, float, float]:
     """The epochs, and the accuracy over five random folds of them in float and in fixed point."""
     dataset, options = pipeline.prepare(dataset, TrainOptions(segment="epochs"))
     estimator = pipeline.estimator_for(options)
-    described, right = pipeline.describe(dataset, options, estimator), np.zeros(2)
-    needs = replace(described.needs, dataset=replace(dataset, recordings=dataset.recordings[::6]))
-    for fold in random_folds(described, 5):
+    featurized, right = pipeline.featurize(dataset, options, estimator), np.zeros(2)
+    setup = replace(featurized.setup, dataset=replace(dataset, recordings=dataset.recordings[::6]))
+    for fold in random_folds(featurized, 5):
         fitted, test = pipeline.fit(estimator, fold.training), fold.test
-        model = pipeline.assemble(pipeline.Described(needs, fold.training), fitted, hold_back=False)
+        model = pipeline.assemble(pipeline.Featurized(setup, fold.training), fitted, hold_back=False)
         # There is no filter, so an epoch in counts is its samples in counts.
         samples = test.values.reshape(len(test.values), len(dataset.channels), -1).mT + model.encoding.zero
         fixed = step_batches(model.fixed.stages, None, model.encoding.counts(samples).mT, FIXED)[1][:, 0]
         right += (fitted.predict(test.values) == test.labels).sum(), (fixed == test.labels).sum()
-    count = len(described.examples.labels)
+    count = len(featurized.examples.labels)
     return count, *(right / count)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from hartool.train import pipeline
-from hartool.train.features.selection import narrowed
+from hartool.train.features.selection import selected_and_reduced
 from hartool.train.models import new_estimator
 from sections import markdown, percent
 from sections.transitions import SETTINGS, trainer
@@ -12,10 +12,11 @@ _PAPER = {2: 53.2, 8: 60.2, 16: 67.8, 32: 71.7, 64: 77.5, 128: 89.0}
 
 
 def table() -> str:
-    described, tests = trainer().described("dbn"), []
+    featurized, tests = trainer().featurized("dbn"), []
     for count in _PAPER:
         fewer = replace(
-            described, examples=narrowed(described.examples, replace(trainer().options, select=count))
+            featurized,
+            examples=selected_and_reduced(featurized.examples, replace(trainer().options, select=count)),
         )
         fitted = pipeline.fit(new_estimator("dbn", SETTINGS), fewer.examples)
         tests.append(trainer().tested(fewer, fitted).test)

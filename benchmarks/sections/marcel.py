@@ -21,14 +21,14 @@ def row(name: str, dataset: Dataset) -> list[str]:
     subjects, right, count = subjects_of(dataset), [], 0
     for fold in range(_FOLDS):
         trainer = Trainer(split_dataset(dataset, subjects[fold::_FOLDS]), TrainOptions(segment="windows"))
-        described = trainer.described("marcel")
-        test = scored_examples(described, trainer.split.test)
+        featurized = trainer.featurized("marcel")
+        test = scored_examples(featurized, trainer.split.test)
         whole, apart, single = (
-            pipeline.fit(new_estimator("marcel", settings), described.examples)
+            pipeline.fit(new_estimator("marcel", settings), featurized.examples)
             for settings in ({}, {"diversity": 0.0}, {"modalities": "all"})
         )
         fewer = replace(trainer.split.training, recordings=trainer.split.training.recordings[::5])
-        calibrated = replace(described, needs=replace(described.needs, dataset=fewer))
+        calibrated = replace(featurized, setup=replace(featurized.setup, dataset=fewer))
         fixed = trainer.test(pipeline.assemble(calibrated, whole, hold_back=False))
         answers = [each.predict(test.values) for each in (whole, apart, single)]
         answers += list(apart.network_outputs(test.values).argmax(axis=2))

@@ -20,7 +20,7 @@ def table() -> str:
     rows = []
     for features, vectors in _CHOICES:
         own, settings = trainer(features=tuple(features.split(","))), {"vectors": vectors}
-        folds = subject_folds(own.described("hf-svm"), 4)
+        folds = subject_folds(own.featurized("hf-svm"), 4)
         validated = accuracy(cross_validate(new_estimator("hf-svm", settings), folds).sum(axis=0))
         model = own.train("hf-svm", settings)
         rows.append(

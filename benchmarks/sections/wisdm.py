@@ -39,7 +39,7 @@ def _accuracies(dataset: Dataset, fold_of_row: np.ndarray, name: str, grid: list
             _rows(dataset, fold_of_row != fold), _rows(dataset, fold_of_row == fold), f"fold {fold}"
         )
         trainer = Trainer(split, TrainOptions(segment="rows"))
-        settings = best_settings(name, grid, inner(trainer.described(name), 3)) if len(grid) > 1 else grid[0]
+        settings = best_settings(name, grid, inner(trainer.featurized(name), 3)) if len(grid) > 1 else grid[0]
         test = trainer.train(name, settings).test
         right += test.n * np.array([test.float_accuracy, test.fixed_accuracy])
     return right / len(fold_of_row)

@@ -10,7 +10,7 @@ from hartool.graph import Op, Port, Segmenter
 
 
 @dataclass(frozen=True)
-class Reading:
+class SignalUse:
     """What the first stage reads of a segment."""
 
     used: frozenset[int]
@@ -44,12 +44,12 @@ class Call:
 
 
 @dataclass(frozen=True)
-class Front:
+class Neighbours:
     """What a segmenter must join: the filters before it, and the needs of the stage after it."""
 
     channels: int
     filters: tuple[tuple[Op, Stage], ...]
-    reading: Reading
+    reading: SignalUse
     """For the hop that `hop_of` gave."""
 
     def touched(self, wanted: frozenset[int]) -> frozenset[int]:
@@ -76,7 +76,7 @@ def emit_filter(op: Op, stage: Stage, block: Block) -> str:
 
 
 @singledispatch
-def emit_segmenter(op: Segmenter, stage: Stage, front: Front) -> tuple[Buffer | Segment, Finish]:
+def emit_segmenter(op: Segmenter, stage: Stage, front: Neighbours) -> tuple[Buffer | Segment, Finish]:
     """Say where the first stage finds its input, and add the probe that shows it."""
     raise NotImplementedError(f"{op.kind} has no C as a segmenter")
 
@@ -88,8 +88,8 @@ def hop_of(op: Segmenter) -> int | None:
 
 
 @singledispatch
-def reads(op: Op, given: Port, hop: int | None) -> Reading:
-    return Reading(frozenset(range(given.width)), frozenset(range(given.width)), given.length or 1)
+def reads(op: Op, given: Port, hop: int | None) -> SignalUse:
+    return SignalUse(frozenset(range(given.width)), frozenset(range(given.width)), given.length or 1)
 
 
 @singledispatch

@@ -9,7 +9,7 @@ from importlib.resources import files
 
 from hartool.arrays import Array
 from hartool.codegen import text
-from hartool.codegen.c.emitting import Front, emit_segmenter, emit_stage, hop_of, reads
+from hartool.codegen.c.emitting import Neighbours, emit_segmenter, emit_stage, hop_of, reads
 from hartool.codegen.c.program import Probe, Program, Segment, Stage, by_alignment
 from hartool.codegen.c.selftest import plan_selftest
 from hartool.codegen.rendering import render
@@ -69,7 +69,7 @@ def build_program(graph: Graph, target: Target, name: str) -> Program:
         port = front[-1][1].port
     reading = reads(graph.stages[0], port, hop_of(graph.segmenter))
     source, finish = emit_segmenter(
-        graph.segmenter, front[-1][1], Front(graph.channels, tuple(front[:-1]), reading)
+        graph.segmenter, front[-1][1], Neighbours(graph.channels, tuple(front[:-1]), reading)
     )
     calls = []
     for position, op in enumerate(graph.stages, len(front)):

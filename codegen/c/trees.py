@@ -24,7 +24,7 @@ _MOST_NESTING = 24
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class NodeTable:
     """The nodes that are not code, each subtree in one piece."""
 
     place: Ints
@@ -86,7 +86,7 @@ def pack_leaves(votes: Ints) -> Leaves:
     return Leaves(np.searchsorted(leaf, np.arange(len(votes))), entries.astype(np.uint16))
 
 
-def pack_table(trees: Trees, code: list[int], leaves: Leaves) -> Table:
+def pack_table(trees: Trees, code: list[int], leaves: Leaves) -> NodeTable:
     tops = np.setdiff1d(np.concatenate([trees.roots, trees.children[code].ravel()]), np.array(code, int))
     order = np.fromiter(_depth_first(trees.children, tops[tops >= 0]), np.int64)
     place = np.full(len(trees.feature), -1)
@@ -94,7 +94,7 @@ def pack_table(trees: Trees, code: list[int], leaves: Leaves) -> Table:
     children = trees.children[order]
     onward = place[np.maximum(children, 0)] - place[order, None]
     steps = np.where(children >= 0, onward, -leaves.codes[np.maximum(~children, 0)])
-    return Table(place, narrowest(trees.feature[order]), trees.threshold[order], narrowest(steps))
+    return NodeTable(place, narrowest(trees.feature[order]), trees.threshold[order], narrowest(steps))
 
 
 def narrowest(values: Array) -> Array:

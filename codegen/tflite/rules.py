@@ -17,7 +17,7 @@ from hartool.graph import Op
 
 
 @dataclass(eq=False)
-class Slot:
+class StateSlot:
     """A piece of the state. It is zero at the first call."""
 
     before: Tensor
@@ -32,7 +32,7 @@ class Step:
     def __init__(self, state: Tensor | None) -> None:
         """With no `state`, every slot is zero. Tracing once so tells how large the state is."""
         self._state = state
-        self._slots: list[Slot] = []
+        self._slots: list[StateSlot] = []
         self.size = 0
         self.ready: Tensor = None
         """(1,), whether this call completes a segment. The segmenter sets it."""
@@ -41,16 +41,16 @@ class Step:
         self.integer_weights: list[Array] = []
         """Matrices that the graph has in float32, and that the file is to store as they are here."""
 
-    def slot(self, *shape: int) -> Slot:
+    def slot(self, *shape: int) -> StateSlot:
         """New state. After the segmenter, it changes only in calls that complete a segment."""
         start, self.size = self.size, self.size + int(np.prod(shape))
         flat = (
             constant(np.zeros(self.size - start)) if self._state is None else self._state[start : self.size]
         )
-        self._slots.append(Slot(tf.reshape(flat, shape), each_segment=self.ready is not None))
+        self._slots.append(StateSlot(tf.reshape(flat, shape), each_segment=self.ready is not None))
         return self._slots[-1]
 
-    def earlier(self, slot: Slot, at_first: Tensor) -> Tensor:
+    def earlier(self, slot: StateSlot, at_first: Tensor) -> Tensor:
         """What a filter's `slot` holds or, in the first call, `at_first`."""
         return slot.before + at_first * (1 - tf.minimum(self.calls.before, 1))
 

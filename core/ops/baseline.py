@@ -14,7 +14,7 @@ _LONGEST = 255
 
 
 @dataclass(frozen=True, eq=False)
-class Baseline(Op):
+class BaselineRemoval(Op):
     """The first input has always been there."""
 
     kind = "baseline"
@@ -22,7 +22,7 @@ class Baseline(Op):
     long: int
 
     @classmethod
-    def design(cls, rate_hz: float) -> "Baseline":
+    def design(cls, rate_hz: float) -> "BaselineRemoval":
         return cls(round(0.1 * rate_hz) * 2 + 1, round(0.3 * rate_hz) * 2 + 1)
 
     @property
@@ -39,7 +39,7 @@ class Baseline(Op):
 
 
 @dataclass(frozen=True, eq=False)
-class FixedBaseline(FixedOp):
+class FixedBaselineRemoval(FixedOp):
     kind = "fixed_baseline"
     short: int
     long: int

@@ -64,7 +64,7 @@ class Trees:
 
 
 @dataclass(frozen=True, eq=False)
-class Forest(Op):
+class TreeEnsemble(Op):
     """A class's score is the mean of its votes, where each leaf's add up to 1."""
 
     kind = "forest"
@@ -79,7 +79,7 @@ class Forest(Op):
 
 
 @dataclass(frozen=True, eq=False)
-class FixedForest(FixedOp):
+class FixedTreeEnsemble(FixedOp):
     """A class's score is the sum of its votes."""
 
     kind = "fixed_forest"

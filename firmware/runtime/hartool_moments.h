@@ -94,8 +94,8 @@ HARTOOL_INLINE void hartool_steps(const int16_t *x, size_t count, int32_t sum, h
 
 #if HARTOOL_DSP
 /* The sum of the products of `count` times 16 samples, which is at least one. */
-HARTOOL_ASSEMBLY int64_t hartool_sixteens(const int16_t *x HARTOOL_ARGUMENT, const int16_t *y HARTOOL_ARGUMENT,
-                                          size_t count HARTOOL_ARGUMENT)
+HARTOOL_ASSEMBLY int64_t hartool_dot_blocks_of_16(const int16_t *x HARTOOL_ARGUMENT, const int16_t *y HARTOOL_ARGUMENT,
+                                                  size_t count HARTOOL_ARGUMENT)
 {
     __asm__ volatile("push    {r4-r11, lr}\n"
                      "mov     r12, r0\n"
@@ -126,7 +126,7 @@ HARTOOL_INLINE int64_t hartool_products(const int16_t *x, const int16_t *y, size
     count = 0;
 #elif HARTOOL_DSP
     if (count >= 16)
-        products = hartool_sixteens(x, y, count / 16);
+        products = hartool_dot_blocks_of_16(x, y, count / 16);
     for (size_t i = count / 16 * 8; i < count / 2; i++)
         products = hartool_smlald(hartool_pairs(x)[i], hartool_pairs(y)[i], products);
     x += count / 2 * 2, y += count / 2 * 2, count %= 2;

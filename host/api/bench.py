@@ -84,7 +84,7 @@ def bench(
             with task(f"Calling the device on {line.name}"):
                 device = Device(line, timeout_s or TIMEOUT_S)
             found = bench_device(
-                device, f"{device.greeting.board} on {line.name}", model, dataset, limit, burst, pace
+                device, f"{device.handshake.board} on {line.name}", model, dataset, limit, burst, pace
             )
         return (
             found if found.cost.flash_bytes else replace(found, cost=with_stand_in(found.cost, model, core))

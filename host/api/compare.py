@@ -13,7 +13,13 @@ from hartool.host.api.workflows import Data, options_from, training_data
 from hartool.host.bench.cost import Cost, measure_cost
 from hartool.modelfile.schema import encode
 from hartool.train import pipeline
-from hartool.train.comparison import Arena, Score, check_protocols, entrants, lightly_calibrated
+from hartool.train.comparison import (
+    FoldCache,
+    Score,
+    candidate_estimators,
+    check_protocols,
+    lightly_calibrated,
+)
 from hartool.train.crossvalidation import fold_confusion
 from hartool.train.data.options import DataOptions
 from hartool.train.models import Classifier
@@ -64,40 +70,40 @@ def compare(
     if refused := [name for name in _NOT_IN_FOLDS if options.get(name)]:
         raise InputError(f"compare does not take {refused[0]}.", "Leave it out, or try it with train_model.")
     if names:
-        entrants(names, settings or {}, TrainOptions())  # fail before the data is read
+        candidate_estimators(names, settings or {}, TrainOptions())  # fail before the data is read
     training: TrainOptions = options_from(TrainOptions, options)
     with workers(jobs, cluster) as team:
         dataset, training = pipeline.prepare(training_data(data, training, reading), training)
-        estimators = entrants(names or (training.model or "", *_USUAL), settings or {}, training)
-        return _entries(Arena(dataset, training, folds), estimators, protocols, core, team)
+        estimators = candidate_estimators(names or (training.model or "", *_USUAL), settings or {}, training)
+        return _entries(FoldCache(dataset, training, folds), estimators, protocols, core, team)
 
 
 def _entries(
-    arena: Arena, estimators: Sequence[Classifier], protocols: Sequence[str], core: Target, team: Workers
+    cache: FoldCache, estimators: Sequence[Classifier], protocols: Sequence[str], core: Target, team: Workers
 ) -> list[Entry]:
     with threadpool_limits(1):
-        plans = [{protocol: arena.folds(each, protocol) for protocol in protocols} for each in estimators]
+        plans = [{protocol: cache.folds(each, protocol) for protocol in protocols} for each in estimators]
     work: list[Callable[[], Any]] = []
     for estimator, plan in zip(estimators, plans, strict=True):
-        work.append(partial(_size, estimator, arena.described(estimator, protocols[0]), core))
+        work.append(partial(_size, estimator, cache.featurized(estimator, protocols[0]), core))
         work += [partial(fold_confusion, estimator, fold) for each, _ in plan.values() for fold in each]
     results, entries = iter(team.in_order(work, "Comparing")), []
     for estimator, plan in zip(estimators, plans, strict=True):
         cost, parameter_bytes = next(results)
         scores = {key: Score.of(words, [next(results) for _ in each]) for key, (each, words) in plan.items()}
-        classes = arena.described(estimator, protocols[0]).examples.dataset.classes
+        classes = cache.featurized(estimator, protocols[0]).examples.dataset.classes
         entries.append(Entry(estimator.name, scores, cost, parameter_bytes, classes))
     return entries
 
 
 def _size(
-    estimator: Classifier, described: pipeline.Described, target: Target
+    estimator: Classifier, featurized: pipeline.Featurized, target: Target
 ) -> tuple[Cost | None, int | None]:
-    fitted, needs = pipeline.fit(estimator, described.examples), described.needs
+    fitted, setup = pipeline.fit(estimator, featurized.examples), featurized.setup
     if isinstance(fitted, Baseline):
         return None, fitted.parameter_bytes()
-    fewer = lightly_calibrated(needs, _CALIBRATION_SAMPLES)
-    model = pipeline.assemble(replace(described, needs=fewer), fitted, needs.options.bits, hold_back=False)
+    fewer = lightly_calibrated(setup, _CALIBRATION_SAMPLES)
+    model = pipeline.assemble(replace(featurized, setup=fewer), fitted, setup.options.bits, hold_back=False)
     if model.host_only:
         doubles = bytearray()
         encode(fitted.lower(), doubles)

@@ -10,7 +10,7 @@ from hartool.host.api.export import export
 from hartool.host.api.workflows import read_data, train_model
 from hartool.host.bench.streaming import Benchmark
 from hartool.host.report import report_bench
-from hartool.messages import unheard
+from hartool.messages import muted
 from hartool.model import Model
 from hartool.modelfile import check_replaceable, save_model
 from hartool.system.atomic import write_files
@@ -43,6 +43,6 @@ def run_demo(folder: Path) -> Demo:
     save_model(model, model_file)
     unseen = tuple(subject for subject in subjects_of(dataset) if subject not in model.training["subjects"])
     found, report = bench(model, keep_subjects(dataset, unseen), profile=True), folder / "report.html"
-    with unheard():  # the command lists the report among its files
+    with muted():  # the command lists the report among its files
         report_bench(report, model, found)
     return Demo(model, replace(found, profile=()), recordings, model_file, export_folder, report)

@@ -13,7 +13,7 @@ from hartool.arrays import Array, Floats, Ints
 from hartool.errors import InputError
 from hartool.graph.stream import Results
 from hartool.messages import listed, log
-from hartool.model import Figures, Model
+from hartool.model import Metrics, Model
 from hartool.ops.beats import Beats
 from hartool.progress import track
 from hartool.quantize.primitives import Q15
@@ -96,7 +96,7 @@ def quantize_model(
 
 def evaluate(
     model: AnyModel, data: Data, *, aligned: bool = False, reading: DataOptions | None = None
-) -> Figures:
+) -> Metrics:
     """Test `model`, in float and in fixed point, on all of `data`."""
     dataset = data_for(model, data, reading)
     return measure(model, dataset, protocol_of(model, dataset), aligned=aligned)

@@ -63,7 +63,7 @@ class Cost:
 
 def cost_of(device: Device, results: Array, statuses: list[Status]) -> Cost:
     """From what a device reported for some streams."""
-    greeting = device.greeting
+    handshake = device.handshake
     stack, instructions, cycles = np.max(
         [(0, 0, 0), *((s.stack_bytes, s.call_instructions, s.call_cycles) for s in statuses)], axis=0
     ).tolist()
@@ -73,13 +73,13 @@ def cost_of(device: Device, results: Array, statuses: list[Status]) -> Cost:
         return Count(float(values.mean()), int(values.max()), worst_call) if counted and len(values) else None
 
     return Cost(
-        greeting.flash_bytes,
-        greeting.state_bytes,
+        handshake.flash_bytes,
+        handshake.state_bytes,
         stack,
-        count("instructions", greeting.counts_instructions, instructions),
-        count("cycles", greeting.cycles_kind, cycles),
-        greeting.cycles_kind,
-        clock_hz=greeting.clock_hz or None,
+        count("instructions", handshake.counts_instructions, instructions),
+        count("cycles", handshake.cycles_kind, cycles),
+        handshake.cycles_kind,
+        clock_hz=handshake.clock_hz or None,
     )
 
 

@@ -100,7 +100,7 @@ def bench_device(
     pace: bool = False,
 ) -> Benchmark:
     """`dataset` has the model's channels, units and rate. `limit` counts results."""
-    if (theirs := device.greeting.model_hash) != model_hash(model):
+    if (theirs := device.handshake.model_hash) != model_hash(model):
         raise DeviceError(
             f"The device holds another model: its hash is {theirs.hex()}, and this one's is {model_hash(model).hex()}.",
             "Flash this model, or name the model file that the device was built from.",
@@ -109,7 +109,7 @@ def bench_device(
     runs: list[Run] = []
     statuses: list[Status] = []
     failure: HartoolError | None = None
-    pacer = Pacer(dataset.rate_hz, device.greeting.clock_hz) if pace and dataset.rate_hz else None
+    pacer = Pacer(dataset.rate_hz, device.handshake.clock_hz) if pace and dataset.rate_hz else None
     with task("Streaming", limit or sum(len(r.samples) for r in dataset.recordings)) as advance:
         for recording in dataset.recordings:
             left = limit and limit - sum(run.results for run in runs)

@@ -11,7 +11,7 @@ _LISTS = ("ldm", "stm", "push", "pop")
 
 
 @dataclass(frozen=True)
-class Timing:
+class CycleTable:
     load: int
     store: int
     pipelined: bool
@@ -21,8 +21,8 @@ class Timing:
 
 
 TIMINGS = {
-    "cortex-m0plus": Timing(load=2, store=2, pipelined=False, refill=1),
-    "cortex-m4": Timing(load=2, store=1, pipelined=True, refill=2),
+    "cortex-m0plus": CycleTable(load=2, store=2, pipelined=False, refill=1),
+    "cortex-m4": CycleTable(load=2, store=1, pipelined=True, refill=2),
 }
 _DIVIDE = 7
 """The middle of the Cortex-M4's 2 to 12."""
@@ -38,7 +38,7 @@ def disassemble(code: bytes) -> list[tuple[str, str]]:
     return [(mnemonic, operands) for _, _, mnemonic, operands in _disassembler().disasm_lite(code, 0)]
 
 
-def estimate_cycles(instructions: Sequence[tuple[str, str]], timing: Timing) -> int:
+def estimate_cycles(instructions: Sequence[tuple[str, str]], timing: CycleTable) -> int:
     """For a run with no branch taken. A conditional instruction is counted as executed."""
     total, after_load = 0, False
     for mnemonic, operands in instructions:

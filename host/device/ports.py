@@ -22,7 +22,7 @@ _APPEAR_S = 3.0
 """A USB board that was just flashed takes a moment to come back."""
 
 
-class Port:
+class SerialPort:
     """A transport."""
 
     def __init__(self, name: str, line: serial.Serial) -> None:
@@ -82,7 +82,7 @@ def find_port(name: str = AUTO) -> str:
 
 
 @contextmanager
-def open_port(name: str = AUTO, baud: int = DEFAULT_BAUD) -> Iterator[Port]:
+def open_port(name: str = AUTO, baud: int = DEFAULT_BAUD) -> Iterator[SerialPort]:
     check_baud(baud)
     name = find_port(name)
     # pyserial's RFC 2217 client has no timeout for writing.
@@ -97,7 +97,7 @@ def open_port(name: str = AUTO, baud: int = DEFAULT_BAUD) -> Iterator[Port]:
     except OSError as error:
         raise _cannot_open(name, error) from None
     try:
-        yield Port(name, line)
+        yield SerialPort(name, line)
     finally:
         with suppress(OSError):
             line.close()

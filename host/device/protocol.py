@@ -18,14 +18,14 @@ if TYPE_CHECKING:
 PROTOCOL = 1
 HELLO, START, SAMPLES, STATUS, SELFTEST = range(5)
 MAX_BURST = 255
-_GREETING = struct.Struct("<B8sHHHHIIIB")
+_HANDSHAKE = struct.Struct("<B8sHHHHIIIB")
 _STATUS = struct.Struct("<5I")
 _COUNTS_INSTRUCTIONS, _MEASURES_CYCLES, _ESTIMATES_CYCLES = 1, 2, 4
 _REBUILD = "Build its firmware again with this version of hartool."
 
 
 @dataclass(frozen=True)
-class Greeting:
+class Handshake:
     protocol: int
     model_hash: bytes
     channels: int
@@ -72,13 +72,13 @@ class Device:
     def __init__(self, transport: Transport, timeout_s: float = TIMEOUT_S) -> None:
         self.link = Link(transport, timeout_s)
         reply = self.link.request(HELLO, secrets.token_bytes(4))
-        if reply[:1] != bytes([PROTOCOL]) or len(reply) < _GREETING.size:
+        if reply[:1] != bytes([PROTOCOL]) or len(reply) < _HANDSHAKE.size:
             raise DeviceError(f"The device does not speak version {PROTOCOL} of the protocol.", _REBUILD)
-        board = reply[_GREETING.size :].split(b"\0")[0].decode("utf-8", "replace")
+        board = reply[_HANDSHAKE.size :].split(b"\0")[0].decode("utf-8", "replace")
         board = "".join(filter(str.isprintable, board))
-        self.greeting = Greeting(*_GREETING.unpack_from(reply), board)  # type: ignore[call-arg]
-        if not self.greeting.most_samples:
-            raise DeviceError("The device's greeting makes no sense.", _REBUILD)
+        self.handshake = Handshake(*_HANDSHAKE.unpack_from(reply), board)  # type: ignore[call-arg]
+        if not self.handshake.most_samples:
+            raise DeviceError("The device's handshake makes no sense.", _REBUILD)
 
     def selftest(self) -> bool:
         return self.link.request(SELFTEST) == b"\1"
@@ -98,8 +98,8 @@ class Device:
             ("cycles", "<u4"),
         ]
         sizes = [
-            ("scores", "<i4", (self.greeting.classes,)),
-            ("checksums", "<u4", (self.greeting.stages * trace,)),
+            ("scores", "<i4", (self.handshake.classes,)),
+            ("checksums", "<u4", (self.handshake.stages * trace,)),
         ]
         return np.dtype([*fields, *sizes])
 
@@ -116,7 +116,7 @@ class Device:
         record, burst = self.record_type(trace), burst or MAX_BURST * trace
         done, pending = 0, True
         while done < len(counts) or pending:
-            batch = counts[done : done + self.greeting.most_samples]
+            batch = counts[done : done + self.handshake.most_samples]
             if pacer and len(batch):
                 batch = batch[: pacer.await_sample(done + min(burst or 1, len(batch)) - 1) - done]
             # A last request with no samples polls for the results that are still due.

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hartool.errors import DeviceError, InputError
-from hartool.host.device.ports import Port, open_port
+from hartool.host.device.ports import SerialPort, open_port
 from hartool.host.device.protocol import Device
 from hartool.host.toolchain.boards import Board, board_names, find_board
 from hartool.host.toolchain.image import Image
@@ -39,7 +39,7 @@ def check_qemu(board: Board) -> None:
 
 
 @contextmanager
-def start_qemu(image: Image, board: Board) -> Iterator[Port]:
+def start_qemu(image: Image, board: Board) -> Iterator[SerialPort]:
     """The UART of a QEMU that boots `image`, and is stopped after the block."""
     check_qemu(board)
     with tempfile.TemporaryDirectory(prefix="hartool-") as folder:

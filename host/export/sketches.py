@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Sequence
 
-from hartool.codegen.arduino import IMU_UNITS, Reading
+from hartool.codegen.arduino import IMU_UNITS, ImuReading
 from hartool.recording import Channel
 from hartool.train.data.channels.sensors import sensors, stem_and_axis
 from hartool.train.data.channels.units import factor
@@ -12,16 +12,16 @@ _log = logging.getLogger("hartool")
 _FIRST_AXIS = {"accelerometer": 0, "gyroscope": 3}
 
 
-def imu_readings(channels: Sequence[Channel]) -> list[Reading | None]:
+def imu_readings(channels: Sequence[Channel]) -> list[ImuReading | None]:
     """The first accelerometer and the first gyroscope are the board's. With no unit, they are in the sketch's."""
-    readings: list[Reading | None] = [None] * len(channels)
+    readings: list[ImuReading | None] = [None] * len(channels)
     unused = dict(_FIRST_AXIS)
     for sensor in sensors(channels):
         if (first := unused.pop(sensor.kind, None)) is not None:
             for index in sensor.indices:
                 axis = first + "xyz".index(stem_and_axis(channels[index].name)[1])
                 scale = factor(IMU_UNITS[axis], channels[index].unit or IMU_UNITS[axis])
-                readings[index] = Reading(axis, scale) if scale else None
+                readings[index] = ImuReading(axis, scale) if scale else None
     return readings
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from hartool.errors import DeviceError
 from hartool.host.device.link import is_text
-from hartool.host.device.ports import Port
+from hartool.host.device.ports import SerialPort
 from hartool.host.record.lines import LONGEST_LINE, Row, parse_row
 
 _log = logging.getLogger("hartool")
@@ -25,7 +25,7 @@ class Line:
     row: Row | None
 
 
-def listen(port: Port, seconds: float | None) -> Iterator[Line]:
+def listen(port: SerialPort, seconds: float | None) -> Iterator[Line]:
     """Whole lines, until `seconds` after the first sample. Raises DeviceError if it seems that none will come."""
     opened, first_row, partial, noise, waiting = time.monotonic(), None, b"", b"", False
     while True:

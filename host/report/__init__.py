@@ -11,9 +11,9 @@ from hartool.host.bench.streaming import Benchmark
 from hartool.host.report.answers import answers_in_fixed_point, answers_of_device
 from hartool.host.report.page import write_page
 from hartool.host.report.pareto import Contender, front_charts
-from hartool.host.report.sections import confusion_section, model_sections, reference_figures
+from hartool.host.report.sections import confusion_section, model_sections, reference_metrics
 from hartool.host.search import Search
-from hartool.messages import unheard
+from hartool.messages import muted
 from hartool.model import Model
 from hartool.recording import Dataset
 
@@ -40,7 +40,7 @@ def report_training(path: Path, model: Model, test: Dataset) -> None:
 
 def report_bench(path: Path, model: Model, found: Benchmark) -> None:
     sections = model_sections(model, None, answers_of_device(model, found), found)
-    write_page(path, "bench", **sections, **reference_figures(model, found))
+    write_page(path, "bench", **sections, **reference_metrics(model, found))
 
 
 def report_comparison(path: Path, entries: Sequence[Entry], target: str) -> None:
@@ -78,7 +78,7 @@ def report_search(path: Path, found: Search) -> None:
 
 def _tested(model: Model, test: Dataset, target: str) -> dict[str, object]:
     found, why_not = None, None
-    with unheard():  # training has said all that there is to say of this data
+    with muted():  # training has said all that there is to say of this data
         try:
             found = bench(model, test, target, limit=_DEVICE_RESULTS, profile=True)
         except HartoolError as error:

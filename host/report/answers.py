@@ -22,7 +22,7 @@ class Answered:
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class SubjectAnswers:
     """The recordings of one subject or, where there are no subjects, of one file."""
 
     name: str
@@ -52,7 +52,7 @@ def answers_of_device(model: Model, found: Benchmark) -> list[Answered]:
     ]
 
 
-def grouped(answered: Sequence[Answered]) -> list[Group]:
+def grouped(answered: Sequence[Answered]) -> list[SubjectAnswers]:
     """Those that have results, from the least accurate up; the unlabelled come last."""
     members: dict[str, list[Answered]] = {}
     for each in answered:
@@ -60,7 +60,7 @@ def grouped(answered: Sequence[Answered]) -> list[Group]:
             subject = each.recording.subject
             members.setdefault(f"subject {subject}" if subject else each.recording.source, []).append(each)
     groups = [
-        Group(
+        SubjectAnswers(
             name,
             own,
             sum(int((each.labels == each.truth).sum()) for each in own),

@@ -8,9 +8,9 @@ import numpy as np
 from hartool.host.bench.streaming import Benchmark
 from hartool.host.report.answers import Answered, grouped
 from hartool.host.report.timeline import timeline
-from hartool.model import ClassFigures, Figures, Model
+from hartool.model import ClassMetrics, Metrics, Model
 from hartool.modelfile import model_hash
-from hartool.train.evaluation.scoring import agreeing, class_figures, macro_f1, true_labels
+from hartool.train.evaluation.scoring import agreeing, class_metrics, macro_f1, true_labels
 from hartool.train.frontends import front_of
 
 _MOST_MISTAKES = 12
@@ -22,7 +22,7 @@ class Confusion:
     counts: Sequence[Sequence[int]]
     labels: Sequence[str]
     """Of the columns. Unknown is one only if it was answered."""
-    per_class: dict[str, ClassFigures]
+    per_class: dict[str, ClassMetrics]
     macro_f1: float
     mistakes: list[tuple[int, str, str]]
     """The commonest: how often which class was taken for which."""
@@ -48,7 +48,7 @@ def confusion_section(counts: Sequence[Sequence[int]], labels: Sequence[str]) ->
     return Confusion(
         counts,
         labels[: len(matrix) + bool(matrix[:, -1].any())],
-        class_figures(matrix, labels[:-1]),
+        class_metrics(matrix, labels[:-1]),
         macro_f1(matrix),
         sorted(mistakes, key=lambda mistake: -mistake[0])[:_MOST_MISTAKES],
     )
@@ -56,7 +56,7 @@ def confusion_section(counts: Sequence[Sequence[int]], labels: Sequence[str]) ->
 
 def model_sections(
     model: Model,
-    figures: Figures | None,
+    figures: Metrics | None,
     answered: Sequence[Answered],
     device: Benchmark | None,
     why_no_device: str | None = None,
@@ -80,7 +80,7 @@ def model_sections(
     }
 
 
-def reference_figures(model: Model, device: Benchmark) -> dict[str, float | None]:
+def reference_metrics(model: Model, device: Benchmark) -> dict[str, float | None]:
     """How the integer reference did on what the device was sent."""
     runs = device.runs
     right = sum(int((true_labels(model, r.recording, r.fixed).pure == r.fixed.label).sum()) for r in runs)

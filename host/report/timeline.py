@@ -6,7 +6,7 @@ import numpy as np
 from markupsafe import Markup
 
 from hartool.arrays import Floats, Ints
-from hartool.host.report.answers import Group
+from hartool.host.report.answers import SubjectAnswers
 from hartool.host.report.plotting import thinned
 from hartool.model import Model
 from hartool.ops.beats import Beats
@@ -39,7 +39,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class Timeline:
-    group: Group
+    group: SubjectAnswers
     shown: int
     results: int
     seconds: float | None
@@ -51,7 +51,7 @@ class Timeline:
     mistakes: list[Span]
 
 
-def timeline(model: Model, group: Group) -> Timeline:
+def timeline(model: Model, group: SubjectAnswers) -> Timeline:
     """The recordings of `group` end to end; if they are long, the stretch of them with the most classes."""
     parts, rate = group.recordings, model.signature.rate_hz
     offsets = np.cumsum([0, *(len(part.recording.samples) for part in parts)])

@@ -21,7 +21,7 @@ from hartool.host.search.budget import Budget
 from hartool.host.search.families import FAMILIES, check_families
 from hartool.host.search.folding import foldable
 from hartool.host.search.journal import Journal
-from hartool.host.search.pool import Pool
+from hartool.host.search.pool import FeaturePool
 from hartool.host.search.prices import SLOWNESS
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.rounds import METRICS, Rounds
@@ -134,7 +134,7 @@ def search(
         lengths: Sequence[float | None] = windows or [None]
         describing = time.monotonic()
         pools = {
-            window: Pool(
+            window: FeaturePool(
                 learnable,
                 replace(prepared, window=window or prepared.window),
                 folds,
@@ -237,7 +237,7 @@ def _finalist(rounds: Rounds) -> tuple[Model | None, Trial]:
         candidate, pool = trial.candidate, rounds.pools[trial.candidate.window]
         columns = pool.columns(candidate.base, candidate.selected)
         estimator = rounds.proposer.estimator(candidate)
-        model, cost, bits = work.build(estimator, pool.described, columns, rounds.target, budget, final=True)
+        model, cost, bits = work.build(estimator, pool.featurized, columns, rounds.target, budget, final=True)
         rounds.trials[rounds.trials.index(trial)] = final = replace(trial, cost=cost, bits=bits)
         if final.used(budget) <= 1:
             found = {

@@ -16,7 +16,7 @@ from hartool.train.evaluation.scoring import fixed_results
 from hartool.train.features.selection import with_columns
 from hartool.train.frontends import front_of
 from hartool.train.models import Classifier
-from hartool.train.pipeline import Described
+from hartool.train.pipeline import Featurized
 
 _COUNTED_SEGMENTS = 12
 _LEAST_AGREEMENT = 0.99
@@ -36,11 +36,11 @@ def score_fold(estimator: Classifier, fold: Fold, columns: list[int]) -> dict[st
 
 
 def measure(
-    estimator: Classifier, described: Described, columns: list[int], target: Target, budget: Budget
+    estimator: Classifier, featurized: Featurized, columns: list[int], target: Target, budget: Budget
 ) -> dict[str, Any]:
     start = time.monotonic()
     try:
-        _, cost, bits = build(estimator, described, columns, target, budget, final=False)
+        _, cost, bits = build(estimator, featurized, columns, target, budget, final=False)
     except (InputError, DoesNotFit) as error:
         return {"error": error.cause}
     return {"cost": asdict(cost), "bits": bits, "seconds": time.monotonic() - start}
@@ -55,33 +55,33 @@ def cost_from(fields: dict[str, Any]) -> Cost:
 
 def build(
     estimator: Classifier,
-    described: Described,
+    featurized: Featurized,
     columns: list[int],
     target: Target,
     budget: Budget,
     final: bool,
 ) -> tuple[Model, Cost, int | None]:
     """Train, quantize, compile and measure. If 16-bit weights break the budget, 8 bits are tried."""
-    described = replace(described, examples=with_columns(described.examples, columns))
-    fitted, bits = pipeline.fit(estimator, described.examples), described.needs.options.bits
-    model = pipeline.assemble(described, fitted, bits, hold_back=final)
-    cost = _cost(model, described, target)
+    featurized = replace(featurized, examples=with_columns(featurized.examples, columns))
+    fitted, bits = pipeline.fit(estimator, featurized.examples), featurized.setup.options.bits
+    model = pipeline.assemble(featurized, fitted, bits, hold_back=final)
+    cost = _cost(model, featurized, target)
     if (
         bits is None
         and budget.used(cost.amounts) > 1
         and any((s.bits or 0) > 8 for s in model.quantization.stages)
     ):
-        narrow = pipeline.assemble(described, fitted, 8, hold_back=final)
+        narrow = pipeline.assemble(featurized, fitted, 8, hold_back=final)
         if narrow.quantization.agreement >= _LEAST_AGREEMENT:
-            return narrow, _cost(narrow, described, target), 8
+            return narrow, _cost(narrow, featurized, target), 8
     return model, cost, bits
 
 
-def _cost(model: Model, described: Described, target: Target) -> Cost:
+def _cost(model: Model, featurized: Featurized, target: Target) -> Cost:
     """On the start of a training recording, since trees and detectors cost what their input makes them."""
-    needs = described.needs
-    longest = max(needs.dataset.recordings, key=lambda recording: len(recording.samples))
-    length = _COUNTED_SEGMENTS * max(front_of(model.reference).gap(needs.dataset, needs.options), 4)
+    setup = featurized.setup
+    longest = max(setup.dataset.recordings, key=lambda recording: len(recording.samples))
+    length = _COUNTED_SEGMENTS * max(front_of(model.reference).gap(setup.dataset, setup.options), 4)
     samples = longest.samples[:length]
     enough = len(fixed_results(model, replace(longest, samples=samples))) > 2
     return measure_cost(model, target, counts=model.encoding.counts(samples) if enough else None)

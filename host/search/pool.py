@@ -36,7 +36,7 @@ _LEAST_PRICE = 1 / 128
 """Even a free feature is one more to overfit."""
 
 
-class Pool:
+class FeaturePool:
     """Of one length of window. A fold of None is all of the training data."""
 
     def __init__(
@@ -47,9 +47,9 @@ class Pool:
             options = replace(
                 options, features=_SETS + _FURTHER_SETS * (len(dataset.channels) <= _FEW_CHANNELS)
             )
-        self.described = pipeline.describe(dataset, options, pipeline.estimator_for(options))
-        examples, scored = self.described.examples, scored_examples(self.described)
-        light = replace(self.described, examples=_without_samples(examples))
+        self.featurized = pipeline.featurize(dataset, options, pipeline.estimator_for(options))
+        examples, scored = self.featurized.examples, scored_examples(self.featurized)
+        light = replace(self.featurized, examples=_without_samples(examples))
         self.folds = subject_folds(light, folds, _without_samples(scored))
         self.sets = self._named_sets() if named else {GIVEN: list(range(examples.values.shape[1]))}
         self.classes = len(examples.dataset.classes)
@@ -72,7 +72,7 @@ class Pool:
         return np.asarray(self._prices.total(columns) * self.scale)
 
     def _order(self, base: list[int], fold: int | None) -> list[int]:
-        learned = (self.described.examples if fold is None else self.folds[fold].training).labelled
+        learned = (self.featurized.examples if fold is None else self.folds[fold].training).labelled
         width = learned.values.shape[1]
         if len(np.unique(learned.labels)) < 2:
             return [column for column in range(width) if column not in base]
@@ -96,9 +96,9 @@ class Pool:
 
     def _named_sets(self) -> dict[str, list[int]]:
         """These sets read no jerk or magnitude, so their signals have the same numbers as in the pool."""
-        needs, graph, sets = self.described.needs, self.described.examples.graph, {}
+        setup, graph, sets = self.featurized.setup, self.featurized.examples.graph, {}
         for name in _SETS:
-            own = front_of(graph).design(replace(needs, options=replace(needs.options, features=(name,))))
+            own = front_of(graph).design(replace(setup, options=replace(setup.options, features=(name,))))
             (every,), (wanted,) = graph.stages, own.stages
             assert isinstance(every, Describe)
             assert isinstance(wanted, Describe)
@@ -108,7 +108,7 @@ class Pool:
         return sets
 
     def _fingerprint(self) -> str:
-        digest = hashlib.sha256(f"{__version__} {self.described.needs.options}".encode())
+        digest = hashlib.sha256(f"{__version__} {self.featurized.setup.options}".encode())
         first = self.folds[0]
         arrays = [first.learnable.values, first.learnable.labels, first.scored.values, first.scored.labels]
         for array in (*arrays, *(fold.tested for fold in self.folds if fold.tested is not None)):

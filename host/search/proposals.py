@@ -13,7 +13,7 @@ import numpy as np
 from hartool.arrays import Floats
 from hartool.host.search.budget import RESOURCES, Budget
 from hartool.host.search.families import FAMILIES
-from hartool.host.search.pool import Pool
+from hartool.host.search.pool import FeaturePool
 from hartool.host.search.trial import Candidate, Trial, front, ranked
 from hartool.train.models import Classifier
 from hartool.train.options import TrainOptions
@@ -28,7 +28,11 @@ _FROM_THE_FRONT, _FROM_EACH_MODEL = 0.1, 0.25
 
 class Proposer:
     def __init__(
-        self, pools: Mapping[float | None, Pool], models: Sequence[str], options: TrainOptions, budget: Budget
+        self,
+        pools: Mapping[float | None, FeaturePool],
+        models: Sequence[str],
+        options: TrainOptions,
+        budget: Budget,
     ) -> None:
         """The first of `pools` and of `models` are the defaults."""
         self._pools, self._models, self._options, self._budget = pools, models, options, budget

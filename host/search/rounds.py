@@ -14,7 +14,7 @@ from hartool.codegen.targets import Target
 from hartool.host.search import jobs
 from hartool.host.search.budget import Budget
 from hartool.host.search.journal import Journal
-from hartool.host.search.pool import Pool
+from hartool.host.search.pool import FeaturePool
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.trial import Candidate, Trial
 from hartool.train.comparison import Score, lightly_calibrated
@@ -33,7 +33,7 @@ Job = tuple[Candidate, int | None]
 
 @dataclass
 class Rounds:
-    pools: Mapping[float | None, Pool]
+    pools: Mapping[float | None, FeaturePool]
     proposer: Proposer
     workers: Workers
     journal: Journal
@@ -89,9 +89,9 @@ class Rounds:
         key = f"{pool.fingerprint} {candidate.model} {estimator.get_params()} {columns}"
         if fold is not None:
             return f"{key} {fold}", partial(jobs.score_fold, estimator, pool.folds[fold], columns)
-        needs = lightly_calibrated(pool.described.needs, _CALIBRATION_SAMPLES)
-        described = replace(pool.described, needs=needs, examples=pool.folds[0].learnable)
-        work = partial(jobs.measure, estimator, described, columns, self.target, self.budget)
+        setup = lightly_calibrated(pool.featurized.setup, _CALIBRATION_SAMPLES)
+        featurized = replace(pool.featurized, setup=setup, examples=pool.folds[0].learnable)
+        work = partial(jobs.measure, estimator, featurized, columns, self.target, self.budget)
         return f"{key} {self.target} {self.budget}", work
 
     def _confusions(self, candidate: Candidate, folds: Sequence[int]) -> list[Ints] | None:

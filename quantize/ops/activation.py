@@ -5,12 +5,12 @@ from hartool.graph import ACTIVATION_BOUND, Op
 from hartool.ops.activation import CURVES, STEP_BITS, TABLE_SIZE, Activation, FixedActivation
 from hartool.quantize.evaluator import apply
 from hartool.quantize.primitives import rounding_shift, wide
-from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, shared_scale
+from hartool.quantize.rules import Context, ScaleConstraint, constraint_of, quantize_op, shared_scale
 
 
-@demand_of.register
-def _demand(op: Activation, after: Demand) -> Demand:
-    return Demand(shared=True, flat_beyond=CURVES[op.curve].flat_beyond)
+@constraint_of.register
+def _constraint(op: Activation, after: ScaleConstraint) -> ScaleConstraint:
+    return ScaleConstraint(shared=True, flat_beyond=CURVES[op.curve].flat_beyond)
 
 
 @quantize_op.register

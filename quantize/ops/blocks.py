@@ -24,7 +24,7 @@ def _quantize(op: Blocks, context: Context) -> Op:
         fixed = quantize_op(layer, replace(context, port=port, **parts))  # type: ignore[arg-type]
         assert isinstance(fixed, FixedDense)
         layers.append(fixed)
-    if context.demand.shared:
+    if context.constraint.shared:
         coarsest = max(layer.scale.max() for layer in layers)
         layers = [_at_scale(layer, coarsest) for layer in layers]
     return FixedBlocks(np.concatenate([layer.scale for layer in layers]), tuple(layers), op.starts)

@@ -18,7 +18,7 @@ from hartool.ops.convolution import (
 )
 from hartool.quantize.evaluator import apply
 from hartool.quantize.primitives import multiply_high, saturate14, wide
-from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, weight_count
+from hartool.quantize.rules import Context, ScaleConstraint, constraint_of, quantize_op, weight_count
 
 _MOST_VALUES = 1 << 22
 
@@ -63,9 +63,9 @@ def _convolve(op: FixedConvolution, values: Array) -> Array:
     return as_segments(apply(op.layer, patches(values, op.size, op.stride)))
 
 
-@demand_of.register
-def _demand(op: Pool, after: Demand) -> Demand:
-    return Demand(shared=after.shared)
+@constraint_of.register
+def _constraint(op: Pool, after: ScaleConstraint) -> ScaleConstraint:
+    return ScaleConstraint(shared=after.shared)
 
 
 @quantize_op.register

@@ -5,12 +5,12 @@ from hartool.graph import Op
 from hartool.ops.decide import Decide, FixedDecide
 from hartool.quantize.evaluator import apply
 from hartool.quantize.primitives import Q15, exp2_q15, log2_q15
-from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, shared_scale
+from hartool.quantize.rules import Context, ScaleConstraint, constraint_of, quantize_op, shared_scale
 
 
-@demand_of.register
-def _demand(op: Decide, after: Demand) -> Demand:
-    return Demand(shared=True)
+@constraint_of.register
+def _constraint(op: Decide, after: ScaleConstraint) -> ScaleConstraint:
+    return ScaleConstraint(shared=True)
 
 
 @quantize_op.register

@@ -18,7 +18,7 @@ def _weight_count(op: Dense) -> int:
 def _quantize(op: Dense, context: Context) -> Op:
     weights, bias, row_scale = _quantize_rows(op, context)
     # A Q32 multiplier is under a half, so an output's count is worth more than two of its sum.
-    scale = activation_scales(op.apply(context.floats), context.demand, least=2.001 * row_scale)
+    scale = activation_scales(op.apply(context.floats), context.constraint, least=2.001 * row_scale)
     multiplier = np.rint(row_scale / scale * 2**32).astype(np.int32)
     dtype = np.int8 if context.bits <= 8 else np.int16
     return FixedDense(scale, weights.astype(dtype), bias.astype(np.int32), multiplier, op.relu)

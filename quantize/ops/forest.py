@@ -4,7 +4,7 @@ import numpy as np
 
 from hartool.arrays import Array, Ints
 from hartool.graph import Op
-from hartool.ops.forest import FixedForest, Forest, Trees, vote_bits
+from hartool.ops.forest import FixedTreeEnsemble, TreeEnsemble, Trees, vote_bits
 from hartool.quantize.evaluator import apply
 from hartool.quantize.rules import Context, quantize_op
 
@@ -12,14 +12,16 @@ _NUDGES = np.array([0, 1, -1])
 
 
 @quantize_op.register
-def _quantize(op: Forest, context: Context) -> Op:
+def _quantize(op: TreeEnsemble, context: Context) -> Op:
     leaves, classes = op.trees.leaves, op.trees.leaves.shape[1]
     whole = 1 if np.isin(leaves, (0, 1)).all() else (1 << vote_bits(classes)) - 1
     votes = np.rint(leaves * whole).astype(np.int16)
     trees = replace(op.trees, threshold=_thresholds(op.trees, context), leaves=votes)
     visits = np.zeros(len(trees.feature), np.int64)
     trees.walk(context.counts, visits)
-    return FixedForest(np.full(classes, 1 / (whole * len(trees.roots))), trees, visits / len(context.counts))
+    return FixedTreeEnsemble(
+        np.full(classes, 1 / (whole * len(trees.roots))), trees, visits / len(context.counts)
+    )
 
 
 def _thresholds(trees: Trees, context: Context) -> Ints:
@@ -38,5 +40,5 @@ def _thresholds(trees: Trees, context: Context) -> Ints:
 
 
 @apply.register
-def _apply(op: FixedForest, values: Array) -> Array:
+def _apply(op: FixedTreeEnsemble, values: Array) -> Array:
     return op.trees.walk(values)

@@ -8,7 +8,14 @@ from hartool.ops.dense import FixedDense
 from hartool.ops.gaussian import GAIN_BITS, SQUARE_BITS, FixedGaussian, Gaussian
 from hartool.quantize.evaluator import apply
 from hartool.quantize.primitives import Q15, exp2_q15, saturate14
-from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, shared_scale, weight_count
+from hartool.quantize.rules import (
+    Context,
+    ScaleConstraint,
+    constraint_of,
+    quantize_op,
+    shared_scale,
+    weight_count,
+)
 
 
 @weight_count.register
@@ -16,14 +23,14 @@ def _weight_count(op: Gaussian) -> int:
     return op.landmarks.size
 
 
-@demand_of.register
-def _demand(op: Gaussian, after: Demand) -> Demand:
-    return Demand(shared=True)
+@constraint_of.register
+def _constraint(op: Gaussian, after: ScaleConstraint) -> ScaleConstraint:
+    return ScaleConstraint(shared=True)
 
 
 @quantize_op.register
 def _quantize(op: Gaussian, context: Context) -> Op:
-    layer = quantize_op(op.layer, replace(context, demand=Demand(shared=True)))
+    layer = quantize_op(op.layer, replace(context, constraint=ScaleConstraint(shared=True)))
     assert isinstance(layer, FixedDense)
     square_gain = round(shared_scale(context) ** 2 / 2 / layer.scale[0] * 2**SQUARE_BITS)
     gain = round(2 * op.gamma * layer.scale[0] * np.log2(np.e) * Q15 * 2**GAIN_BITS)

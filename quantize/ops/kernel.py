@@ -5,7 +5,14 @@ from hartool.graph import ACTIVATION_BOUND, Op
 from hartool.ops.kernel import GAIN_BITS, LAST_EXPONENT, FixedKernel, Kernel, l1_distances
 from hartool.quantize.evaluator import apply
 from hartool.quantize.primitives import Q15, exp2_q15, saturate14, wide
-from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, shared_scale, weight_count
+from hartool.quantize.rules import (
+    Context,
+    ScaleConstraint,
+    constraint_of,
+    quantize_op,
+    shared_scale,
+    weight_count,
+)
 
 
 @weight_count.register
@@ -13,9 +20,9 @@ def _weight_count(op: Kernel) -> int:
     return op.vectors.size
 
 
-@demand_of.register
-def _demand(op: Kernel, after: Demand) -> Demand:
-    return Demand(shared=True, flat_beyond=1.0, binary=True)
+@constraint_of.register
+def _constraint(op: Kernel, after: ScaleConstraint) -> ScaleConstraint:
+    return ScaleConstraint(shared=True, flat_beyond=1.0, binary=True)
 
 
 @quantize_op.register

@@ -6,11 +6,11 @@ from hartool.arrays import Array
 from hartool.graph import Op
 from hartool.ops.maximum import FixedMaximum, Maximum, group_maxima
 from hartool.quantize.evaluator import apply
-from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, shared_scale
+from hartool.quantize.rules import Context, ScaleConstraint, constraint_of, quantize_op, shared_scale
 
 
-@demand_of.register
-def _demand(op: Maximum, after: Demand) -> Demand:
+@constraint_of.register
+def _constraint(op: Maximum, after: ScaleConstraint) -> ScaleConstraint:
     return replace(after, shared=True)
 
 

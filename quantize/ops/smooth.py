@@ -5,14 +5,14 @@ from hartool.graph import SCORE_BOUND, Op, State
 from hartool.ops.smooth import FixedSmooth, Smooth
 from hartool.quantize.evaluator import step
 from hartool.quantize.primitives import multiply_high, wide
-from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, shared_scale
+from hartool.quantize.rules import Context, ScaleConstraint, constraint_of, quantize_op, shared_scale
 
 _REACH_BITS = 24
 
 
-@demand_of.register
-def _demand(op: Smooth, after: Demand) -> Demand:
-    return Demand(shared=True)
+@constraint_of.register
+def _constraint(op: Smooth, after: ScaleConstraint) -> ScaleConstraint:
+    return ScaleConstraint(shared=True)
 
 
 @quantize_op.register

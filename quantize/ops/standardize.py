@@ -16,11 +16,11 @@ def _quantize(op: Standardize, context: Context) -> Op:
     outputs = op.apply(context.floats)
     step = context.scale / op.deviation
     constant = np.ptp(context.counts, axis=0) == 0
-    scale = activation_scales(outputs, context.demand, np.where(constant, 0, step / _MAX_GAIN))
+    scale = activation_scales(outputs, context.constraint, np.where(constant, 0, step / _MAX_GAIN))
     gain = np.minimum(step / scale, _MAX_GAIN)
     shift = int(min(np.floor(np.log2(32767 / gain.max())), MAX_SHIFT))
     multiplier = np.rint(gain * 2**shift)
-    if not context.demand.shared:
+    if not context.constraint.shared:
         # With a scale of its own, a feature loses nothing to the rounding of its multiplier.
         exact = ~constant & (multiplier > 0)
         scale[exact] = step[exact] * 2**shift / multiplier[exact]

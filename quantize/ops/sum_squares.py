@@ -5,12 +5,12 @@ from hartool.graph import Op
 from hartool.ops.sum_squares import FixedSumSquares, SumSquares, least_shift, signs
 from hartool.quantize.evaluator import apply
 from hartool.quantize.primitives import wide
-from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, shared_scale
+from hartool.quantize.rules import Context, ScaleConstraint, constraint_of, quantize_op, shared_scale
 
 
-@demand_of.register
-def _demand(op: SumSquares, after: Demand) -> Demand:
-    return Demand(shared=True)
+@constraint_of.register
+def _constraint(op: SumSquares, after: ScaleConstraint) -> ScaleConstraint:
+    return ScaleConstraint(shared=True)
 
 
 @quantize_op.register

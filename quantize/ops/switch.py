@@ -5,8 +5,8 @@ from hartool.graph import Op
 from hartool.ops.switch import FixedSwitch, Node, Switch, descend
 from hartool.quantize.evaluator import apply
 from hartool.quantize.primitives import multiply_high
-from hartool.quantize.quantizer import Quantized, chain_demands, float_values, quantize_stage
-from hartool.quantize.rules import Context, Demand, demand_of, quantize_op, weight_count
+from hartool.quantize.quantizer import Quantized, chain_constraints, float_values, quantize_stage
+from hartool.quantize.rules import Context, ScaleConstraint, constraint_of, quantize_op, weight_count
 
 _FEWEST_SEGMENTS = 64
 """A node that fewer calibration segments reach is calibrated on all of them."""
@@ -17,13 +17,13 @@ def _weight_count(op: Switch) -> int:
     return sum(weight_count(stage) for node in op.nodes for stage in node.stages)
 
 
-@demand_of.register
-def _demand(op: Switch, after: Demand) -> Demand:
-    demands = [chain_demands(node.stages, Demand(shared=True))[0] for node in op.nodes]
-    return Demand(
-        shared=any(each.shared for each in demands),
-        flat_beyond=max(each.flat_beyond for each in demands),
-        binary=any(each.binary for each in demands),
+@constraint_of.register
+def _constraint(op: Switch, after: ScaleConstraint) -> ScaleConstraint:
+    constraints = [chain_constraints(node.stages, ScaleConstraint(shared=True))[0] for node in op.nodes]
+    return ScaleConstraint(
+        shared=any(each.shared for each in constraints),
+        flat_beyond=max(each.flat_beyond for each in constraints),
+        binary=any(each.binary for each in constraints),
     )
 
 
@@ -36,9 +36,9 @@ def _quantize(op: Switch, context: Context) -> Op:
         rows = reaching[index] if len(reaching[index]) >= _FEWEST_SEGMENTS else everything
         floats = float_values(node.stages, context.floats[rows])
         stages = [Quantized(op, context.port, context.scale, context.counts[rows])]
-        demands = chain_demands(node.stages, Demand(shared=True))[1:]
-        for stage, given, demand in zip(node.stages, floats, demands, strict=False):
-            stages.append(quantize_stage(stage, stages[-1], given, context.bits, demand))
+        constraints = chain_constraints(node.stages, ScaleConstraint(shared=True))[1:]
+        for stage, given, constraint in zip(node.stages, floats, constraints, strict=False):
+            stages.append(quantize_stage(stage, stages[-1], given, context.bits, constraint))
         nodes.append(Node(tuple(stage.op for stage in stages[1:]), node.branches))
         scales.append(stages[-1].scale[0])
         taken = floats[-1].argmax(axis=1)

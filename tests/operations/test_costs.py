@@ -69,5 +69,5 @@ def test_a_hapt_window(name, instructions, cycles, flash, ram, cc):
     results = device.run(model.encoding.counts(hapt_split().test.recordings[0].samples[6000:7280]))
     assert results["instructions"][1:].mean() <= instructions
     assert results["cycles"][1:].mean() <= cycles
-    assert device.greeting.flash_bytes <= flash
-    assert device.greeting.state_bytes + device.status().stack_bytes <= ram
+    assert device.handshake.flash_bytes <= flash
+    assert device.handshake.state_bytes + device.status().stack_bytes <= ram

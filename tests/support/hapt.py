@@ -10,7 +10,7 @@ from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.needs import reference_data
 
-_DESCRIBED = {}
+_FEATURIZED = {}
 
 
 @cache
@@ -19,21 +19,21 @@ def hapt_split():
     return pipeline.hold_out(dataset, options)
 
 
-def hapt_described(estimator):
+def hapt_featurized(estimator):
     key = estimator.features, estimator.learns_unlabelled
-    if key not in _DESCRIBED:
-        _DESCRIBED[key] = pipeline.describe(hapt_split().training, TrainOptions(), estimator)
-    return _DESCRIBED[key]
+    if key not in _FEATURIZED:
+        _FEATURIZED[key] = pipeline.featurize(hapt_split().training, TrainOptions(), estimator)
+    return _FEATURIZED[key]
 
 
 @cache
 def hapt_model(name):
     """As `hartool train` makes it, but calibrated on a third of the training recordings, and with no refit."""
     estimator, split = new_estimator(name), hapt_split()
-    described = hapt_described(estimator)
-    fitted = pipeline.fit(estimator, described.examples)
+    featurized = hapt_featurized(estimator)
+    fitted = pipeline.fit(estimator, featurized.examples)
     fewer = replace(split.training, recordings=split.training.recordings[::3])
     model = pipeline.assemble(
-        replace(described, needs=replace(described.needs, dataset=fewer)), fitted, hold_back=False
+        replace(featurized, setup=replace(featurized.setup, dataset=fewer)), fitted, hold_back=False
     )
     return replace(model, test=measure(model, split.test, split.protocol))

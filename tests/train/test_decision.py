@@ -105,7 +105,7 @@ def test_an_altered_copy_is_turned_scaled_and_stretched_a_little():
 
 def test_copies_are_learned_from_but_never_tested_on_nor_of_a_tested_subject():
     plain, augmented = (
-        subject_folds(pipeline.describe(motion(), TrainOptions(augment=n), new_estimator("linear")), 2)[0]
+        subject_folds(pipeline.featurize(motion(), TrainOptions(augment=n), new_estimator("linear")), 2)[0]
         for n in (0, 2)
     )
     assert np.array_equal(augmented.test.values, plain.test.values)

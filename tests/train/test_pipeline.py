@@ -10,7 +10,7 @@ from hartool.recording import Channel, Dataset, Recording
 from hartool.train import pipeline
 from hartool.train.crossvalidation import cross_validate, random_folds, subject_folds
 from hartool.train.decision import fit_gain
-from hartool.train.evaluation.scoring import accuracy, agreeing, class_figures, confusion_matrix
+from hartool.train.evaluation.scoring import accuracy, agreeing, class_metrics, confusion_matrix
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.motion import blobs, motion, motion_model
@@ -70,8 +70,10 @@ def test_the_sizes_of_the_feature_sets_for_six_axes(name, count):
     rng, dataset = np.random.default_rng(0), motion(subjects=1)
     for axis in "xyz":
         dataset = with_channel(dataset, Channel(f"gyro_{axis}"), lambda r: rng.standard_normal(len(r.labels)))
-    described = pipeline.describe(dataset, TrainOptions(features=(name,), window=5.12), new_estimator("dpl"))
-    assert described.examples.values.shape[1] == count
+    featurized = pipeline.featurize(
+        dataset, TrainOptions(features=(name,), window=5.12), new_estimator("dpl")
+    )
+    assert featurized.examples.values.shape[1] == count
 
 
 @pytest.mark.parametrize("name", ["dpl", "dbn"])
@@ -132,7 +134,7 @@ def test_an_unpaired_result_disagrees():
 def test_figures_of_a_known_confusion():
     confusion = confusion_matrix(np.array([0, 0, 0, 1, 1, -1]), np.array([0, 1, 2, 1, 1, 0]), 2)
     assert confusion.tolist() == [[1, 1, 1], [0, 2, 0]]
-    assert vars(class_figures(confusion, "ab")["b"]) == {
+    assert vars(class_metrics(confusion, "ab")["b"]) == {
         "precision": 2 / 3,
         "recall": 1,
         "f1": 0.8,
@@ -152,14 +154,14 @@ def test_the_gain_makes_confidence_match_accuracy_at_any_scale_of_scores():
 
 def test_folds_of_subjects_never_train_on_the_subjects_that_they_test():
     estimator = new_estimator("pca")
-    described = pipeline.describe(motion(), TrainOptions(), estimator)
-    folds = subject_folds(described, 2)
+    featurized = pipeline.featurize(motion(), TrainOptions(), estimator)
+    folds = subject_folds(featurized, 2)
     assert [(set(f.training.recordings), set(f.test.recordings)) for f in folds] == [
         ({1, 3}, {0, 2}),
         ({0, 2}, {1, 3}),
     ]
     by_subject, shuffled = (
-        cross_validate(estimator, f).sum(axis=0) for f in (folds, random_folds(described, 3))
+        cross_validate(estimator, f).sum(axis=0) for f in (folds, random_folds(featurized, 3))
     )
     assert by_subject.sum() == shuffled.sum()
     assert accuracy(by_subject) > 0.95

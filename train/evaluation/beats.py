@@ -7,10 +7,10 @@ import numpy as np
 
 from hartool.arrays import Floats, Ints, Mask
 from hartool.graph.stream import Results
-from hartool.model import BeatClassFigures, BeatFigures, Detection, Figures
+from hartool.model import BeatClassMetrics, BeatMetrics, Detection, Metrics
 from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Dataset, Recording
-from hartool.train.evaluation.scoring import class_figures
-from hartool.train.frontends import Trial
+from hartool.train.evaluation.scoring import class_metrics
+from hartool.train.frontends import TestedRecording
 
 _EXCUSED = {"S": ("Q",), "V": ("F", "Q")}
 """The classes that EC57 reports, and the true classes for which that answer is neither right nor wrong."""
@@ -55,7 +55,7 @@ def _scored(recording: Recording, times_s: Floats) -> Mask:
     return np.asarray(np.searchsorted(starts, times_s, "right") == np.searchsorted(ends, times_s))
 
 
-def with_beat_figures(figures: Figures, trials: Sequence[Trial], dataset: Dataset) -> Figures:
+def with_beat_metrics(figures: Metrics, trials: Sequence[TestedRecording], dataset: Dataset) -> Metrics:
     """`figures`, with missed and false beats counted as errors, and with EC57's figures."""
     records: dict[str, Ints] = {}
     for trial in trials:
@@ -63,8 +63,8 @@ def with_beat_figures(figures: Figures, trials: Sequence[Trial], dataset: Datase
         records[name] = records.get(name, 0) + beat_confusion(trial.recording, trial.fixed, dataset)
     total = np.sum(list(records.values()), axis=0)
     floats = np.sum([beat_confusion(trial.recording, trial.floats, dataset) for trial in trials], axis=0)
-    per_class = class_figures(total, dataset.classes)
-    overall = beat_figures(total, dataset.classes)
+    per_class = class_metrics(total, dataset.classes)
+    overall = beat_metrics(total, dataset.classes)
     return replace(
         figures,
         protocol=figures.protocol
@@ -79,11 +79,11 @@ def with_beat_figures(figures: Figures, trials: Sequence[Trial], dataset: Datase
         per_class=per_class,
         detection=overall.detection,
         aami=overall.aami,
-        records={name: beat_figures(matrix, dataset.classes) for name, matrix in records.items()},
+        records={name: beat_metrics(matrix, dataset.classes) for name, matrix in records.items()},
     )
 
 
-def beat_figures(matrix: Ints, classes: Sequence[str]) -> BeatFigures:
+def beat_metrics(matrix: Ints, classes: Sequence[str]) -> BeatMetrics:
     """From a `beat_confusion`, or a sum of them."""
     beats, missed, false = int(matrix[:-1].sum()), int(matrix[:, -1].sum()), int(matrix[-1].sum())
     found = beats - missed
@@ -95,7 +95,7 @@ def beat_figures(matrix: Ints, classes: Sequence[str]) -> BeatFigures:
         right, support = int(matrix[index, index]), int(matrix[index].sum())
         wrong = int(np.delete(matrix[:, index], [index, *excused]).sum())
         negatives = int(np.delete(np.delete(matrix[:, :-1], index, axis=0), index, axis=1).sum())
-        aami[name] = BeatClassFigures(
+        aami[name] = BeatClassMetrics(
             sensitivity=right / max(support, 1),
             ppv=right / max(right + wrong, 1),
             fpr=wrong / max(wrong + negatives, 1),
@@ -104,7 +104,7 @@ def beat_figures(matrix: Ints, classes: Sequence[str]) -> BeatFigures:
             true_positives=right,
             false_positives=wrong,
         )
-    return BeatFigures(detection, aami)
+    return BeatMetrics(detection, aami)
 
 
 def _accuracy(matrix: Ints) -> float:

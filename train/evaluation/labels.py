@@ -10,7 +10,7 @@ from hartool.recording import UNLABELLED
 
 
 @dataclass(frozen=True, eq=False)
-class Truth:
+class TrueLabels:
     """Each array is (segments,), of class indices or UNLABELLED."""
 
     pure: Ints
@@ -19,7 +19,7 @@ class Truth:
     """The label on more than half of its samples."""
 
 
-def span_truth(labels: Ints, first: Ints, last: Ints) -> Truth:
+def span_truth(labels: Ints, first: Ints, last: Ints) -> TrueLabels:
     """Of the spans of samples from `first` to `last`, inclusive."""
     pure, majority = np.full((2, len(first)), UNLABELLED)
     for label in np.unique(labels[labels != UNLABELLED]):
@@ -27,7 +27,7 @@ def span_truth(labels: Ints, first: Ints, last: Ints) -> Truth:
         count, length = before[last + 1] - before[first], last + 1 - first
         pure[count == length] = label
         majority[2 * count > length] = label
-    return Truth(pure, majority)
+    return TrueLabels(pure, majority)
 
 
 def runs(values: Array) -> list[tuple[int, int]]:

@@ -8,15 +8,15 @@ from hartool.arrays import Ints
 from hartool.errors import InputError
 from hartool.graph.stream import Results, run
 from hartool.messages import listed, log
-from hartool.model import ClassFigures, Figures, Model
+from hartool.model import ClassMetrics, Metrics, Model
 from hartool.progress import track
 from hartool.quantize.evaluator import run_fixed
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.train.data.names import find
 from hartool.train.data.selection import class_counts, renamed
 from hartool.train.evaluation.exported import AnyModel, Exported
-from hartool.train.evaluation.labels import Truth
-from hartool.train.frontends import Trial, front_of
+from hartool.train.evaluation.labels import TrueLabels
+from hartool.train.frontends import TestedRecording, front_of
 
 
 def with_classes(dataset: Dataset, classes: Sequence[str]) -> Dataset:
@@ -34,7 +34,7 @@ def with_classes(dataset: Dataset, classes: Sequence[str]) -> Dataset:
     return renamed(dataset, names, classes)
 
 
-def true_labels(model: AnyModel, recording: Recording, results: Results) -> Truth:
+def true_labels(model: AnyModel, recording: Recording, results: Results) -> TrueLabels:
     """The truth for each of `results`. The recording's labels must index the model's classes: `with_classes`."""
     return front_of(model.reference).truth(recording, results, model.signature.rate_hz)
 
@@ -55,7 +55,7 @@ def agreeing(one: Results, other: Results) -> tuple[int, int]:
     return int((one.label[in_one] == other.label[in_other]).sum()), len(one) + len(other) - len(in_one)
 
 
-def measure(model: AnyModel, dataset: Dataset, protocol: str, *, aligned: bool = False) -> Figures:
+def measure(model: AnyModel, dataset: Dataset, protocol: str, *, aligned: bool = False) -> Metrics:
     """Test `model` on `dataset`, which has its channels and rate."""
     if not any(class_counts(dataset).values()):
         raise InputError(
@@ -74,14 +74,14 @@ def measure(model: AnyModel, dataset: Dataset, protocol: str, *, aligned: bool =
         at = front.aligned(model.reference, recording) if aligned else None
         answers = float_results(model, recording, at)
         exact = fixed_results(model, recording, at) if isinstance(model, Model) else answers
-        trials.append(Trial(recording, answers, exact, aligned))
+        trials.append(TestedRecording(recording, answers, exact, aligned))
     floats, _ = _confusions(model, [(trial.recording, trial.floats) for trial in trials])
     fixed, majority = _confusions(model, [(trial.recording, trial.fixed) for trial in trials])
     if not fixed.any():
         raise front.no_examples(model.reference, dataset, "the test data")
     agreed, results = np.sum([agreeing(trial.floats, trial.fixed) for trial in trials], axis=0)
-    per_class = class_figures(fixed, model.classes)
-    figures = Figures(
+    per_class = class_metrics(fixed, model.classes)
+    figures = Metrics(
         protocol=f"{protocol}; {front.name} aligned to the labels" if aligned else protocol,
         n=int(fixed.sum()),
         float_accuracy=accuracy(floats),
@@ -108,13 +108,13 @@ def accuracy(confusion: Ints) -> float:
     return float(np.trace(confusion) / max(confusion.sum(), 1))
 
 
-def class_figures(confusion: Ints, classes: Sequence[str]) -> dict[str, ClassFigures]:
+def class_metrics(confusion: Ints, classes: Sequence[str]) -> dict[str, ClassMetrics]:
     figures = {}
     for index, name in enumerate(classes):
         right, support, answered = map(
             int, (confusion[index, index], confusion[index].sum(), confusion[:, index].sum())
         )
-        figures[name] = ClassFigures(
+        figures[name] = ClassMetrics(
             right / max(answered, 1), right / max(support, 1), 2 * right / max(support + answered, 1), support
         )
     return figures
@@ -122,7 +122,7 @@ def class_figures(confusion: Ints, classes: Sequence[str]) -> dict[str, ClassFig
 
 def macro_f1(confusion: Ints) -> float:
     """The mean over the classes that the test data has."""
-    figures = class_figures(confusion, [str(index) for index in range(len(confusion))])
+    figures = class_metrics(confusion, [str(index) for index in range(len(confusion))])
     return float(np.mean([each.f1 for each in figures.values() if each.support]))
 
 

@@ -21,14 +21,14 @@ MAX_COMPONENTS = 512
 _REDUCTIONS = {"pca": pca, "kernel-pca": kernel_pca}
 
 
-def check_narrowing(options: TrainOptions) -> None:
+def check_selection(options: TrainOptions) -> None:
     if options.select is not None and options.select < 1:
         raise InputError(f"--select cannot be {options.select}.", "Give the number of features to keep.")
     if options.reduce is not None:
         _parse(options.reduce)
 
 
-def narrowed(examples: Examples, options: TrainOptions) -> Examples:
+def selected_and_reduced(examples: Examples, options: TrainOptions) -> Examples:
     """`examples` through the stages that `options` ask for, which are fitted to the labelled ones."""
     if examples.values.ndim > 2 and (options.select or options.reduce):
         raise InputError(

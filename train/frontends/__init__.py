@@ -11,15 +11,15 @@ from hartool.graph.encoding import Encoding
 from hartool.graph.stream import Results
 from hartool.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from hartool.messages import listed
-from hartool.model import Figures
+from hartool.model import Metrics
 from hartool.recording import Dataset, Recording, Signature
 from hartool.system.discovery import import_all
-from hartool.train.evaluation.labels import Truth, span_truth
+from hartool.train.evaluation.labels import TrueLabels, span_truth
 from hartool.train.options import TrainOptions
 
 
 @dataclass(frozen=True, eq=False)
-class Needs:
+class TrainingSetup:
     """All that the design of a front end may depend on. It holds no test data."""
 
     dataset: Dataset
@@ -31,7 +31,7 @@ class Needs:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class TestedRecording:
     """One test recording, and both graphs' answers to it."""
 
     recording: Recording
@@ -40,7 +40,7 @@ class Trial:
     aligned: bool = False
 
 
-class Front:
+class FrontEnd:
     """A subclass registers itself under its `name`. It has no state: a graph holds all that was chosen."""
 
     name: ClassVar[str]
@@ -54,10 +54,10 @@ class Front:
     """The limits of `--device-rate`."""
     settings: ClassVar[Mapping[str, Mapping[str, object]]] = {}
     """Defaults that replace a model's own, by its name. Those under "" are for every model."""
-    _all: ClassVar[dict[str, "Front"]] = {}
+    _all: ClassVar[dict[str, "FrontEnd"]] = {}
 
     def __init_subclass__(cls) -> None:
-        Front._all[cls.name] = cls()
+        FrontEnd._all[cls.name] = cls()
 
     def claims(self, dataset: Dataset) -> bool:
         """Whether `dataset` should get this front end, and not windows, when `--segment` is left out."""
@@ -71,13 +71,13 @@ class Front:
         """The samples to leave out between a block of training data and one of test data."""
         return 0
 
-    def design(self, needs: Needs) -> Graph:
+    def design(self, setup: TrainingSetup) -> Graph:
         """Filters, segmenter, and the stages that describe a segment."""
         raise NotImplementedError
 
-    def features(self, graph: Graph, needs: Needs) -> tuple[str, ...]:
+    def features(self, graph: Graph, setup: TrainingSetup) -> tuple[str, ...]:
         """The names of the feature sets in `graph`."""
-        return (needs.options.features or needs.features or ()) if graph.stages else ()
+        return (setup.options.features or setup.features or ()) if graph.stages else ()
 
     def aligned(self, graph: Graph, recording: Recording) -> Ints | None:
         """Where `--aligned` cuts segments. With None, it is where the segmenter does."""
@@ -91,34 +91,36 @@ class Front:
         """Why `dataset`, which is `whose`, gave no labelled segment."""
         return InputError(f"Found no labelled {self.name} in {whose}.", "Give more labelled data.")
 
-    def refine(self, graph: Graph, values: Floats, labels: Ints, needs: Needs) -> Graph:
+    def refine(self, graph: Graph, values: Floats, labels: Ints, setup: TrainingSetup) -> Graph:
         """`graph` with its stages fitted to their own output on the training segments."""
         return graph
 
-    def truth(self, recording: Recording, segments: Segments | Results, rate_hz: float | None) -> Truth:
+    def truth(self, recording: Recording, segments: Segments | Results, rate_hz: float | None) -> TrueLabels:
         return span_truth(recording.labels, segments.first, segments.last)
 
-    def extend(self, figures: Figures, trials: Sequence[Trial], dataset: Dataset) -> Figures:
+    def extend(self, figures: Metrics, trials: Sequence[TestedRecording], dataset: Dataset) -> Metrics:
         """`figures` with those that only this kind of segment has."""
         return figures
 
 
-def fronts() -> dict[str, Front]:
+def front_ends() -> dict[str, FrontEnd]:
     import_all(__name__)
-    return Front._all
+    return FrontEnd._all
 
 
-def choose_front(name: str | None, dataset: Dataset) -> Front:
+def choose_front_end(name: str | None, dataset: Dataset) -> FrontEnd:
     if name is None:
-        return next((front for front in fronts().values() if front.claims(dataset)), fronts()["windows"])
-    if name not in fronts():
-        raise InputError(f"There is no --segment {name!r}.", f"Choose from: {listed(sorted(fronts()))}.")
+        return next(
+            (front for front in front_ends().values() if front.claims(dataset)), front_ends()["windows"]
+        )
+    if name not in front_ends():
+        raise InputError(f"There is no --segment {name!r}.", f"Choose from: {listed(sorted(front_ends()))}.")
     if (name == "rows") != (dataset.rate_hz is None):
         holds = "rows of features" if dataset.rate_hz is None else "recordings of samples"
         raise InputError(f"The data holds {holds}, which cannot be cut into {name}.", "Leave --segment out.")
-    return fronts()[name]
+    return front_ends()[name]
 
 
-def front_of(reference: Graph) -> Front:
+def front_of(reference: Graph) -> FrontEnd:
     """The front end that made a float graph."""
-    return next(front for front in fronts().values() if isinstance(reference.segmenter, front.segmenter))
+    return next(front for front in front_ends().values() if isinstance(reference.segmenter, front.segmenter))

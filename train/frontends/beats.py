@@ -12,9 +12,9 @@ from hartool.errors import InputError
 from hartool.graph import Graph, Op, Segments
 from hartool.graph.stream import Results, step_chain
 from hartool.messages import listed, log
-from hartool.model import Figures
+from hartool.model import Metrics
 from hartool.ops.adaptive import MAX_FLOOR, MAX_REFERENCES, MIN_FLOOR, TAPS, Adaptive
-from hartool.ops.baseline import Baseline
+from hartool.ops.baseline import BaselineRemoval
 from hartool.ops.beats import FEATURE_SETS, MAX_RATE_HZ, MIN_RATE_HZ, Beats
 from hartool.ops.gravity import Gravity
 from hartool.ops.low_pass import LowPass
@@ -22,9 +22,9 @@ from hartool.recording import Dataset, Recording
 from hartool.train.data.channels.units import quantity
 from hartool.train.data.ecg import aami
 from hartool.train.data.selection import channel_indices, keep_channels
-from hartool.train.evaluation.beats import annotated, matched_labels, with_beat_figures
-from hartool.train.evaluation.labels import Truth
-from hartool.train.frontends import Front, Needs, Trial
+from hartool.train.evaluation.beats import annotated, matched_labels, with_beat_metrics
+from hartool.train.evaluation.labels import TrueLabels
+from hartool.train.frontends import FrontEnd, TestedRecording, TrainingSetup
 from hartool.train.options import TrainOptions
 
 _DEFAULT_FEATURES = "template"
@@ -32,7 +32,7 @@ _DRIFT_HZ = 0.3
 _GAP_S = 5
 
 
-class BeatsFront(Front):
+class BeatsFrontEnd(FrontEnd):
     name = "beats"
     segmenter = Beats
     default_model = "dbn"
@@ -89,28 +89,28 @@ class BeatsFront(Front):
     def gap(self, dataset: Dataset, options: TrainOptions) -> int:
         return round(_GAP_S * (dataset.rate_hz or 0))
 
-    def design(self, needs: Needs) -> Graph:
-        if needs.features is None:
+    def design(self, setup: TrainingSetup) -> Graph:
+        if setup.features is None:
             raise InputError(
-                f"The model {needs.options.model} learns from windows of samples, not from heartbeats.",
+                f"The model {setup.options.model} learns from windows of samples, not from heartbeats.",
                 "Choose another --model, such as dbn.",
             )
-        features, sensor_hz = _feature_set(needs.options), needs.signature.rate_hz or 0.0
+        features, sensor_hz = _feature_set(setup.options), setup.signature.rate_hz or 0.0
         # The thesis's sets are there to be compared with its tables, so they keep as high a rate as they can.
         thesis = features != _DEFAULT_FEATURES
         stride = math.ceil(sensor_hz / MAX_RATE_HZ) if thesis else int(sensor_hz // MIN_RATE_HZ)
         rate_hz, low_pass = sensor_hz / stride, LowPass.design(sensor_hz, stride)
-        filters, delay = [low_pass, *_motion_filters(needs, rate_hz)], low_pass.delay
+        filters, delay = [low_pass, *_motion_filters(setup, rate_hz)], low_pass.delay
         timing = Timing.at(rate_hz)
-        typical = _typical_height(needs, filters, low_pass, timing)
+        typical = _typical_height(setup, filters, low_pass, timing)
         if thesis:
-            filters.append(baseline := Baseline.design(rate_hz))
+            filters.append(baseline := BaselineRemoval.design(rate_hz))
             delay += baseline.delay * stride
         beats = Beats(rate_hz, stride, delay, features, typical, floor=typical / timing.span / 2)
-        return Graph(len(needs.signature.channels), tuple(filters), beats)
+        return Graph(len(setup.signature.channels), tuple(filters), beats)
 
-    def features(self, graph: Graph, needs: Needs) -> tuple[str, ...]:
-        return (_feature_set(needs.options),)
+    def features(self, graph: Graph, setup: TrainingSetup) -> tuple[str, ...]:
+        return (_feature_set(setup.options),)
 
     def aligned(self, graph: Graph, recording: Recording) -> Ints:
         return annotated(recording)
@@ -125,12 +125,12 @@ class BeatsFront(Front):
             "Check the lead (--channels), its unit (--units), and that the labels mark the R peaks.",
         )
 
-    def truth(self, recording: Recording, segments: Segments | Results, rate_hz: float | None) -> Truth:
+    def truth(self, recording: Recording, segments: Segments | Results, rate_hz: float | None) -> TrueLabels:
         labels = matched_labels(recording, segments.sample, rate_hz or 1.0)
-        return Truth(labels, labels)
+        return TrueLabels(labels, labels)
 
-    def extend(self, figures: Figures, trials: Sequence[Trial], dataset: Dataset) -> Figures:
-        return with_beat_figures(figures, trials, dataset)
+    def extend(self, figures: Metrics, trials: Sequence[TestedRecording], dataset: Dataset) -> Metrics:
+        return with_beat_metrics(figures, trials, dataset)
 
 
 def _feature_set(options: TrainOptions) -> str:
@@ -143,29 +143,29 @@ def _feature_set(options: TrainOptions) -> str:
     return name.lower()
 
 
-def _motion_filters(needs: Needs, rate_hz: float) -> list[Op]:
+def _motion_filters(setup: TrainingSetup, rate_hz: float) -> list[Op]:
     """The lead loses its mean by the same filter as its references, which keeps the relation between them."""
-    channels = len(needs.signature.channels)
+    channels = len(setup.signature.channels)
     if channels == 1:
         return []
-    gains = needs.encoding.counts_per_unit[1:]
-    floor = TAPS * ((needs.signature.deviation[1:] * gains / 4) ** 2).sum()
+    gains = setup.encoding.counts_per_unit[1:]
+    floor = TAPS * ((setup.signature.deviation[1:] * gains / 4) ** 2).sum()
     adaptive = Adaptive(gains, float(np.clip(np.rint(floor), MIN_FLOOR, MAX_FLOOR)))
     return [Gravity.design(tuple(range(channels)), _DRIFT_HZ / rate_hz), adaptive]
 
 
-def _typical_height(needs: Needs, filters: Sequence[Op], low_pass: LowPass, timing: Timing) -> float:
+def _typical_height(setup: TrainingSetup, filters: Sequence[Op], low_pass: LowPass, timing: Timing) -> float:
     """The detector's envelope at the labelled beats: the median of each recording's median."""
     medians = []
-    for recording in needs.dataset.recordings:
-        signal = step_chain(filters, None, needs.encoding.centre(recording.samples))[1][:, 0]
+    for recording in setup.dataset.recordings:
+        signal = step_chain(filters, None, setup.encoding.centre(recording.samples))[1][:, 0]
         if len(signal) > timing.wait and len(beats := annotated(recording)):
             heights = envelope(sharpness(signal, timing), timing)
             starts = (beats + low_pass.delay) // low_pass.stride - timing.lag - timing.span // 2
             near = starts[:, None] + np.arange(-timing.span, timing.span + 1)
             medians.append(np.median(heights[np.clip(near, 0, len(heights) - 1)].max(axis=1)))
     typical = float(np.median(medians)) if medians else 0.0
-    if typical * needs.encoding.counts_per_unit[0] < 1:
+    if typical * setup.encoding.counts_per_unit[0] < 1:
         raise InputError(
             "The training data is flat at its labelled beats, or has no recording of 2 s or more.",
             "Check the lead (--channels), --counts-per-unit, and that the labels mark the R peaks.",

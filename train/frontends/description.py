@@ -15,7 +15,7 @@ from hartool.ops.jerk import Jerk
 from hartool.ops.magnitude import Magnitude
 from hartool.statistics import statistic
 from hartool.train.features import Signals, features_named
-from hartool.train.frontends import Needs
+from hartool.train.frontends import TrainingSetup
 from hartool.train.frontends.encoding import peaks
 
 FLOOR = 1 / 4096
@@ -24,28 +24,30 @@ _LEAST_DEVIATION = 0.005
 """A feature without a unit that varies less than this is lost in the rounding of its integer form."""
 
 
-def undescribed(needs: Needs, filters: tuple[Op, ...], segmenter: Segmenter) -> Graph:
+def without_features(setup: TrainingSetup, filters: tuple[Op, ...], segmenter: Segmenter) -> Graph:
     """For a model that takes the segments themselves."""
-    if needs.options.features:
+    if setup.options.features:
         raise InputError(
-            f"The model {needs.options.model} learns from the samples themselves.", "Leave --features out."
+            f"The model {setup.options.model} learns from the samples themselves.", "Leave --features out."
         )
-    return Graph(len(needs.signature.channels), filters, segmenter)
+    return Graph(len(setup.signature.channels), filters, segmenter)
 
 
-def described(needs: Needs, gravity: Gravity | None, segmenter: Segmenter, length: int) -> Graph:
+def with_feature_sets(
+    setup: TrainingSetup, gravity: Gravity | None, segmenter: Segmenter, length: int
+) -> Graph:
     """With the user's feature sets, or else the model's."""
     split = gravity.signals if gravity else ()
-    signals = Signals(needs.signature.channels, split, length, needs.dataset.rate_hz or 1)
-    features, cleaning = features_named(needs.options.features or needs.features or (), signals)
+    signals = Signals(setup.signature.channels, split, length, setup.dataset.rate_hz or 1)
+    features, cleaning = features_named(setup.options.features or setup.features or (), signals)
     filters = (
         *sorted(cleaning, key=lambda op: not isinstance(op, Despike)),  # a linear filter would smear a spike
         *filter(None, [gravity]),
         Jerk(tuple(signals.channels)),
         Magnitude(signals.vectors),
     )
-    counts = needs.encoding.counts_per_unit
-    floors = np.maximum(FLOOR * peaks(needs.signature, needs.encoding.zero), 2 / counts)
+    counts = setup.encoding.counts_per_unit
+    floors = np.maximum(FLOOR * peaks(setup.signature, setup.encoding.zero), 2 / counts)
     # A reading far beyond what the given counts a unit can hold must not raise the floor.
     floors = np.minimum(floors, 1024 / counts)
     floors = floors[[*signals.channels, *split, *signals.channels]]

@@ -14,8 +14,8 @@ from hartool.ops.epochs import Epochs
 from hartool.ops.flatten import Flatten
 from hartool.recording import Dataset
 from hartool.train.data.channels.sensors import sensors
-from hartool.train.frontends import Front, Needs
-from hartool.train.frontends.description import described, undescribed, varying
+from hartool.train.frontends import FrontEnd, TrainingSetup
+from hartool.train.frontends.description import varying, with_feature_sets, without_features
 from hartool.train.frontends.windows import check_channels, samples_in
 from hartool.train.options import TrainOptions
 
@@ -27,7 +27,7 @@ _LEAST_MOTION, _LEAST_PEAK = 1 / 8, 1 / 4
 """As shares of the lively deviation: of the axes, and of their magnitude."""
 
 
-class EpochsFront(Front):
+class EpochsFrontEnd(FrontEnd):
     name = "epochs"
     segmenter = Epochs
     default_model = "pca"
@@ -44,26 +44,26 @@ class EpochsFront(Front):
     def gap(self, dataset: Dataset, options: TrainOptions) -> int:
         return epoch_sizes(dataset, options.window, options.hop)[0]
 
-    def design(self, needs: Needs) -> Graph:
+    def design(self, setup: TrainingSetup) -> Graph:
         """Unless features are asked for, the classifier gets the samples."""
-        sizes = epoch_sizes(needs.dataset, needs.options.window, needs.options.hop)
+        sizes = epoch_sizes(setup.dataset, setup.options.window, setup.options.hop)
         epochs, channels = (
-            design_epochs(needs.dataset, needs.encoding.zero, *sizes),
-            len(needs.dataset.channels),
+            design_epochs(setup.dataset, setup.encoding.zero, *sizes),
+            len(setup.dataset.channels),
         )
-        if needs.features is None:
-            return undescribed(needs, (), epochs)
-        if needs.options.features:
-            return described(needs, None, epochs, epochs.length)
+        if setup.features is None:
+            return without_features(setup, (), epochs)
+        if setup.options.features:
+            return with_feature_sets(setup, None, epochs, epochs.length)
         if channels * epochs.length > MAX_FEATURES:
             raise InputError(
                 f"An epoch has {channels * epochs.length:,} values; the limit is {MAX_FEATURES:,}.",
                 "Choose fewer --channels, a shorter --window or a lower --device-rate, or add --features.",
             )
-        return replace(undescribed(needs, (), epochs), stages=(Flatten(tuple(range(channels))),))
+        return replace(without_features(setup, (), epochs), stages=(Flatten(tuple(range(channels))),))
 
-    def features(self, graph: Graph, needs: Needs) -> tuple[str, ...]:
-        return needs.options.features
+    def features(self, graph: Graph, setup: TrainingSetup) -> tuple[str, ...]:
+        return setup.options.features
 
     def no_examples(self, graph: Graph, dataset: Dataset, whose: str) -> InputError:
         return InputError(
@@ -71,7 +71,7 @@ class EpochsFront(Front):
             "Epochs suit repeated movements. Choose a shorter --window, or use --segment windows.",
         )
 
-    def refine(self, graph: Graph, values: Floats, labels: Ints, needs: Needs) -> Graph:
+    def refine(self, graph: Graph, values: Floats, labels: Ints, setup: TrainingSetup) -> Graph:
         return varying(graph, values)
 
 

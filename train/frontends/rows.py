@@ -8,11 +8,11 @@ from hartool.graph import Graph
 from hartool.limits import MAX_FEATURES
 from hartool.ops.windows import Rows
 from hartool.recording import Dataset
-from hartool.train.frontends import Front, Needs
+from hartool.train.frontends import FrontEnd, TrainingSetup
 from hartool.train.options import TrainOptions
 
 
-class RowsFront(Front):
+class RowsFrontEnd(FrontEnd):
     name = "rows"
     segmenter = Rows
 
@@ -30,15 +30,15 @@ class RowsFront(Front):
             )
         return dataset
 
-    def design(self, needs: Needs) -> Graph:
-        if needs.features is None:
+    def design(self, setup: TrainingSetup) -> Graph:
+        if setup.features is None:
             raise InputError(
-                f"The model {needs.options.model} learns from samples, but the data is a table of features.",
+                f"The model {setup.options.model} learns from samples, but the data is a table of features.",
                 "Choose another --model, or give recordings.",
             )
-        return Graph(len(needs.signature.channels), (), Rows())
+        return Graph(len(setup.signature.channels), (), Rows())
 
-    def refine(self, graph: Graph, values: Floats, labels: Ints, needs: Needs) -> Graph:
+    def refine(self, graph: Graph, values: Floats, labels: Ints, setup: TrainingSetup) -> Graph:
         if not np.ptp(values, axis=0).any():
             raise InputError(
                 "All rows of the training data are the same: no feature varies.",

@@ -14,8 +14,8 @@ from hartool.ops.windows import Windows
 from hartool.recording import Dataset, Recording
 from hartool.train.data.channels.sensors import sensors
 from hartool.train.evaluation.labels import labelled_runs
-from hartool.train.frontends import Front, Needs
-from hartool.train.frontends.description import described, undescribed, varying
+from hartool.train.frontends import FrontEnd, TrainingSetup
+from hartool.train.frontends.description import varying, with_feature_sets, without_features
 from hartool.train.options import TrainOptions
 
 WINDOW_S = 2.56
@@ -24,7 +24,7 @@ _ENOUGH_WINDOWS = 3000
 """With fewer labelled windows than this, training cuts them closer together than the hop."""
 
 
-class WindowsFront(Front):
+class WindowsFrontEnd(FrontEnd):
     name = "windows"
     default_model = "hf-svm"
     segmenter = Windows
@@ -39,14 +39,14 @@ class WindowsFront(Front):
     def gap(self, dataset: Dataset, options: TrainOptions) -> int:
         return _windows(dataset, options).length
 
-    def design(self, needs: Needs) -> Graph:
-        windows, rate = _windows(needs.dataset, needs.options), needs.dataset.rate_hz or 1
-        groups = sensors(needs.signature.channels)
+    def design(self, setup: TrainingSetup) -> Graph:
+        windows, rate = _windows(setup.dataset, setup.options), setup.dataset.rate_hz or 1
+        groups = sensors(setup.signature.channels)
         split = tuple(at for sensor in groups if sensor.kind == "accelerometer" for at in sensor.indices)
         gravity = Gravity.design(split, min(GRAVITY_HZ / rate, 0.05)) if split else None
-        if needs.features is None:
-            return undescribed(needs, (gravity,) if gravity else (), windows)
-        return described(needs, gravity, windows, windows.length)
+        if setup.features is None:
+            return without_features(setup, (gravity,) if gravity else (), windows)
+        return with_feature_sets(setup, gravity, windows, windows.length)
 
     def aligned(self, graph: Graph, recording: Recording) -> Ints:
         assert isinstance(graph.segmenter, Windows)
@@ -82,7 +82,7 @@ class WindowsFront(Front):
             "Train with a shorter --window, or give longer recordings.",
         )
 
-    def refine(self, graph: Graph, values: Floats, labels: Ints, needs: Needs) -> Graph:
+    def refine(self, graph: Graph, values: Floats, labels: Ints, setup: TrainingSetup) -> Graph:
         return varying(graph, values)
 
 

@@ -15,7 +15,7 @@ from hartool.graph.stream import step_batches
 from hartool.limits import MAX_CLASSES, MAX_FEATURES
 from hartool.messages import listed, log
 from hartool.model import Model
-from hartool.ops.forest import Forest
+from hartool.ops.forest import TreeEnsemble
 from hartool.ops.windows import Rows
 from hartool.quantize.evaluator import run_fixed
 from hartool.quantize.quantizer import check_bits, quantize_graph
@@ -150,7 +150,7 @@ def _after(projection: Layer, layers: list[Layer]) -> list[list[Layer]]:
 
 
 def _on_the_features(
-    forest: Forest, parts: Parts, values: Floats, usual: Encoding
+    forest: TreeEnsemble, parts: Parts, values: Floats, usual: Encoding
 ) -> tuple[Encoding, tuple[Op, ...]]:
     """Scalers fold into the thresholds."""
     feature = forest.trees.feature
@@ -158,4 +158,4 @@ def _on_the_features(
         forest.trees, threshold=(forest.trees.threshold - parts.offset[feature]) / parts.gain[feature]
     )
     encoding = encoding_for(trees, values, usual)
-    return encoding, (Forest(replace(trees, threshold=trees.threshold - encoding.zero[feature])),)
+    return encoding, (TreeEnsemble(replace(trees, threshold=trees.threshold - encoding.zero[feature])),)

@@ -8,10 +8,10 @@ import numpy as np
 from hartool.arrays import Floats
 from hartool.errors import InputError
 from hartool.limits import MAX_TREE_NODES, MAX_TREES
-from hartool.ops.forest import Forest, Trees
+from hartool.ops.forest import TreeEnsemble, Trees
 
 
-def lower_trees(estimators: Sequence[Any], *, one_vote: bool = False) -> Forest:
+def lower_trees(estimators: Sequence[Any], *, one_vote: bool = False) -> TreeEnsemble:
     """A leaf votes with its shares of the classes or, with `one_vote`, for its commonest class alone."""
     nodes = sum(estimator.tree_.node_count // 2 for estimator in estimators)
     if len(estimators) > MAX_TREES or nodes > MAX_TREE_NODES:
@@ -27,7 +27,7 @@ def lower_trees(estimators: Sequence[Any], *, one_vote: bool = False) -> Forest:
         roots.append(len(rows))
         rows += _decisions(estimator.tree_, one_vote, kinds, len(rows))
     feature, threshold, *children = zip(*rows, strict=True)
-    return Forest(
+    return TreeEnsemble(
         Trees(
             np.array(roots, np.int32),
             np.array(feature, np.int16),

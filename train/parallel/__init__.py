@@ -12,7 +12,7 @@ from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
 from hartool.errors import CheckError, InputError
-from hartool.messages import log, unheard
+from hartool.messages import log, muted
 from hartool.progress import task
 from hartool.train.parallel.dask_cluster import connected
 
@@ -89,5 +89,5 @@ def _on_cores(
 
 def _on_one_thread(index: int, job: Callable[[], T]) -> tuple[int, T]:
     """A sum that is split between threads rounds differently for each number of them."""
-    with threadpool_limits(1), unheard():
+    with threadpool_limits(1), muted():
         return index, job()

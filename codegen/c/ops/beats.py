@@ -9,7 +9,7 @@ from hartool.codegen.c.emitting import (
     Block,
     Call,
     Finish,
-    Front,
+    Neighbours,
     emit_filter,
     emit_segmenter,
     probe_statement,
@@ -25,7 +25,7 @@ from hartool.quantize.primitives import log2_q15
 
 
 @emit_segmenter.register
-def _emit(op: FixedBeats, stage: Stage, front: Front) -> tuple[Buffer, Finish]:
+def _emit(op: FixedBeats, stage: Stage, front: Neighbours) -> tuple[Buffer, Finish]:
     program, step = stage.program, BLOCK * op.stride
     sizes = {
         "op": op,
@@ -65,7 +65,7 @@ def _emit(op: FixedBeats, stage: Stage, front: Front) -> tuple[Buffer, Finish]:
     return features, finish
 
 
-def _filters(op: FixedBeats, stage: Stage, front: Front) -> list[str]:
+def _filters(op: FixedBeats, stage: Stage, front: Neighbours) -> list[str]:
     """Their statements. Signals that a filter adds to the channels live in scratch memory."""
     count, statements = BLOCK * op.stride, []
     widest = max([front.channels, *(filter_stage.port.width for _, filter_stage in front.filters)])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hartool.codegen.c.emitting import Reading, emit, reads
+from hartool.codegen.c.emitting import SignalUse, emit, reads
 from hartool.codegen.c.program import Program, Segment, Stage, by_alignment
 from hartool.codegen.c.statistics import Recipe, Slot, anonymous, macro, plan_recipe
 from hartool.codegen.targets import TARGETS
@@ -31,10 +31,10 @@ def recipe_of(feature: Feature, length: int, block: int) -> Recipe:
 
 
 @reads.register
-def _reads(op: FixedDescribe, given: Port, hop: int | None) -> Reading:
+def _reads(op: FixedDescribe, given: Port, hop: int | None) -> SignalUse:
     block = block_length(given.length or 0, hop)
     recipes = _alone(op, given, block)
-    return Reading(frozenset(recipes), frozenset(s for s, recipe in recipes.items() if recipe.whole), block)
+    return SignalUse(frozenset(recipes), frozenset(s for s, recipe in recipes.items() if recipe.whole), block)
 
 
 @emit.register

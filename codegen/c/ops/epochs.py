@@ -6,7 +6,7 @@ from hartool.codegen.c.emitting import (
     Block,
     Call,
     Finish,
-    Front,
+    Neighbours,
     emit_filter,
     emit_segmenter,
     probe_statement,
@@ -17,7 +17,7 @@ from hartool.ops.epochs import FixedEpochs
 
 
 @emit_segmenter.register
-def _emit(op: FixedEpochs, stage: Stage, front: Front) -> tuple[Segment, Finish]:
+def _emit(op: FixedEpochs, stage: Stage, front: Neighbours) -> tuple[Segment, Finish]:
     program, read, stride = stage.program, sorted(front.reading.used), padded(op.length, 2)
     kept = sorted({*read, *op.axes})
     used = front.touched(frozenset(kept))

@@ -1,12 +1,12 @@
-from hartool.codegen.c.emitting import Reading, emit, reads
+from hartool.codegen.c.emitting import SignalUse, emit, reads
 from hartool.codegen.c.program import Segment, Stage
 from hartool.graph import Port
 from hartool.ops.flatten import FixedFlatten
 
 
 @reads.register
-def _reads(op: FixedFlatten, given: Port, hop: int | None) -> Reading:
-    return Reading(frozenset(op.signals), frozenset(op.signals), given.length or 1)
+def _reads(op: FixedFlatten, given: Port, hop: int | None) -> SignalUse:
+    return SignalUse(frozenset(op.signals), frozenset(op.signals), given.length or 1)
 
 
 @emit.register

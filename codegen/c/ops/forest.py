@@ -5,8 +5,16 @@ import numpy as np
 from hartool.arrays import Ints
 from hartool.codegen.c.emitting import emit
 from hartool.codegen.c.program import Stage
-from hartool.codegen.c.trees import Leaves, Table, code_nodes, groups_of, narrowest, pack_leaves, pack_table
-from hartool.ops.forest import FixedForest, vote_bits
+from hartool.codegen.c.trees import (
+    Leaves,
+    NodeTable,
+    code_nodes,
+    groups_of,
+    narrowest,
+    pack_leaves,
+    pack_table,
+)
+from hartool.ops.forest import FixedTreeEnsemble, vote_bits
 
 _LAYOUTS = {"small": (0.15, 0.25), "fast": (0.8, 0.2)}
 """For builds with -Os and for all others: the arguments of `code_nodes`."""
@@ -32,14 +40,14 @@ class _Group:
 @dataclass(frozen=True, eq=False)
 class _Layout:
     name: str
-    table: Table
+    table: NodeTable
     index: str
     """The C type of an index into the table."""
     groups: list[_Group]
 
 
 @emit.register
-def _emit(op: FixedForest, stage: Stage) -> None:
+def _emit(op: FixedTreeEnsemble, stage: Stage) -> None:
     stage.include("hartool_trees.h")
     leaves = pack_leaves(op.trees.leaves)
     if leaves.entries is not None:
@@ -52,7 +60,9 @@ def _emit(op: FixedForest, stage: Stage) -> None:
     stage.define("ops/forest.c.j2", trees=op.trees, leaves=leaves, layouts=layouts, class_bits=class_bits)
 
 
-def _lay_out(op: FixedForest, stage: Stage, name: str, code: list[list[int]], leaves: Leaves) -> _Layout:
+def _lay_out(
+    op: FixedTreeEnsemble, stage: Stage, name: str, code: list[list[int]], leaves: Leaves
+) -> _Layout:
     table = pack_table(op.trees, [node for nodes in code for node in nodes], leaves)
     if len(table.feature):
         stage.table(
@@ -66,7 +76,7 @@ def _lay_out(op: FixedForest, stage: Stage, name: str, code: list[list[int]], le
     return _Layout(name, table, f"{index.name}_t", groups)
 
 
-def _group(op: FixedForest, trees: range, code: list[list[int]], place: Ints, leaves: Leaves) -> _Group:
+def _group(op: FixedTreeEnsemble, trees: range, code: list[list[int]], place: Ints, leaves: Leaves) -> _Group:
     nodes = np.array([node for tree in trees for node in code[tree]], np.int64)
     reads = np.bincount(op.trees.feature[nodes], op.traffic[nodes])
     held = [int(at) for at in np.argsort(-reads, kind="stable")[:_HELD_FEATURES] if reads[at] > 1]

@@ -1,13 +1,13 @@
 from collections.abc import Sequence
 
-from hartool.codegen.c.emitting import Call, Finish, Front, emit_segmenter, probe_statement
+from hartool.codegen.c.emitting import Call, Finish, Neighbours, emit_segmenter, probe_statement
 from hartool.codegen.c.memory import Buffer, padded
 from hartool.codegen.c.program import Probe, Stage
 from hartool.ops.windows import Rows
 
 
 @emit_segmenter.register
-def _emit(op: Rows, stage: Stage, front: Front) -> tuple[Buffer, Finish]:
+def _emit(op: Rows, stage: Stage, front: Neighbours) -> tuple[Buffer, Finish]:
     if front.filters:
         raise NotImplementedError("rows of features have no filters")
     program = stage.program

@@ -12,7 +12,7 @@ from hartool.codegen.c.emitting import (
     Block,
     Call,
     Finish,
-    Front,
+    Neighbours,
     emit_filter,
     emit_segmenter,
     hop_of,
@@ -29,7 +29,7 @@ def _hop(op: Windows) -> int:
 
 
 @emit_segmenter.register
-def _emit(op: Windows, stage: Stage, front: Front) -> tuple[Segment, Finish]:
+def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish]:
     program, reading, step = stage.program, front.reading, min(op.hop, op.length)
     regular = op.length % step == op.hop % step == 0
     used = front.touched(reading.used)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hartool.codegen.tflite.rules import Step, lower
-from hartool.codegen.tflite.statistics import Signals, rule_of
+from hartool.codegen.tflite.statistics import SignalTensors, rule_of
 from hartool.codegen.tflite.tensors import Tensor, constant, take, tf
 from hartool.ops.describe import Describe
 from hartool.statistics import statistic
@@ -11,7 +11,7 @@ from hartool.statistics import statistic
 
 @lower.register
 def _describe(op: Describe, values: Tensor, step: Step) -> Tensor:
-    every = Signals(values[0] * constant(1 / op.floors[:, None]))
+    every = SignalTensors(values[0] * constant(1 / op.floors[:, None]))
     groups: dict[tuple[str, tuple[int, ...]], list[tuple[int, ...]]] = {}
     for feature in op.features:
         groups.setdefault((feature.statistic, feature.arguments), []).append(feature.signals)
@@ -21,7 +21,9 @@ def _describe(op: Describe, values: Tensor, step: Step) -> Tensor:
         if statistic(name).signals == 1:
             rows, operands = [(index,) for index in range(len(op.floors))], [every]
         else:
-            operands = [Signals(take(every.values, column, axis=0)) for column in zip(*rows, strict=True)]
+            operands = [
+                SignalTensors(take(every.values, column, axis=0)) for column in zip(*rows, strict=True)
+            ]
         found.append(rule_of(name)(*operands, *arguments))
         made += [(name, arguments, signals) for signals in rows]
     place = {key: index for index, key in enumerate(made)}

@@ -4,11 +4,11 @@ import numpy as np
 
 from hartool.codegen.tflite.rules import Step, lower
 from hartool.codegen.tflite.tensors import Tensor, constant, tf
-from hartool.ops.forest import Forest, Trees
+from hartool.ops.forest import TreeEnsemble, Trees
 
 
 @lower.register
-def _forest(op: Forest, values: Tensor, step: Step) -> Tensor:
+def _forest(op: TreeEnsemble, values: Tensor, step: Step) -> Tensor:
     trees = op.trees
     leaves = len(trees.leaves)
     # The leaves come first in these tables, and the nodes after them.

@@ -16,7 +16,7 @@ Rule = TypeVar("Rule", bound=Callable[..., Tensor])
 _RULES: dict[str, Callable[..., Tensor]] = {}
 
 
-class Signals:
+class SignalTensors:
     """(signals, length), with the results that several rules share."""
 
     def __init__(self, values: Tensor) -> None:
@@ -24,7 +24,7 @@ class Signals:
         self.length: int = values.shape[1]
         self._shared: dict[object, Tensor] = {}
 
-    def shared(self, compute: Callable[["Signals"], Tensor]) -> Tensor:
+    def shared(self, compute: Callable[["SignalTensors"], Tensor]) -> Tensor:
         if compute not in self._shared:
             self._shared[compute] = compute(self)
         return self._shared[compute]
@@ -72,7 +72,7 @@ def crossings(values: Tensor) -> Tensor:
     return average(steps(as_float(values > 1)))
 
 
-def covariance(x: Signals, lag: int) -> Tensor:
+def covariance(x: SignalTensors, lag: int) -> Tensor:
     return total(x.centred[:, lag:] * x.centred[:, :-lag]) / x.length
 
 

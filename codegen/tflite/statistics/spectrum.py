@@ -3,12 +3,12 @@
 import numpy as np
 
 from hartool.arrays import Floats
-from hartool.codegen.tflite.statistics import Signals, log_power, lowers, total
+from hartool.codegen.tflite.statistics import SignalTensors, log_power, lowers, total
 from hartool.codegen.tflite.tensors import Tensor, constant, product, take, tf
 from hartool.statistics.spectrum import fft_size
 
 
-def power_spectrum(x: Signals) -> Tensor:
+def power_spectrum(x: SignalTensors) -> Tensor:
     """(signals, size / 2), from bin 1 on.
 
     Not every runtime has RFFT2D, and the DFT's matrix grows with the square of its size. So this is one step of
@@ -38,12 +38,12 @@ def _waves(times: int, frequencies: int, period: int) -> tuple[Floats, Floats]:
 
 
 @lowers
-def log_band(x: Signals, first: int, last: int) -> Tensor:
+def log_band(x: SignalTensors, first: int, last: int) -> Tensor:
     return log_power(total(x.shared(power_spectrum)[:, first - 1 : last]))
 
 
 @lowers
-def log_octave(x: Signals, level: int) -> Tensor:
+def log_octave(x: SignalTensors, level: int) -> Tensor:
     block = 1 << level
     blocks = x.length // block
     haar = np.repeat([[1.0], [-1.0]], block // 2, axis=0)

@@ -1,25 +1,25 @@
 """How a signal changes through its segment."""
 
-from hartool.codegen.tflite.statistics import Signals, average, crossings, lowers
+from hartool.codegen.tflite.statistics import SignalTensors, average, crossings, lowers
 from hartool.codegen.tflite.tensors import Tensor
 from hartool.statistics.temporal import quarter
 
 
 @lowers
-def quarter_mean(x: Signals, index: int) -> Tensor:
+def quarter_mean(x: SignalTensors, index: int) -> Tensor:
     return average(x.values[:, quarter(x.length, index)])
 
 
 @lowers
-def gradient(x: Signals) -> Tensor:
+def gradient(x: SignalTensors) -> Tensor:
     return quarter_mean(x, 3) - quarter_mean(x, 0)
 
 
 @lowers
-def rise(x: Signals) -> Tensor:
+def rise(x: SignalTensors) -> Tensor:
     return x.values[:, -1] - x.values[:, 0]
 
 
 @lowers
-def zero_crossing_rate(x: Signals) -> Tensor:
+def zero_crossing_rate(x: SignalTensors) -> Tensor:
     return crossings(x.values)

@@ -4,7 +4,7 @@ from rich.text import Text
 
 from hartool.host.cli.console import new_table, out
 from hartool.messages import shortened
-from hartool.model import BeatClassFigures, BeatFigures, Detection, Figures
+from hartool.model import BeatClassMetrics, BeatMetrics, Detection, Metrics
 
 
 def detection_text(found: Detection) -> str:
@@ -14,7 +14,7 @@ def detection_text(found: Detection) -> str:
     )
 
 
-def print_aami(figures: Figures) -> None:
+def print_aami(figures: Metrics) -> None:
     """A row for each record and one for all, in percent."""
     if not (figures.detection and figures.aami and figures.records):
         return
@@ -22,7 +22,7 @@ def print_aami(figures: Figures) -> None:
     table = new_table("Record", "Beats", "Missed", "False", *headings)
     table.padding = (0, 0, 0, 1)
     records = list(figures.records.items()) if len(figures.records) > 1 else []
-    for name, record in [*records, ("All", overall := BeatFigures(figures.detection, figures.aami))]:
+    for name, record in [*records, ("All", overall := BeatMetrics(figures.detection, figures.aami))]:
         found = record.detection
         cells = [cell for each in record.aami.values() for cell in _cells(each)]
         row = map(str, [found.beats, found.missed, found.false, *cells])
@@ -32,7 +32,7 @@ def print_aami(figures: Figures) -> None:
     out.print()
 
 
-def _cells(each: BeatClassFigures) -> list[str]:
+def _cells(each: BeatClassMetrics) -> list[str]:
     answered = each.true_positives + each.false_positives
     shown = [(each.sensitivity, each.support), (each.ppv, answered), (each.fpr, 1), (each.f1, each.support)]
     return [

@@ -8,14 +8,14 @@ from rich.text import Text
 from hartool.host.cli.console import new_table, out, print_facts
 from hartool.host.cli.views.beats import detection_text, print_aami
 from hartool.messages import shortened
-from hartool.model import Figures
+from hartool.model import Metrics
 from hartool.train.evaluation.exported import AnyModel, Exported
 from hartool.train.frontends import front_of
 
 _MOST_MISTAKES = 10
 
 
-def figures_json(figures: Figures | None, *, paired: bool = True) -> dict[str, object]:
+def metrics_json(figures: Metrics | None, *, paired: bool = True) -> dict[str, object]:
     """Unless there was a float and an integer graph to pair, there is no agreement."""
     if figures is None:
         return {"test": None}
@@ -25,7 +25,7 @@ def figures_json(figures: Figures | None, *, paired: bool = True) -> dict[str, o
     return {"test": test} | ({"detection": test["detection"]} if figures.detection else {})
 
 
-def print_figures(figures: Figures, model: AnyModel) -> None:
+def print_metrics(figures: Metrics, model: AnyModel) -> None:
     print_confusion(figures.confusion, model.labels)
     out.print()
     print_aami(figures)

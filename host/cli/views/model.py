@@ -6,7 +6,7 @@ from typing import Any
 
 from hartool.graph import Port, stage_names
 from hartool.host.cli.console import hint, new_table, out, print_facts, print_json
-from hartool.host.cli.views.metrics import figures_json, print_figures
+from hartool.host.cli.views.metrics import metrics_json, print_metrics
 from hartool.messages import listed, log, shortened
 from hartool.model import Model, Quantization
 from hartool.modelfile import load_model, model_hash
@@ -46,7 +46,7 @@ def model_json(model: Model) -> dict[str, object]:
         "stages": [{"name": name, "outputs": width} for name, width in _stages(model)],
         "training": model.training,
         "quantization": {**asdict(model.quantization), "agreement": model.quantization.agreement},
-        **figures_json(model.test),
+        **metrics_json(model.test),
     }
 
 
@@ -85,7 +85,7 @@ def print_model(model: Model, *, in_full: bool = False) -> None:
     print_quantization(model.quantization)
     if model.test:
         out.print()
-        print_figures(model.test, model)
+        print_metrics(model.test, model)
 
 
 def print_quantization(quantization: Quantization) -> None:

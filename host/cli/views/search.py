@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from hartool.host.cli.console import new_table, out, print_facts
 from hartool.host.cli.views.cost import cost_facts, cost_json
-from hartool.host.cli.views.metrics import figures_json, print_figures
+from hartool.host.cli.views.metrics import metrics_json, print_metrics
 from hartool.host.cli.views.model import model_json
 from hartool.host.search import Search
 from hartool.host.search.trial import Trial
@@ -25,7 +25,7 @@ def search_json(found: Search) -> dict[str, object]:
         }
 
     return {
-        **(model_json(found.model) if found.model else figures_json(None)),
+        **(model_json(found.model) if found.model else metrics_json(None)),
         "target": found.target,
         "budget": found.budget.limits,
         "best": shown(found.best),
@@ -57,7 +57,7 @@ def print_search(found: Search) -> None:
     out.print(table)
     if found.model and found.model.test:
         out.print()
-        print_figures(found.model.test, found.model)
+        print_metrics(found.model.test, found.model)
         out.print()
         print_facts(
             {

@@ -79,8 +79,8 @@ def test_an_excerpt_of_mit_bih_is_bit_exact_and_within_budget_on_the_m4():
         counts = model.encoding.counts(recording.samples[-seconds * 114 :])
         assert len(assert_bit_exact(device, model, counts)) > 150
         assert device.run(counts)["instructions"].sum() / seconds < 30_000
-    assert device.greeting.flash_bytes <= 16 * 1024
-    assert device.greeting.state_bytes + device.status().stack_bytes <= 3 * 1024
+    assert device.handshake.flash_bytes <= 16 * 1024
+    assert device.handshake.state_bytes + device.status().stack_bytes <= 3 * 1024
 
 
 def test_mit_bih_meets_the_stated_figures():

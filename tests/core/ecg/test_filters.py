@@ -7,7 +7,7 @@ from scipy.signal import freqz, medfilt
 import hartool
 from hartool.ecg.boundaries import Limits, delineate
 from hartool.graph.stream import run
-from hartool.ops.baseline import Baseline
+from hartool.ops.baseline import BaselineRemoval
 from hartool.ops.low_pass import LowPass
 from hartool.recording import UNLABELLED, Channel, Dataset, Recording
 from support.ecg import ecg_model, simulate
@@ -28,7 +28,7 @@ def test_the_low_pass_has_the_delay_that_it_states():
 
 
 def test_the_baseline_is_that_of_two_centred_medians():
-    baseline, signal = Baseline.design(114), simulate(1, 10, 114)[0]
+    baseline, signal = BaselineRemoval.design(114), simulate(1, 10, 114)[0]
     expected = signal - medfilt(medfilt(signal, 23), 69)
     delayed = baseline.step(None, signal[:, None])[1][baseline.delay :, 0]
     np.testing.assert_allclose(delayed[50:], expected[50 : len(delayed)])

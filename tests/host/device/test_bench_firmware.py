@@ -41,14 +41,14 @@ def samples(number, count=64):
     return request(number, SAMPLES, b"\0\0" + bytes(range(1, 7)) * count)
 
 
-def test_the_frame_in_the_manual_is_a_greeting(replies):
+def test_the_frame_in_the_manual_is_a_handshake(replies):
     example = bytes.fromhex("00 02 01 01 02 07 01 01 05 73 ec cc a6 00")
     assert hello(1, 7) == example
     [(number, status, body)] = replies(example)
     assert (number, status, body[:9]) == (1, DONE, b"\1" + model_hash(motion_model("dpl")))
 
 
-def test_nothing_is_served_before_a_greeting(replies):
+def test_nothing_is_served_before_a_handshake(replies):
     assert replies(samples(1), request(2, HELLO)) == [(1, NOT_GREETED, b""), (2, NOT_GREETED, b"")]
 
 

@@ -63,7 +63,7 @@ def test_twenty_starts_in_a_row_all_connect():
     image = board_firmware(motion_model("dpl"), "mps2-an386")
     for _ in range(20):
         with qemu.run_qemu(image, find_board("mps2-an386"), 120) as device:
-            assert device.greeting.board == "mps2-an386"
+            assert device.handshake.board == "mps2-an386"
 
 
 @pytest.mark.parametrize(

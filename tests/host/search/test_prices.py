@@ -9,7 +9,7 @@ from hartool.codegen.targets import TARGETS
 from hartool.host.search import jobs
 from hartool.host.search.budget import RESOURCES, Budget
 from hartool.host.search.families import FAMILIES
-from hartool.host.search.pool import Pool
+from hartool.host.search.pool import FeaturePool
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.trial import Candidate
 from hartool.train.features.separation import Separation
@@ -22,7 +22,7 @@ OPTIONS = TrainOptions(model="linear", segment="windows", window=5.12)
 
 @pytest.fixture(scope="module")
 def pool():
-    return Pool(motion(), OPTIONS, 2, Budget({}), 1)
+    return FeaturePool(motion(), OPTIONS, 2, Budget({}), 1)
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_an_estimate_is_near_what_the_emulator_measures(pool, candidate):
     proposer = Proposer({None: pool}, [candidate.model], OPTIONS, Budget({}))
     columns = pool.columns(candidate.base, candidate.selected)
     found = jobs.measure(
-        proposer.estimator(candidate), pool.described, columns, TARGETS["cortex-m4"], Budget({})
+        proposer.estimator(candidate), pool.featurized, columns, TARGETS["cortex-m4"], Budget({})
     )
     measured = jobs.cost_from(found["cost"]).amounts
     assert proposer.estimate(candidate) == pytest.approx([measured[name] for name in RESOURCES], rel=0.3)
@@ -40,14 +40,14 @@ def test_an_estimate_is_near_what_the_emulator_measures(pool, candidate):
 
 def test_a_fold_selects_features_without_its_test_subjects(pool):
     fold, before = pool.folds[0], pool.columns("", 5, 0)
-    spoiled = Pool(motion(), OPTIONS, 2, Budget({}), 1)
+    spoiled = FeaturePool(motion(), OPTIONS, 2, Budget({}), 1)
     values = np.where(fold.learned[:, None], fold.learnable.values, 0)
     spoiled.folds[0] = replace(fold, learnable=replace(fold.learnable, values=values))
     assert spoiled.columns("", 5, 0) == before
 
 
 def test_selection_keeps_to_the_budget():
-    tight = Pool(motion(), OPTIONS, 2, Budget({"instructions": 5000}), 1)
+    tight = FeaturePool(motion(), OPTIONS, 2, Budget({"instructions": 5000}), 1)
     chosen = tight.columns("", 256)
     assert len(chosen) > 5
     assert tight.estimate(chosen)[0] <= 5000

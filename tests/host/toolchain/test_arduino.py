@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from hartool import bench, export, read_data
-from hartool.codegen.arduino import Reading
+from hartool.codegen.arduino import ImuReading
 from hartool.errors import InputError
 from hartool.graph.stream import Results
 from hartool.host.export.sketches import imu_readings
@@ -146,8 +146,8 @@ def test_channels_are_matched_to_the_sensor_by_kind_axis_and_unit():
         ("ecg", "mV"),
     ]
     assert imu_readings([Channel(*channel) for channel in channels]) == [
-        Reading(5, pytest.approx(np.pi / 180)),
-        Reading(1, 9.80665),
+        ImuReading(5, pytest.approx(np.pi / 180)),
+        ImuReading(1, 9.80665),
         *[None] * 3,
     ]
 

@@ -7,7 +7,7 @@ import numpy as np
 from hartool.graph import Graph
 from hartool.graph.stream import run
 from hartool.ops.adaptive import Adaptive
-from hartool.ops.baseline import Baseline
+from hartool.ops.baseline import BaselineRemoval
 from hartool.ops.beats import Beats
 from hartool.ops.gravity import Gravity
 from hartool.ops.low_pass import LowPass
@@ -28,7 +28,7 @@ def _beats(features, sensor_hz, stride, references=0):
         samples = np.hstack([samples + motion[:, :1] / 2, motion])
         filters += [Gravity.design((0, 1, 2), 0.003), Adaptive(np.full(references, COUNTS_PER_UNIT), 1e5)]
     if features != "template":
-        filters.append(Baseline.design(rate_hz))
+        filters.append(BaselineRemoval.design(rate_hz))
         delay += filters[-1].delay * stride
     beats = Beats(rate_hz, stride, delay, features, typical=rate_hz / 12, floor=0.7)
     described = run(Graph(samples.shape[1], tuple(filters), beats), samples).values

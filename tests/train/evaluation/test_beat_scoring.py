@@ -6,7 +6,7 @@ import pytest
 from hartool.graph.stream import Results
 from hartool.recording import UNLABELLED, Channel, Dataset, Recording
 from hartool.train.data.selection import keep_classes
-from hartool.train.evaluation.beats import beat_confusion, beat_figures, matched_labels
+from hartool.train.evaluation.beats import beat_confusion, beat_metrics, matched_labels
 
 CLASSES = tuple("NSVFQ")
 
@@ -21,7 +21,7 @@ def data_of(beats):
 def scored(data, answers):
     at, labels = np.array(list(answers)), np.array([data.classes.index(name) for name in answers.values()])
     matrix = beat_confusion(data.recordings[0], Results(at, at, at, labels, None, None), data)
-    return beat_figures(matrix, data.classes)
+    return beat_metrics(matrix, data.classes)
 
 
 def test_a_beat_pairs_once_and_within_150_ms():

@@ -22,8 +22,8 @@ from support.device import assert_bit_exact, emulated
 from support.motion import blobs, motion
 
 
-def described(dataset=None, **options):
-    return pipeline.describe(dataset or motion(2), TrainOptions(**options), new_estimator("dpl")).examples
+def featurized(dataset=None, **options):
+    return pipeline.featurize(dataset or motion(2), TrainOptions(**options), new_estimator("dpl")).examples
 
 
 def test_all_sets_together_reach_the_device():
@@ -36,27 +36,27 @@ def test_all_sets_together_reach_the_device():
 
 
 def test_only_the_signals_that_a_set_reads_are_derived():
-    assert [op.name for op in described(features=("full",)).graph.filters] == ["gravity"]
-    assert [op.name for op in described(features=("jerk",)).graph.filters] == ["gravity", "jerk"]
-    assert [op.name for op in described(features=("level", "low-pass")).graph.filters] == [
+    assert [op.name for op in featurized(features=("full",)).graph.filters] == ["gravity"]
+    assert [op.name for op in featurized(features=("jerk",)).graph.filters] == ["gravity", "jerk"]
+    assert [op.name for op in featurized(features=("level", "low-pass")).graph.filters] == [
         "gravity"
     ]  # at 25 Hz
 
 
 def test_magnitudes_do_not_change_when_the_sensor_is_turned():
-    graph, samples = described(features=("magnitude",)).graph, motion(1).recordings[0].samples
+    graph, samples = featurized(features=("magnitude",)).graph, motion(1).recordings[0].samples
     turn = np.linalg.qr(np.random.default_rng(0).standard_normal((3, 3)))[0]
     np.testing.assert_allclose(run(graph, samples @ turn).values, run(graph, samples).values, atol=1e-6)
 
 
 def test_the_heart_rate_set_finds_its_channel():
     with pytest.raises(InputError, match="gives 0 features"):
-        described(features=("heart-rate",))
+        featurized(features=("heart-rate",))
     dataset = motion(2)
     pulse = 60 + (np.arange(1200) / 100) ** 2
     recordings = tuple(replace(r, samples=np.column_stack([r.samples, pulse])) for r in dataset.recordings)
     dataset = replace(dataset, recordings=recordings, channels=(*dataset.channels, Channel("HR")))
-    features = described(dataset, features=("heart-rate",)).graph.stages[0].features
+    features = featurized(dataset, features=("heart-rate",)).graph.stages[0].features
     assert [(f.statistic, f.signals) for f in features] == [("mean", (3,)), ("gradient", (3,))]
 
 
@@ -69,7 +69,7 @@ def test_information_gain_is_in_bits():
 
 @pytest.mark.parametrize("features", [("xue",), ("magnitude", "angles")])
 def test_selection_computes_the_best_features_and_no_others(features):
-    whole, best = described(features=features), described(features=features, select=3)
+    whole, best = featurized(features=features), featurized(features=features, select=3)
     gains = information_gain(whole.values, whole.labels)
     np.testing.assert_allclose(np.sort(information_gain(best.values, best.labels)), np.sort(gains)[-3:])
     recording = best.dataset.recordings[0]

@@ -34,8 +34,8 @@ def _extras(name):
 
 
 @cache
-def described(name):
-    return pipeline.describe(motion(), TrainOptions(), new_estimator(name))
+def featurized(name):
+    return pipeline.featurize(motion(), TrainOptions(), new_estimator(name))
 
 
 def brief(name, **settings):
@@ -45,8 +45,8 @@ def brief(name, **settings):
 
 @cache
 def briefly_trained(name, class_weight):
-    fitted = pipeline.fit(brief(name, class_weight=class_weight), described(name).examples)
-    return fitted, pipeline.assemble(described(name), fitted, hold_back=False)
+    fitted = pipeline.fit(brief(name, class_weight=class_weight), featurized(name).examples)
+    return fitted, pipeline.assemble(featurized(name), fitted, hold_back=False)
 
 
 @every_model
@@ -59,7 +59,7 @@ def test_it_passes_scikit_learns_checks(name):
 @every_model
 @pytest.mark.parametrize("class_weight", ["none", "walk:2,run:0.7"])
 def test_its_float_graph_gives_its_own_scores_and_predictions(name, class_weight):
-    training = described(name)
+    training = featurized(name)
     fitted, model = briefly_trained(name, class_weight)
     unseen = motion(subjects=1, seed=1).recordings[0].samples
     samples = model.encoding.centre(unseen)

@@ -21,7 +21,7 @@ GYROSCOPE = tuple(Channel(f"gyro_{axis}", "rad/s") for axis in "xyz")
 
 
 @cache
-def described(noise=True):
+def featurized(noise=True):
     """An accelerometer, and a gyroscope that gives pure noise. A fourth activity has no label."""
     dataset, rng = motion(classes=(*CLASSES, "sprint")), np.random.default_rng(0)
     recordings = tuple(
@@ -35,13 +35,13 @@ def described(noise=True):
     dataset = replace(
         dataset, classes=CLASSES, recordings=recordings, channels=dataset.channels + GYROSCOPE * noise
     )
-    return pipeline.describe(dataset, TrainOptions(), new_estimator("marcel"))
+    return pipeline.featurize(dataset, TrainOptions(), new_estimator("marcel"))
 
 
 @cache
 def fitted(noise=True, unlabelled=True, **settings):
     package("tensorflow")
-    examples = described(noise).examples
+    examples = featurized(noise).examples
     return pipeline.fit(
         new_estimator("marcel", {"epochs": 8, **settings}), examples if unlabelled else examples.labelled
     )
@@ -49,7 +49,7 @@ def fitted(noise=True, unlabelled=True, **settings):
 
 def spread(estimator):
     """Of the networks' outputs on the windows that have no label."""
-    examples = described().examples
+    examples = featurized().examples
     unlabelled = examples.where(examples.labels == UNLABELLED)
     return diversities(estimator.network_outputs(unlabelled.values), unlabelled.labels)[
         "negative_correlation"
@@ -65,7 +65,7 @@ def test_a_modality_of_pure_noise_is_dropped_and_costs_no_flash():
     assert (findings["modalities_kept"], findings["modalities_dropped"]) == ("accelerometer", "gyroscope")
     sources = [
         generate(
-            pipeline.assemble(described(noise), fitted(noise), 8, hold_back=False), find_target("portable")
+            pipeline.assemble(featurized(noise), fitted(noise), 8, hold_back=False), find_target("portable")
         ).files
         for noise in (True, False)
     ]

@@ -14,10 +14,10 @@ from support.needs import reference_data
 @pytest.mark.parametrize(("name", "paper"), [("csc-dpl", 0.771), ("mcc-dpl", 0.784)])
 def test_dictionary_pairs_beat_the_thesis_on_ten_folds_of_wisdm(name, paper):
     estimator = new_estimator(name, {"atoms": 8, "rounds": 10})
-    described = pipeline.describe(
+    featurized = pipeline.featurize(
         read_data(reference_data("wisdm"), task="features"), TrainOptions(), estimator
     )
-    assert accuracy(cross_validate(estimator, random_folds(described, 10)).sum(axis=0)) > paper
+    assert accuracy(cross_validate(estimator, random_folds(featurized, 10)).sum(axis=0)) > paper
 
 
 def test_dbn_beats_the_thesis_on_hapts_twelve_classes():

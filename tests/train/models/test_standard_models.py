@@ -51,7 +51,7 @@ def test_a_forest_built_for_size_is_smaller_and_slower_and_gives_the_same_result
     for flag in ("-Os", "-O2"):
         device = emulated(model, cc=GCC, flags=[flag], counting=True)
         costs.append(
-            (device.greeting.flash_bytes, assert_bit_exact(device, model, counts)["instructions"].mean())
+            (device.handshake.flash_bytes, assert_bit_exact(device, model, counts)["instructions"].mean())
         )
     assert costs[0][0] < costs[1][0] - 1000
     assert costs[0][1] > costs[1][1]

@@ -18,13 +18,13 @@ from hartool.train.data.tables.table import Column
 
 
 @dataclass(frozen=True)
-class Group:
+class SensorGroup:
     path: PurePosixPath
     """Of its file, or what the paths of its files share. Labels and subjects come from this."""
     members: tuple[Meaning, ...]
 
 
-def grouped(meanings: Sequence[Meaning], options: DataOptions) -> list[Group]:
+def grouped(meanings: Sequence[Meaning], options: DataOptions) -> list[SensorGroup]:
     """Files belong together if their paths differ only in the name of a sensor."""
     found: dict[PurePosixPath, list[tuple[str, Meaning]]] = {}
     for meaning in meanings:
@@ -34,9 +34,11 @@ def grouped(meanings: Sequence[Meaning], options: DataOptions) -> list[Group]:
     for path, members in found.items():
         if len({sensor for sensor, _ in members}) == len(members) > 1:
             folder = members[0][1].table.file.path.parent
-            groups.append(Group(path / UNNAMED if path == folder else path, _named(members)))
+            groups.append(SensorGroup(path / UNNAMED if path == folder else path, _named(members)))
         else:
-            groups += [Group(m.table.file.path, _named(list(_turns(m, sensor)))) for sensor, m in members]
+            groups += [
+                SensorGroup(m.table.file.path, _named(list(_turns(m, sensor)))) for sensor, m in members
+            ]
     return groups if "filename" in (options.label_from, options.subject_from) else _by_channels(groups)
 
 
@@ -81,9 +83,9 @@ def _named(members: Sequence[tuple[str, Meaning]]) -> tuple[Meaning, ...]:
     return tuple(replace(m, channels=tuple(named(c, sensor) for c in m.channels)) for sensor, m in members)
 
 
-def _by_channels(groups: Sequence[Group]) -> list[Group]:
+def _by_channels(groups: Sequence[SensorGroup]) -> list[SensorGroup]:
     """The timed files of one folder also belong together if no two have a channel in common."""
-    folders: dict[PurePosixPath, list[Group]] = {}
+    folders: dict[PurePosixPath, list[SensorGroup]] = {}
     for group in groups:
         folders.setdefault(group.path.parent, []).append(group)
     result = []
@@ -92,7 +94,7 @@ def _by_channels(groups: Sequence[Group]) -> list[Group]:
         channels = [{_identity(channel) for channel in member.channels} for member in members]
         apart = sum(map(len, channels)) == len(set().union(*channels))
         together = apart and all(member.times and not member.features for member in members)
-        result += [Group(siblings[0].path, members)] if together else siblings
+        result += [SensorGroup(siblings[0].path, members)] if together else siblings
     return result
 
 

@@ -45,7 +45,7 @@ class Intervals:
 
 
 @dataclass(frozen=True)
-class Target:
+class LabelTarget:
     """A recording that intervals may be for."""
 
     path: PurePosixPath
@@ -57,9 +57,9 @@ class Target:
     """When the first of its sensors starts."""
 
 
-def target_at(paths: Sequence[PurePosixPath], tick: float, origin: float) -> Target:
+def target_at(paths: Sequence[PurePosixPath], tick: float, origin: float) -> LabelTarget:
     ends = (path.parts[start:] for path in paths for start in range(len(path.parts)))
-    return Target(paths[-1], frozenset(_spelled("/".join(parts)) for parts in ends), tick, origin)
+    return LabelTarget(paths[-1], frozenset(_spelled("/".join(parts)) for parts in ends), tick, origin)
 
 
 def _spelled(name: str) -> str:
@@ -127,7 +127,7 @@ def from_columns(table: Table, start: Column, edges: Floats, label: Column) -> I
     )
 
 
-def targets_of(intervals: Intervals, targets: Sequence[Target]) -> list[Target]:
+def targets_of(intervals: Intervals, targets: Sequence[LabelTarget]) -> list[LabelTarget]:
     """The recordings that a table is for: those that it names, else its namesake, else its one neighbour."""
     path = intervals.table.file.path
     if intervals.files:
@@ -144,7 +144,7 @@ def targets_of(intervals: Intervals, targets: Sequence[Target]) -> list[Target]:
     return near
 
 
-def labelled(dataset: Dataset, target: Target, intervals: Intervals, tally: Tally) -> Dataset:
+def labelled(dataset: Dataset, target: LabelTarget, intervals: Intervals, tally: Tally) -> Dataset:
     """`dataset`, whose recordings are still on their file's clock, with the labels of `intervals`."""
     rate = dataset.rate_hz or 1.0
     rows = _rows_named(intervals.files, target.names) if intervals.files else np.arange(len(intervals.edges))
@@ -173,7 +173,7 @@ def _on_clock(
     rows: Ints,
     recordings: Sequence[Recording],
     rate: float,
-    target: Target,
+    target: LabelTarget,
     tally: Tally,
 ) -> Floats:
     """The edges of some intervals on the recordings' clock, by the reading of them that fits best."""

@@ -14,10 +14,10 @@ from hartool.train.data.channels.sensors import axis_order
 from hartool.train.data.combining import combine
 from hartool.train.data.files import File
 from hartool.train.data.logs.events import events_of, is_events
-from hartool.train.data.logs.grouping import Group, grouped
+from hartool.train.data.logs.grouping import SensorGroup, grouped
 from hartool.train.data.logs.intervals import (
     Intervals,
-    Target,
+    LabelTarget,
     check_used,
     intervals_of,
     is_intervals,
@@ -104,7 +104,7 @@ def _pass_over(file: File, error: NoTableError, request: Request) -> None:
     request.tally.warn("passed over, as it has no rows of readings.", file.source)
 
 
-def _read_group(group: Group, root: PurePosixPath, request: Request) -> tuple[Target, Dataset]:
+def _read_group(group: SensorGroup, root: PurePosixPath, request: Request) -> tuple[LabelTarget, Dataset]:
     options, source = request.options, group.members[0].table.source
     channels = [channel for member in group.members for channel in member.channels]
     chosen = request.chosen(channels, source)

@@ -8,6 +8,7 @@ import numpy as np
 from hartool.graph import Graph, Op, require, require_array
 from hartool.graph.encoding import Encoding
 from hartool.limits import MAX_CLASSES, MAX_FEATURES
+from hartool.metrics import Metrics
 from hartool.ops.decide import Decide, FixedDecide
 from hartool.ops.windows import Rows
 from hartool.recording import Signature
@@ -44,70 +45,6 @@ class Quantization:
         """The stage at which the agreement falls most."""
         falls = -np.diff([1.0, *(stage.agreement for stage in self.stages)])
         return self.stages[int(falls.argmax())].stage
-
-
-@dataclass(frozen=True)
-class ClassMetrics:
-    precision: float
-    recall: float
-    f1: float
-    support: int
-
-
-@dataclass(frozen=True)
-class Detection:
-    """How well heartbeats were found."""
-
-    sensitivity: float
-    ppv: float
-    beats: int
-    missed: int
-    false: int
-
-
-@dataclass(frozen=True)
-class BeatClassMetrics:
-    """As ANSI/AAMI EC57 counts them: an F or Q beat taken for V, or a Q beat for S, is not a false positive."""
-
-    sensitivity: float
-    ppv: float
-    fpr: float
-    f1: float
-    support: int
-    true_positives: int
-    false_positives: int
-
-
-@dataclass(frozen=True)
-class BeatMetrics:
-    detection: Detection
-    aami: dict[str, BeatClassMetrics]
-    """For S and V, where the model has them."""
-
-
-@dataclass(frozen=True)
-class Metrics:
-    """How a model did on test data. Rates are fractions, and of fixed point unless they say otherwise."""
-
-    protocol: str
-    n: int
-    """Segments with one label throughout: those that accuracies count."""
-    float_accuracy: float
-    fixed_accuracy: float
-    majority_n: int
-    majority_accuracy: float
-    """Over the segments that have a label on more than half of their samples."""
-    results: int
-    agreement: float
-    """Over all results, labelled or not."""
-    macro_f1: float
-    per_class: dict[str, ClassMetrics]
-    confusion: tuple[tuple[int, ...], ...]
-    """A row for each true class, and a column for each answer. The last column is unknown."""
-    detection: Detection | None = None
-    """Only heartbeats have this and the next two. All their figures count missed and false beats as errors."""
-    aami: dict[str, BeatClassMetrics] | None = None
-    records: dict[str, BeatMetrics] | None = None
 
 
 @dataclass(frozen=True, eq=False)

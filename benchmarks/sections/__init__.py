@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from hartool import read_data
-from hartool.model import Metrics, Model
+from hartool.metrics import Metrics
+from hartool.model import Model
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.crossvalidation import Fold, cross_validate

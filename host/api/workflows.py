@@ -13,7 +13,8 @@ from hartool.arrays import Array, Floats, Ints
 from hartool.errors import InputError
 from hartool.graph.stream import Results
 from hartool.messages import listed, log
-from hartool.model import Metrics, Model
+from hartool.metrics import Metrics
+from hartool.model import Model
 from hartool.ops.beats import Beats
 from hartool.progress import track
 from hartool.quantize.primitives import Q15

@@ -8,7 +8,8 @@ import numpy as np
 from hartool.host.bench.streaming import Benchmark
 from hartool.host.report.answers import Answered, grouped
 from hartool.host.report.timeline import timeline
-from hartool.model import ClassMetrics, Metrics, Model
+from hartool.metrics import ClassMetrics, Metrics
+from hartool.model import Model
 from hartool.modelfile import model_hash
 from hartool.train.evaluation.scoring import agreeing, class_metrics, macro_f1, true_labels
 from hartool.train.frontends import front_of

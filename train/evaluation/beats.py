@@ -7,7 +7,8 @@ import numpy as np
 
 from hartool.arrays import Floats, Ints, Mask
 from hartool.graph.stream import Results
-from hartool.model import BeatClassMetrics, BeatMetrics, Detection, Metrics
+from hartool.metrics import Metrics
+from hartool.metrics.beats import BeatClassMetrics, BeatMetrics, Detection
 from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Dataset, Recording
 from hartool.train.evaluation.scoring import class_metrics
 from hartool.train.frontends import TestedRecording

@@ -8,7 +8,8 @@ from hartool.arrays import Ints
 from hartool.errors import InputError
 from hartool.graph.stream import Results, run
 from hartool.messages import listed, log
-from hartool.model import ClassMetrics, Metrics, Model
+from hartool.metrics import ClassMetrics, Metrics
+from hartool.model import Model
 from hartool.progress import track
 from hartool.quantize.evaluator import run_fixed
 from hartool.recording import UNLABELLED, Dataset, Recording

@@ -11,7 +11,7 @@ from hartool.graph.encoding import Encoding
 from hartool.graph.stream import Results
 from hartool.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from hartool.messages import listed
-from hartool.model import Metrics
+from hartool.metrics import Metrics
 from hartool.recording import Dataset, Recording, Signature
 from hartool.system.discovery import import_all
 from hartool.train.evaluation.labels import TrueLabels, span_truth

@@ -12,7 +12,7 @@ from hartool.errors import InputError
 from hartool.graph import Graph, Op, Segments
 from hartool.graph.stream import Results, step_chain
 from hartool.messages import listed, log
-from hartool.model import Metrics
+from hartool.metrics import Metrics
 from hartool.ops.adaptive import MAX_FLOOR, MAX_REFERENCES, MIN_FLOOR, TAPS, Adaptive
 from hartool.ops.baseline import BaselineRemoval
 from hartool.ops.beats import FEATURE_SETS, MAX_RATE_HZ, MIN_RATE_HZ, Beats

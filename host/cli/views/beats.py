@@ -4,7 +4,8 @@ from rich.text import Text
 
 from hartool.host.cli.console import new_table, out
 from hartool.messages import shortened
-from hartool.model import BeatClassMetrics, BeatMetrics, Detection, Metrics
+from hartool.metrics import Metrics
+from hartool.metrics.beats import BeatClassMetrics, BeatMetrics, Detection
 
 
 def detection_text(found: Detection) -> str:

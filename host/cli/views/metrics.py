@@ -8,7 +8,7 @@ from rich.text import Text
 from hartool.host.cli.console import new_table, out, print_facts
 from hartool.host.cli.views.beats import detection_text, print_aami
 from hartool.messages import shortened
-from hartool.model import Metrics
+from hartool.metrics import Metrics
 from hartool.train.evaluation.exported import AnyModel, Exported
 from hartool.train.frontends import front_of
 

@@ -126,34 +126,34 @@ def _stage(header: File, request: Request, folder: Path, part: bool = False) -> 
         raise InputError(f"{header.source} is empty.", _WHOLE)
     (folder / f"{name}.hea").write_bytes(content)
     with _parsing(header.source):
-        featurized = wfdb.rdheader(str(folder / name))
-    if 8 * (featurized.sig_len or 0) * featurized.n_sig > limits.MAX_UNPACKED_BYTES:
+        promised = wfdb.rdheader(str(folder / name))
+    if 8 * (promised.sig_len or 0) * promised.n_sig > limits.MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{header.source} promises {featurized.sig_len:,} samples of {featurized.n_sig} signals; "
+            f"{header.source} promises {promised.sig_len:,} samples of {promised.n_sig} signals; "
             f"the limit is {limits.MAX_UNPACKED_BYTES // 8:,} values.",
             "Split the record.",
         )
-    if isinstance(featurized, wfdb.MultiRecord) and not part:
-        for segment in set(featurized.seg_name) - {"~"}:
+    if isinstance(promised, wfdb.MultiRecord) and not part:
+        for segment in set(promised.seg_name) - {"~"}:
             _stage(needed(f"{segment}.hea"), request, folder, part=True)
         return
-    if not getattr(featurized, "file_name", None) or (featurized.sig_len == 0 and not part):
+    if not getattr(promised, "file_name", None) or (promised.sig_len == 0 and not part):
         raise InputError(f"{header.source} describes no samples.", _WHOLE)
-    for file_name in sorted(set(featurized.file_name) - {"~"}):
+    for file_name in sorted(set(promised.file_name) - {"~"}):
         file = needed(file_name)
         with file.open() as stored:  # as it is, since samples may happen to start like a compressed file
             (folder / file_name).write_bytes(stored.read())
-        _check_length(featurized, file, header.source)
+        _check_length(promised, file, header.source)
 
 
-def _check_length(featurized: Any, file: File, source: str) -> None:
-    signals = [at for at, name in enumerate(featurized.file_name) if name == file.path.name]
-    bits = sum(_BITS.get(featurized.fmt[at], 0) * (featurized.samps_per_frame[at] or 1) for at in signals)
-    held = max(file.size - (featurized.byte_offset[signals[0]] or 0), 0) * 8 / bits if bits else np.inf
-    if held + 1e-6 < (featurized.sig_len or 1):
+def _check_length(promised: Any, file: File, source: str) -> None:
+    signals = [at for at, name in enumerate(promised.file_name) if name == file.path.name]
+    bits = sum(_BITS.get(promised.fmt[at], 0) * (promised.samps_per_frame[at] or 1) for at in signals)
+    held = max(file.size - (promised.byte_offset[signals[0]] or 0), 0) * 8 / bits if bits else np.inf
+    if held + 1e-6 < (promised.sig_len or 1):
         raise InputError(
             f"{file.source} is shorter than its header says: it holds {int(held):,} samples, "
-            f"and {source} promises {featurized.sig_len or 1:,}.",
+            f"and {source} promises {promised.sig_len or 1:,}.",
             _WHOLE,
         )
 

@@ -61,13 +61,13 @@ def check_replaceable(path: Path) -> None:
 
 def model_hash(model: Model) -> bytes:
     """Eight bytes that stand for all that decides a device's answers."""
-    description, arrays = _serialise((model.classes, model.encoding, model.fixed))
+    description, arrays = _serialise((model.classes, model.encoding, model.fixed), for_hash=True)
     return hashlib.sha256(description + arrays).digest()[:8]
 
 
-def _serialise(value: object) -> tuple[bytes, bytes]:
+def _serialise(value: object, *, for_hash: bool = False) -> tuple[bytes, bytes]:
     arrays = bytearray()
-    description = json.dumps(encode(value, arrays), separators=(",", ":"), allow_nan=False)
+    description = json.dumps(encode(value, arrays, for_hash=for_hash), separators=(",", ":"), allow_nan=False)
     return description.encode(), bytes(arrays)
 
 

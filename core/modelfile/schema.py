@@ -9,28 +9,51 @@ from typing import Any, get_args, get_origin, get_type_hints
 import numpy as np
 
 from hartool.arrays import Array
-from hartool.graph import Op, require
+from hartool.graph import Graph, Op, require
+from hartool.ops.convolution import FixedNormalize
+from hartool.ops.decide import FixedDecide
+from hartool.statistics import Feature
 from hartool.system.discovery import import_all
 
 _DTYPES = {name: np.dtype(name).newbyteorder("<") for name in ("int8", "int16", "int32", "float64")}
+_HASHED_DEFAULTS = {
+    Graph: "stages",
+    Feature: "arguments",
+    FixedNormalize: "knees",
+    FixedDecide: "threshold",
+}
+"""The fields that count in a hash even at their default, as they do in flashed firmware. It never grows."""
 
 
-def encode(value: object, arrays: bytearray) -> Any:
-    """JSON for `value`. Arrays are appended to `arrays`, and the JSON says where."""
+def encode(value: object, arrays: bytearray, *, for_hash: bool = False) -> Any:
+    """JSON for `value`. Arrays are appended to `arrays`, and the JSON says where.
+
+    `for_hash` leaves out fields at their default, so that a class can gain one without changing any hash.
+    """
     if isinstance(value, np.ndarray):
         entry = {"dtype": value.dtype.name, "shape": list(value.shape), "offset": len(arrays)}
         arrays += value.astype(_DTYPES[value.dtype.name]).tobytes()
         return entry
     if dataclasses.is_dataclass(value):
         fields = {
-            field.name: encode(getattr(value, field.name), arrays) for field in dataclasses.fields(value)
+            field.name: encode(getattr(value, field.name), arrays, for_hash=for_hash)
+            for field in dataclasses.fields(value)
+            if not for_hash or _is_hashed(value, field)
         }
         return {"op": value.kind, **fields} if isinstance(value, Op) else fields
     if isinstance(value, tuple | list):
-        return [encode(item, arrays) for item in value]
+        return [encode(item, arrays, for_hash=for_hash) for item in value]
     if isinstance(value, dict):
-        return {key: encode(item, arrays) for key, item in value.items()}
+        return {key: encode(item, arrays, for_hash=for_hash) for key, item in value.items()}
     return value.item() if isinstance(value, np.generic) else value
+
+
+def _is_hashed(owner: object, field: dataclasses.Field[Any]) -> bool:
+    default = field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+    if default is dataclasses.MISSING or _HASHED_DEFAULTS.get(type(owner)) == field.name:
+        return True
+    held, usual = bytearray(), bytearray()
+    return bool(encode(getattr(owner, field.name), held) != encode(default, usual) or held != usual)
 
 
 def decode(kind: Any, value: Any, arrays: bytes, where: str) -> Any:

@@ -1,3 +1,4 @@
+import dataclasses
 import hashlib
 import json
 import struct
@@ -110,3 +111,31 @@ def test_saving_never_replaces_another_kind_of_file(tmp_path):
 
 def test_the_hash_tells_models_apart(saved):
     assert model_hash(load_model(saved)) == model_hash(motion_model("dpl")) != model_hash(motion_model("pca"))
+
+
+def with_new_field(part, default, value):
+    """`part` as a later release might hold it: its class has gained a field."""
+    kind = type(part)
+    added = dataclasses.field(default_factory=lambda: default)
+    later = dataclasses.make_dataclass(kind.__name__, [("later", object, added)], bases=(kind,), frozen=True)
+    return later(**vars(part), later=value)
+
+
+@pytest.mark.parametrize(
+    ("default", "other"), [(0, 1), (None, 0), ((), (1,)), (False, True), (np.zeros(2), np.ones(2))], ids=str
+)
+@pytest.mark.parametrize("part", ["encoding", "graph", "operation"])
+def test_a_new_field_changes_the_hash_only_away_from_its_default(part, default, other):
+    model = motion_model("dpl")
+
+    def hash_with(value):
+        if part == "encoding":
+            change = {"encoding": with_new_field(model.encoding, default, value)}
+        elif part == "graph":
+            change = {"fixed": with_new_field(model.fixed, default, value)}
+        else:
+            segmenter = with_new_field(model.fixed.segmenter, default, value)
+            change = {"fixed": dataclasses.replace(model.fixed, segmenter=segmenter)}
+        return model_hash(dataclasses.replace(model, **change))
+
+    assert hash_with(default) == model_hash(model) != hash_with(other)

@@ -7,14 +7,14 @@ if TYPE_CHECKING:
     from hartool.host.api.bench import bench as bench
     from hartool.host.api.build import build as build
     from hartool.host.api.compare import compare as compare
+    from hartool.host.api.evaluate import evaluate as evaluate
     from hartool.host.api.export import export as export
     from hartool.host.api.flash import flash as flash
-    from hartool.host.api.workflows import evaluate as evaluate
-    from hartool.host.api.workflows import predict as predict
-    from hartool.host.api.workflows import quantize_model as quantize_model
-    from hartool.host.api.workflows import read_data as read_data
-    from hartool.host.api.workflows import segment as segment
-    from hartool.host.api.workflows import train_model as train_model
+    from hartool.host.api.predict import predict as predict
+    from hartool.host.api.quantize import quantize_model as quantize_model
+    from hartool.host.api.read import read_data as read_data
+    from hartool.host.api.segment import segment as segment
+    from hartool.host.api.train import train_model as train_model
     from hartool.host.search import search as search
     from hartool.modelfile import load_model as load_model
     from hartool.modelfile import save_model as save_model
@@ -24,14 +24,12 @@ __version__ = "0.1.0"
 
 # The Python API, by the module that defines each function. It is imported on first use.
 _API = {
-    "hartool.host.api.workflows": (
-        "read_data",
-        "train_model",
-        "quantize_model",
-        "evaluate",
-        "predict",
-        "segment",
-    ),
+    "hartool.host.api.read": ("read_data",),
+    "hartool.host.api.train": ("train_model",),
+    "hartool.host.api.quantize": ("quantize_model",),
+    "hartool.host.api.evaluate": ("evaluate",),
+    "hartool.host.api.predict": ("predict",),
+    "hartool.host.api.segment": ("segment",),
     "hartool.host.api.export": ("export",),
     "hartool.host.api.build": ("build",),
     "hartool.host.api.flash": ("flash",),

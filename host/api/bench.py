@@ -6,7 +6,7 @@ from dataclasses import replace
 from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import DEFAULT_TARGET, find_target
 from hartool.errors import InputError
-from hartool.host.api.workflows import Data, data_for
+from hartool.host.api.read import Data, data_for
 from hartool.host.bench.cost import with_stand_in
 from hartool.host.bench.streaming import Benchmark, bench_device
 from hartool.host.device.emulator import Emulator, check_emulated

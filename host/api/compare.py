@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from hartool.codegen.targets import DEFAULT_TARGET, Target, find_target
 from hartool.errors import InputError
-from hartool.host.api.workflows import Data, options_from, training_data
+from hartool.host.api.read import Data, options_from, training_data
 from hartool.host.bench.cost import Cost, measure_cost
 from hartool.modelfile.schema import encode
 from hartool.train import pipeline

@@ -7,7 +7,8 @@ from pathlib import Path
 from hartool.errors import InputError
 from hartool.host.api.bench import bench
 from hartool.host.api.export import export
-from hartool.host.api.workflows import read_data, train_model
+from hartool.host.api.read import read_data
+from hartool.host.api.train import train_model
 from hartool.host.bench.streaming import Benchmark
 from hartool.host.report import report_bench
 from hartool.messages import muted

@@ -7,7 +7,7 @@ import numpy as np
 from hartool.arrays import Array
 from hartool.errors import CheckError, DeviceError, HartoolError, InputError
 from hartool.graph.stream import Results
-from hartool.host.api.workflows import protocol_of
+from hartool.host.api.evaluate import protocol_of
 from hartool.host.bench.bit_exactness import first_differing_stage, same_results
 from hartool.host.bench.cost import Cost, cost_of
 from hartool.host.device.pacing import Deadlines, Pacer

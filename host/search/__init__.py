@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from hartool.codegen.targets import DEFAULT_TARGET, Target, find_target
 from hartool.errors import CheckError, InputError
-from hartool.host.api.workflows import Data, options_from, training_and_test_data
+from hartool.host.api.read import Data, options_from, training_and_test_data
 from hartool.host.device.emulator import is_emulated
 from hartool.host.device.qemu import has_qemu
 from hartool.host.search import jobs as work

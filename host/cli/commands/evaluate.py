@@ -18,13 +18,13 @@ def evaluate(
 ) -> None:
     """Test a saved model on labelled data, in float and in fixed point."""
     from hartool.host.android.opening import open_model
-    from hartool.host.api import workflows
+    from hartool.host.api import evaluate as api
     from hartool.host.cli.views.metrics import metrics_json, print_metrics
     from hartool.host.cli.views.model import hint_export
     from hartool.model import Model
 
     loaded = open_model(model)
-    figures = workflows.evaluate(loaded, data, aligned=parse_beats(beats) or aligned, reading=options)
+    figures = api.evaluate(loaded, data, aligned=parse_beats(beats) or aligned, reading=options)
     if as_json:
         print_json({"classes": loaded.classes, **metrics_json(figures, paired=isinstance(loaded, Model))})
     else:

@@ -45,9 +45,9 @@ def predict(
 ) -> None:
     """Label recordings as the device would. Prints CSV: source, start_s, end_s, label, confidence."""
     from hartool.host.android.opening import open_model
-    from hartool.host.api import workflows
+    from hartool.host.api import predict as api
 
-    table = workflows.predict(
+    table = api.predict(
         open_model(model), data, fixed=not use_float, annotations=annotations, runs=runs, reading=options
     )
     table = table.round({"start_s": 6, "end_s": 6, "confidence": 4, "heart_rate": 1})

@@ -25,7 +25,7 @@ def quantize(
     options: DataOptions,
 ) -> None:
     """Quantize a model again, at another width or calibrated on other data."""
-    from hartool.host.api.workflows import quantize_model
+    from hartool.host.api.quantize import quantize_model
     from hartool.host.cli.views.model import model_json, print_quantization
     from hartool.modelfile import check_replaceable, load_model, save_model
 

@@ -29,9 +29,9 @@ def segment(
     options: DataOptions,
 ) -> None:
     """Divide recordings into activities without labels, by kernel CCA on this computer. Prints CSV."""
-    from hartool.host.api import workflows
+    from hartool.host.api import segment as api
 
-    found = workflows.segment(data, clusters, window=window, hop=hop, seed=seed, reading=options)
+    found = api.segment(data, clusters, window=window, hop=hop, seed=seed, reading=options)
     table = found.segments.round({"start_s": 6, "end_s": 6})
     if as_json:
         print_json({**vars(found), "segments": table.to_dict("records")})

@@ -68,7 +68,7 @@ def train(
     options: DataOptions,
 ) -> None:
     """Train a model, quantize it, and test it on data that it has not seen."""
-    from hartool.host.api.workflows import train_and_test
+    from hartool.host.api.train import train_and_test
     from hartool.host.cli.views.model import hint_export, model_json, print_model
     from hartool.host.report import check_report, report_training
     from hartool.modelfile import check_replaceable, save_model

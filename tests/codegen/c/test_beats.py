@@ -9,7 +9,7 @@ import hartool
 from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import find_target
 from hartool.graph.stream import Results
-from hartool.host.api.workflows import data_for
+from hartool.host.api.read import data_for
 from hartool.quantize.evaluator import run_fixed
 from hartool.train.data.options import DataOptions
 from support.device import SANITIZERS, assert_bit_exact, emulated, succeeds, write_sources

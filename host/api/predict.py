@@ -1,0 +1,84 @@
+"""A model's answers for recordings."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from hartool.arrays import Array, Floats, Ints
+from hartool.errors import InputError
+from hartool.graph.stream import Results
+from hartool.host.api.read import Data, data_for
+from hartool.messages import log
+from hartool.model import Model
+from hartool.ops.beats import Beats
+from hartool.progress import track
+from hartool.quantize.primitives import Q15
+from hartool.recording import Dataset
+from hartool.train.data import read
+from hartool.train.data.ecg.annotations import write_annotations
+from hartool.train.data.options import DataOptions
+from hartool.train.evaluation.bouts import bouts_of
+from hartool.train.evaluation.exported import AnyModel
+from hartool.train.evaluation.scoring import fixed_results, float_results
+from hartool.train.frontends import front_of
+
+
+def predict(
+    model: AnyModel,
+    data: Data,
+    *,
+    fixed: bool = True,
+    annotations: str | Path | None = None,
+    runs: bool = False,
+    reading: DataOptions | None = None,
+) -> pd.DataFrame:
+    """A row for each result: source, start_s, end_s, label, confidence. A feature table's times count rows.
+
+    With `runs`, each run of one label is one row, with its mean confidence.
+    Heartbeats also have a heart_rate, and are written as WFDB annotations to the file or folder `annotations`.
+    """
+    beats = isinstance(model.reference.segmenter, Beats)
+    if annotations is not None:
+        if runs:
+            raise InputError("WFDB annotations mark single beats.", "Leave --runs or --annotations out.")
+        if not beats:
+            raise InputError("WFDB annotations are for a model of heartbeats.", "Leave --annotations out.")
+        if not isinstance(data, Dataset):
+            data = read.read_data(data, reading, needed=model.signature.channels)
+    dataset = data_for(model, data, reading)
+    rate, labels = dataset.rate_hz or 1, model.labels
+    rows: list[tuple[object, ...]] = []
+    for recording in track(dataset.recordings, "Predicting"):
+        if fixed and isinstance(model, Model):
+            results, certain = fixed_results(model, recording), Q15
+        else:
+            results, certain = float_results(model, recording), 1
+        first, last, answers, (confidence, *others) = (
+            _in_runs(results) if runs else (results.first, results.last, results.label, _measures(results))
+        )
+        rows += zip(
+            [recording.source] * len(answers),
+            recording.start_s + first / rate,
+            recording.start_s + (last + 1) / rate,
+            [labels[label] for label in answers],
+            confidence / certain,
+            *others,
+            strict=True,
+        )
+    if not rows:
+        log.warning("There are no results: found no %s in the data.", front_of(model.reference).name)
+    table = pd.DataFrame(
+        rows, columns=["source", "start_s", "end_s", "label", "confidence", *["heart_rate"] * beats]
+    )
+    if annotations is not None and isinstance(data, Dataset):
+        write_annotations(table, data, Path(annotations))
+    return table
+
+
+def _in_runs(results: Results) -> tuple[Ints, Ints, Ints, list[Floats]]:
+    bouts = bouts_of(results.first, results.last, results.label)
+    return bouts.first, bouts.last, bouts.label, [bouts.mean(each) for each in _measures(results)]
+
+
+def _measures(results: Results) -> list[Array]:
+    return [results.confidence, *([] if results.heart_rate is None else [results.heart_rate])]

@@ -32,9 +32,10 @@ def check_augmentation(copies: int, segment: str) -> None:
 
 
 def altered_copy(dataset: Dataset, zero: Floats, span: int, rng: np.random.Generator) -> tuple[Dataset, Ints]:
-    """The recordings in pieces, each turned, scaled about `zero` and sped up or down, and which each came from.
+    """The recordings in pieces, each turned, scaled about `zero` and sped up or down, and where each came from.
 
-    A piece lasts about a minute, and holds many segments of `span` samples.
+    That is (pieces, 3): its recording, its start and its length there. A piece lasts about a minute,
+    and holds many segments of `span` samples.
     """
     rate, groups = dataset.rate_hz or 1, sensors(dataset.channels)
     length = max(_PIECE_S * rate, _PIECE_SEGMENTS * span)
@@ -42,12 +43,14 @@ def altered_copy(dataset: Dataset, zero: Floats, span: int, rng: np.random.Gener
     for index, recording in enumerate(dataset.recordings):
         count = max(round(len(recording.labels) / length), 1)
         parts = (np.array_split(whole, count) for whole in (recording.samples, recording.labels))
+        start = 0
         for samples, labels in zip(*parts, strict=True):
             if (labels != UNLABELLED).any():
                 worn = _worn_otherwise(samples, groups, zero, rng)
                 piece = Recording(recording.source, worn, labels, recording.subject)
                 pieces.append(resample_recording(piece, rate * rng.choice(_SPEEDS), rate))
-                origins.append(index)
+                origins.append((index, start, len(labels)))
+            start += len(labels)
     return replace(dataset, recordings=tuple(pieces)), np.array(origins)
 
 

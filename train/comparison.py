@@ -8,9 +8,10 @@ import numpy as np
 from hartool.arrays import Ints
 from hartool.errors import InputError
 from hartool.messages import listed
+from hartool.metrics.protocol import RANDOM_FOLDS, Protocol
 from hartool.recording import Dataset
 from hartool.train import pipeline
-from hartool.train.crossvalidation import Fold, folded_by, random_folds, scored_examples, subject_folds
+from hartool.train.crossvalidation import Fold, example_folds, random_folds, scored_examples, unseen_folds
 from hartool.train.evaluation.scoring import accuracy, macro_f1, with_classes
 from hartool.train.examples import Examples
 from hartool.train.frontends import TrainingSetup
@@ -39,12 +40,18 @@ class Score:
     confusion: tuple[tuple[int, ...], ...]
 
     @classmethod
-    def of(cls, protocol: str, confusions: Sequence[Ints]) -> "Score":
+    def of(cls, protocol: Protocol, confusions: Sequence[Ints]) -> "Score":
         folds, total = [accuracy(each) for each in confusions if each.any()], np.sum(confusions, axis=0)
         deviation = float(np.std(folds, ddof=1)) if len(folds) > 1 else None
         rows = tuple(map(tuple, total.tolist()))
         return cls(
-            protocol, int(total.sum()), float(np.mean(folds)), deviation, tuple(folds), macro_f1(total), rows
+            str(protocol),
+            int(total.sum()),
+            float(np.mean(folds)),
+            deviation,
+            tuple(folds),
+            macro_f1(total),
+            rows,
         )
 
 
@@ -89,27 +96,26 @@ class FoldCache:
 
     def __init__(self, dataset: Dataset, options: TrainOptions, folds: int = 5) -> None:
         self._dataset, self._options, self._folds = dataset, options, folds
-        self._found: dict[object, tuple[Featurized, Examples, str]] = {}
+        self._found: dict[object, tuple[Featurized, Examples, Protocol | None]] = {}
 
     def featurized(self, estimator: Classifier, protocol: str) -> Featurized:
         """All that `estimator` may learn from under `protocol`."""
         return self._examples(estimator, protocol == "official")[0]
 
-    def folds(self, estimator: Classifier, protocol: str) -> tuple[list[Fold], str]:
-        """The folds of one of `PROTOCOLS`, and what they are in words."""
-        featurized, scored, split = self._examples(estimator, protocol == "official")
-        if protocol == "official":
-            return [Fold(featurized.examples, scored)], split
+    def folds(self, estimator: Classifier, protocol: str) -> tuple[list[Fold], Protocol]:
+        """The folds of one of `PROTOCOLS`, and what they are."""
+        featurized, scored, held_out = self._examples(estimator, protocol == "official")
+        if held_out:
+            return [Fold(featurized.examples, scored)], held_out
         if protocol == "random":
-            folds = random_folds(featurized, self._folds, self._options.seed, scored)
-            return folds, f"{len(folds)} random folds, which share wearers and so flatter a model"
-        folds = subject_folds(featurized, self._folds if protocol == "subjects" else None, scored)
-        unit = folded_by(featurized.examples.dataset)
-        if protocol == "loso":
-            return folds, f"each of {len(folds)} {unit} left out in turn"
-        return folds, f"{len(folds)} folds of unseen {unit}"
+            shuffled = random_folds(featurized, self._folds, self._options.seed, scored)
+            return shuffled, Protocol(RANDOM_FOLDS, parts=len(shuffled))
+        folds = unseen_folds(featurized, self._folds if protocol == "subjects" else None)
+        return example_folds(folds, featurized.examples, scored), folds.protocol
 
-    def _examples(self, estimator: Classifier, held_out: bool) -> tuple[Featurized, Examples, str]:
+    def _examples(
+        self, estimator: Classifier, held_out: bool
+    ) -> tuple[Featurized, Examples, Protocol | None]:
         chosen = self._options.features if estimator.features is not None else ()
         key = chosen or estimator.features, estimator.learns_unlabelled, held_out
         if key not in self._found:
@@ -117,5 +123,9 @@ class FoldCache:
             split = pipeline.hold_out(self._dataset, options) if held_out else None
             featurized = pipeline.featurize(split.training if split else self._dataset, options, estimator)
             test = with_classes(split.test, featurized.examples.dataset.classes) if split else None
-            self._found[key] = featurized, scored_examples(featurized, test), split.protocol if split else ""
+            self._found[key] = (
+                featurized,
+                scored_examples(featurized, test),
+                split.protocol if split else None,
+            )
         return self._found[key]

@@ -12,6 +12,7 @@ from hartool.messages import muted
 from hartool.progress import track
 from hartool.recording import UNLABELLED
 from hartool.train.decision import fit_gain, spread
+from hartool.train.evaluation.splits import class_blocks, halvings
 from hartool.train.examples import Examples
 
 _LEAST_OF_A_CLASS = 4
@@ -53,16 +54,11 @@ def _scores(classifier: Sequence[Op], examples: Examples, chosen: Mask) -> Float
 
 def _halvings(examples: Examples) -> Iterator[tuple[str, Mask, Mask]]:
     """Ways to halve the examples, the fairest first."""
-    recordings = examples.dataset.recordings
-    subjects, sources = [r.subject for r in recordings], [r.source for r in recordings]
-    for what, groups in (("subjects", subjects), ("recordings", sources)):
-        number = {name: at for at, name in enumerate(dict.fromkeys(groups))}
-        odd = np.array([number[name] % 2 == 1 for name in groups])[examples.recordings]
-        yield f"held-back {what}", odd, ~odd
-    later = np.zeros(len(examples.labels), bool)
-    for label in np.unique(examples.labels):
-        own = np.flatnonzero((examples.labels == label) & ~examples.augmented)
-        later[own[len(own) // 2 :]] = True
+    for folds in halvings(examples.dataset):
+        odd = folds.tested(1, examples.recordings, examples.first, examples.last)
+        yield f"held-back {folds.protocol.unit}", odd, ~odd
+    # Unlabelled examples are halved like one more class.
+    later = class_blocks(np.where(examples.augmented, UNLABELLED, examples.labels - UNLABELLED), 2) == 1
     # An altered copy may be of either half, so it is held back with both.
     yield "held-back halves of each class", later | examples.augmented, ~later
 

@@ -7,15 +7,14 @@ from functools import partial
 import numpy as np
 
 from hartool.arrays import Ints, Mask
-from hartool.errors import InputError
 from hartool.recording import Dataset
-from hartool.train.data.selection import subjects_of
 from hartool.train.evaluation.scoring import confusion_matrix
+from hartool.train.evaluation.splits import Folds, each_left_out, fold_dataset
 from hartool.train.examples import Examples, examples_of
 from hartool.train.frontends import front_of
 from hartool.train.models import Classifier
 from hartool.train.parallel import in_parallel
-from hartool.train.pipeline import Featurized, fit
+from hartool.train.pipeline import Featurized, fit, gap_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,30 +46,28 @@ def scored_examples(featurized: Featurized, test: Dataset | None = None) -> Exam
     return scored
 
 
-def folded_by(dataset: Dataset) -> str:
-    return "subjects" if len(subjects_of(dataset)) > 1 else "recordings"
-
-
-def subject_folds(
-    featurized: Featurized, count: int | None = None, scored: Examples | None = None
-) -> list[Fold]:
-    """`count` folds of whole subjects, or one for each. Data without subjects is folded by its files."""
-    examples, dataset = featurized.examples, featurized.examples.dataset
-    by_subject = folded_by(dataset) == "subjects"
-    names = subjects_of(dataset) if by_subject else list(dict.fromkeys(r.source for r in dataset.recordings))
-    if len(names) < 2:
-        raise InputError(
-            "Cross-validation needs two subjects or recordings, or more.",
-            "Say where the subjects are with --subject-from, give more files, or choose --cv official.",
-        )
-    count = min(count or len(names), len(names))
-    fold_of: dict[str | None, int] = {name: index % count for index, name in enumerate(names)}
-    folds = np.array([fold_of.get(r.subject if by_subject else r.source, -1) for r in dataset.recordings])
-    scored = scored or scored_examples(featurized)
+def example_folds(folds: Folds, examples: Examples, scored: Examples) -> list[Fold]:
+    """`folds` as masks over `examples` to learn from and `scored` ones to test on, both cut from its data."""
+    # A tested segment may stand half out of its block, and the gap begins where it ends.
+    reach = int((scored.last - scored.first).max() + 1) // 2
+    learnable = examples.recordings, examples.first - reach, examples.last + reach
+    testable = scored.recordings, scored.first, scored.last
     return [
-        Fold(examples, scored, folds[examples.recordings] != fold, folds[scored.recordings] == fold)
-        for fold in range(count)
+        Fold(examples, scored, folds.learned(fold, *learnable), folds.tested(fold, *testable))
+        for fold in range(len(folds))
     ]
+
+
+def unseen_folds(featurized: Featurized, count: int | None = None) -> Folds:
+    """`count` folds of the splitter's choice, or one for each subject or file."""
+    dataset = featurized.examples.dataset
+    if count is None:
+        return each_left_out(dataset)
+    return fold_dataset(dataset, count, gap_of(dataset, featurized.setup.options))
+
+
+def subject_folds(featurized: Featurized, count: int | None = None) -> list[Fold]:
+    return example_folds(unseen_folds(featurized, count), featurized.examples, scored_examples(featurized))
 
 
 def random_folds(

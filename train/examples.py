@@ -13,7 +13,7 @@ from hartool.progress import track
 from hartool.recording import UNLABELLED, Dataset
 from hartool.train.frontends import front_of
 
-_ARRAYS = ("values", "labels", "recordings", "augmented")
+_ARRAYS = ("values", "labels", "recordings", "first", "last", "augmented")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,9 @@ class Examples:
     """(examples,), an index into the data set's classes, or UNLABELLED."""
     recordings: Ints
     """(examples,), an index into the data set's recordings."""
+    first: Ints
+    last: Ints
+    """(examples,), the samples of that recording that it spans."""
     augmented: Mask
     """(examples,), whether it is from an altered copy of its recording. Such an example is never scored."""
 
@@ -59,6 +62,7 @@ def examples_of(
             segments = run(graph, samples, at=at)
             labels = front.truth(recording, segments, dataset.rate_hz).pure
             kept = (labels != UNLABELLED) == labelled
-            parts.append((segments.values[kept], labels[kept], np.full(kept.sum(), index)))
-    values, labels, recordings = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return Examples(graph, dataset, values, labels, recordings, np.zeros(len(labels), bool))
+            places = np.full(kept.sum(), index), segments.first[kept], segments.last[kept]
+            parts.append((segments.values[kept], labels[kept], *places))
+    values, labels, recordings, first, last = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return Examples(graph, dataset, values, labels, recordings, first, last, np.zeros(len(labels), bool))

@@ -18,6 +18,7 @@ from hartool.train.confidence import calibrated_gain
 from hartool.train.data.conform import conform, resample, signature_of
 from hartool.train.data.selection import class_counts, keep_subjects, renamed, subjects_of, translated
 from hartool.train.decision import check_decision, decision_stages
+from hartool.train.evaluation.exposure import separate_test
 from hartool.train.evaluation.scoring import measure
 from hartool.train.evaluation.splits import Split, split_dataset
 from hartool.train.examples import Examples, examples_of
@@ -56,7 +57,7 @@ def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) 
 
 
 def tested(model: Model, split: Split, options: TrainOptions) -> Model:
-    figures = measure(model, split.test, split.protocol, aligned=options.aligned)
+    figures = measure(model, split.test, str(split.protocol), aligned=options.aligned)
     if untested := [name for name, each in figures.per_class.items() if not each.support]:
         log.warning("The test data has no example of %s.", listed(untested))
     return replace(model, test=figures)
@@ -97,16 +98,15 @@ def estimator_for(options: TrainOptions) -> Classifier:
     )
 
 
+def gap_of(dataset: Dataset, options: TrainOptions) -> int:
+    """The samples to leave out between training and test data of one recording."""
+    return choose_front_end(options.segment, dataset).gap(dataset, options)
+
+
 def hold_out(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) -> Split:
-    front = choose_front_end(options.segment, dataset)
     if test is None:
-        return split_dataset(dataset, options.test_subjects, front.gap(dataset, options))
-    test = conform(keep_subjects(test, options.test_subjects), signature_of(dataset))
-    protocol = "separate test data"
-    if shared := [subject for subject in subjects_of(test) if subject in subjects_of(dataset)]:
-        log.warning("Both the training and the test data have the subjects %s.", listed(shared))
-        protocol += ", with subjects seen in training"
-    return Split(dataset, test, protocol)
+        return split_dataset(dataset, options.test_subjects, gap_of(dataset, options))
+    return separate_test(dataset, conform(keep_subjects(test, options.test_subjects), signature_of(dataset)))
 
 
 def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) -> Featurized:
@@ -142,7 +142,10 @@ def _with_copies(examples: Examples, setup: TrainingSetup) -> Examples:
         span = front.gap(setup.dataset, setup.options)
         altered, origins = altered_copy(examples.dataset, setup.encoding.zero, span, rng)
         copy = examples_of(graph, setup.encoding, altered, front.training_cuts(graph, altered))
-        copies.append(replace(copy, recordings=origins[copy.recordings], augmented=~copy.augmented))
+        recordings, starts, lengths = origins[copy.recordings].T
+        altered_lengths = np.array([len(piece.labels) for piece in altered.recordings])[copy.recordings]
+        first, last = (starts + at * lengths // altered_lengths for at in (copy.first, copy.last))
+        copies.append(replace(copy, recordings=recordings, first=first, last=last, augmented=~copy.augmented))
     return examples.joined(copies)
 
 

@@ -58,7 +58,7 @@ class Trainer:
         return replace(model, test=self.test(model, self.options.aligned))
 
     def test(self, model: Model, aligned: bool = False) -> Metrics:
-        return measure(model, self.split.test, self.split.protocol, aligned=aligned)
+        return measure(model, self.split.test, str(self.split.protocol), aligned=aligned)
 
 
 def best_settings(name: str, grid: Sequence[Settings], folds: Sequence[Fold]) -> Settings:

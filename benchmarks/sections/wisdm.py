@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hartool.metrics.protocol import Protocol
 from hartool.recording import Dataset
 from hartool.train.crossvalidation import random_folds, subject_folds
 from hartool.train.data.selection import subjects_of
@@ -35,9 +36,7 @@ def _accuracies(dataset: Dataset, fold_of_row: np.ndarray, name: str, grid: list
     """In float and in fixed point, over all rows."""
     right = np.zeros(2)
     for fold in np.unique(fold_of_row):
-        split = Split(
-            _rows(dataset, fold_of_row != fold), _rows(dataset, fold_of_row == fold), f"fold {fold}"
-        )
+        split = Split(_rows(dataset, fold_of_row != fold), _rows(dataset, fold_of_row == fold), Protocol())
         trainer = Trainer(split, TrainOptions(segment="rows"))
         settings = best_settings(name, grid, inner(trainer.featurized(name), 3)) if len(grid) > 1 else grid[0]
         test = trainer.train(name, settings).test

@@ -90,7 +90,7 @@ def _entries(
     results, entries = iter(team.in_order(work, "Comparing")), []
     for estimator, plan in zip(estimators, plans, strict=True):
         cost, parameter_bytes = next(results)
-        scores = {key: Score.of(words, [next(results) for _ in each]) for key, (each, words) in plan.items()}
+        scores = {key: Score.of(what, [next(results) for _ in each]) for key, (each, what) in plan.items()}
         classes = cache.featurized(estimator, protocols[0]).examples.dataset.classes
         entries.append(Entry(estimator.name, scores, cost, parameter_bytes, classes))
     return entries

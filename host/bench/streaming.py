@@ -7,16 +7,17 @@ import numpy as np
 from hartool.arrays import Array
 from hartool.errors import CheckError, DeviceError, HartoolError, InputError
 from hartool.graph.stream import Results
-from hartool.host.api.evaluate import protocol_of
 from hartool.host.bench.bit_exactness import first_differing_stage, same_results
 from hartool.host.bench.cost import Cost, cost_of
 from hartool.host.device.pacing import Deadlines, Pacer
 from hartool.host.device.profiler import StageCost
 from hartool.host.device.protocol import Device, Status
+from hartool.metrics.protocol import Protocol
 from hartool.model import Model
 from hartool.modelfile import model_hash
 from hartool.progress import Advance, task
 from hartool.recording import Dataset, Recording
+from hartool.train.evaluation.exposure import protocol_of
 from hartool.train.evaluation.scoring import (
     accuracy,
     confusion_matrix,
@@ -63,6 +64,8 @@ class Benchmark:
 
     device: str
     protocol: str
+    tested_on: Protocol
+    """What `protocol` says, as data."""
     n: int
     """Results, labelled or not."""
     bit_exact: int
@@ -122,7 +125,7 @@ def bench_device(
             f"The data holds no {front_of(model.reference).name}.", "Give longer recordings."
         )
     if limit and sum(run.results for run in runs) >= limit:
-        protocol += f", the first {limit:,} results"
+        protocol = replace(protocol, first_results=limit)
     cost = cost_of(device, np.concatenate([run.device for run in runs]), statuses)
     failure = failure or _mismatch(device, model, runs)
     found = _summary(model, runs, name, protocol, cost, device.link.retries, failure)
@@ -204,7 +207,7 @@ def _summary(
     model: Model,
     runs: list[Run],
     name: str,
-    protocol: str,
+    protocol: Protocol,
     cost: Cost,
     retries: int,
     failure: HartoolError | None,
@@ -224,7 +227,8 @@ def _summary(
     labelled = int(on_device.sum())
     return Benchmark(
         device=name,
-        protocol=protocol,
+        protocol=str(protocol),
+        tested_on=protocol,
         n=sum(run.results for run in runs),
         bit_exact=sum(run.bit_exact for run in runs),
         agreement=agreed / max(compared, 1),

@@ -19,7 +19,6 @@ from hartool.host.device.qemu import has_qemu
 from hartool.host.search import jobs as work
 from hartool.host.search.budget import Budget
 from hartool.host.search.families import FAMILIES, check_families
-from hartool.host.search.folding import foldable
 from hartool.host.search.journal import Journal
 from hartool.host.search.pool import FeaturePool
 from hartool.host.search.prices import SLOWNESS
@@ -33,6 +32,7 @@ from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.comparison import check_protocols
 from hartool.train.data.options import DataOptions
+from hartool.train.evaluation.splits import fold_dataset
 from hartool.train.options import TrainOptions
 from hartool.train.parallel import workers
 
@@ -130,21 +130,21 @@ def search(
         split = pipeline.hold_out(dataset, prepared, test)
         usual = [prepared.model or "", *(name for name, family in FAMILIES.items() if family.usual)]
         names = names or [name for name in dict.fromkeys(usual) if name in FAMILIES]
-        learnable, unit = foldable(split.training, folds)
+        folded = fold_dataset(split.training, folds, pipeline.gap_of(dataset, prepared))
         lengths: Sequence[float | None] = windows or [None]
         describing = time.monotonic()
         pools = {
             window: FeaturePool(
-                learnable,
+                split.training,
                 replace(prepared, window=window or prepared.window),
-                folds,
+                folded,
                 budget,
                 SLOWNESS[core.kernels],
             )
             for window in dict.fromkeys(lengths)
         }
         deadline = start + seconds - (time.monotonic() - describing) / len(pools)
-        protocol = f"{len(next(iter(pools.values())).folds)} folds of {unit}"
+        protocol = replace(folded.protocol, within_training=True)
         proposer = Proposer(pools, names, prepared, budget)
         with _progress(start, seconds, trials, lambda: len(rounds.trials)) as tick:
             rounds = Rounds(pools, proposer, team, kept, core, budget, metric, protocol, tick)

@@ -12,7 +12,8 @@ from hartool.host.search.prices import Prices
 from hartool.ops.describe import Describe
 from hartool.recording import Dataset
 from hartool.train import pipeline
-from hartool.train.crossvalidation import scored_examples, subject_folds
+from hartool.train.crossvalidation import example_folds, scored_examples
+from hartool.train.evaluation.splits import Folds
 from hartool.train.examples import Examples
 from hartool.train.features.separation import Separation
 from hartool.train.frontends import front_of
@@ -40,7 +41,7 @@ class FeaturePool:
     """Of one length of window. A fold of None is all of the training data."""
 
     def __init__(
-        self, dataset: Dataset, options: TrainOptions, folds: int, budget: Budget, slowness: float
+        self, dataset: Dataset, options: TrainOptions, folds: Folds, budget: Budget, slowness: float
     ) -> None:
         named = options.segment == "windows" and not options.features
         if named:
@@ -49,8 +50,7 @@ class FeaturePool:
             )
         self.featurized = pipeline.featurize(dataset, options, pipeline.estimator_for(options))
         examples, scored = self.featurized.examples, scored_examples(self.featurized)
-        light = replace(self.featurized, examples=_without_samples(examples))
-        self.folds = subject_folds(light, folds, _without_samples(scored))
+        self.folds = example_folds(folds, _without_samples(examples), _without_samples(scored))
         self.sets = self._named_sets() if named else {GIVEN: list(range(examples.values.shape[1]))}
         self.classes = len(examples.dataset.classes)
         self.scale: Floats = np.array([slowness, 1, 1])

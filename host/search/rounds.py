@@ -17,6 +17,7 @@ from hartool.host.search.journal import Journal
 from hartool.host.search.pool import FeaturePool
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.trial import Candidate, Trial
+from hartool.metrics.protocol import Protocol
 from hartool.train.comparison import Score, lightly_calibrated
 from hartool.train.evaluation.scoring import accuracy, macro_f1
 from hartool.train.parallel import Workers
@@ -40,7 +41,7 @@ class Rounds:
     target: Target
     budget: Budget
     metric: str
-    protocol: str
+    protocol: Protocol
     tick: Callable[[], None]
     trials: list[Trial] = field(default_factory=list)
     recalled: int = 0

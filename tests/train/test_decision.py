@@ -93,7 +93,7 @@ def test_smoothing_is_in_the_integer_graph_and_on_the_command_line(tmp_path):
 def test_an_altered_copy_is_turned_scaled_and_stretched_a_little():
     data = motion(1, seconds=200)
     copy, origins = altered_copy(data, np.zeros(3), 64, np.random.default_rng(0))
-    assert origins.tolist() == [0] * 10
+    assert origins[:, 0].tolist() == [0] * 10
     lengths = [len(piece.labels) / 1500 for piece in copy.recordings]
     assert 0.9 < min(lengths) < 1 < max(lengths) < 1.12
     down = data.recordings[0].samples[:1500].mean(axis=0)

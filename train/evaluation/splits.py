@@ -1,119 +1,160 @@
-"""Holding data out for testing: whole subjects, else whole recordings, else blocks of time."""
+"""The one splitter: a hold-out or folds of whole subjects, else of whole recordings, else of blocks of time.
 
-from collections.abc import Hashable, Sequence
+A split depends on the data alone, so that all models and seeds meet the same test.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hartool.arrays import Mask
+from hartool.arrays import Ints, Mask
 from hartool.errors import InputError
-from hartool.messages import counted, listed
+from hartool.messages import counted
+from hartool.metrics.protocol import (
+    BLOCKS,
+    EACH_LEFT_OUT,
+    FOLDS,
+    HELD_OUT,
+    OFFICIAL,
+    RECORDINGS,
+    STRETCHES,
+    SUBJECTS,
+    Protocol,
+)
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.train.data.selection import keep_subjects, subjects_of
 from hartool.train.evaluation.labels import runs
 
 TEST_SHARE = 0.25
+_NEVER = -1
+"""The fold of what is always learned from."""
 
 
 @dataclass(frozen=True, eq=False)
 class Split:
     training: Dataset
     test: Dataset
-    protocol: str
+    protocol: Protocol
+
+
+@dataclass(frozen=True, eq=False)
+class Folds:
+    """Which fold holds out each piece of a data set. A hold-out is one fold.
+
+    `split` gives a fold as recordings to stream. `tested` and `learned` pick among segments already cut.
+    """
+
+    dataset: Dataset
+    protocol: Protocol
+    pieces: Ints
+    """(pieces, 4): recording, start, stop and fold, in order. They cover every sample."""
+    gap: int = 0
+    """The samples on each side of a held-out piece that its fold does not learn from."""
+
+    def __len__(self) -> int:
+        return int(self.pieces[:, 3].max()) + 1
+
+    def split(self, fold: int) -> Split:
+        sides: tuple[list[Recording], list[Recording]] = [], []
+        recording_of, starts, stops, folds = self.pieces.T
+        for first, after in runs(2 * recording_of + (folds == fold)):
+            recording, held = self.dataset.recordings[recording_of[first]], bool(folds[first] == fold)
+            start, stop, length = int(starts[first]), int(stops[after - 1]), len(recording.labels)
+            if not held:
+                start, stop = start + self.gap * (start > 0), stop - self.gap * (stop < length)
+            if start < stop:
+                sides[held].append(piece_of(recording, start, stop, self.dataset.rate_hz))
+        training, test = (replace(self.dataset, recordings=tuple(side)) for side in sides)
+        return Split(training, test, self.protocol)
+
+    def tested(self, fold: int, recordings: Ints, first: Ints, last: Ints) -> Mask:
+        """Which segments, each from `first` to `last` in one of `recordings`, have their middle in `fold`."""
+        return np.asarray(self.pieces[self._piece_at(recordings, (first + last) // 2), 3] == fold)
+
+    def learned(self, fold: int, recordings: Ints, first: Ints, last: Ints) -> Mask:
+        """Which segments stay the gap away from all that `fold` holds out."""
+        held_before = np.concatenate([[0], np.cumsum(self.pieces[:, 3] == fold)])
+        lowest, highest = (self._piece_at(recordings, at) for at in (first - self.gap, last + self.gap))
+        return np.asarray(held_before[highest + 1] == held_before[lowest])
+
+    def _piece_at(self, recordings: Ints, samples: Ints) -> Ints:
+        """A sample beyond an end of its recording counts as that end."""
+        stride = int(self.pieces[:, 2].max()) + 1
+        places = recordings.astype(np.int64) * stride + np.clip(samples, 0, stride - 1)
+        return np.searchsorted(self.pieces[:, 0] * stride + self.pieces[:, 1], places, "right") - 1
 
 
 def split_dataset(dataset: Dataset, test_subjects: Sequence[str] = (), gap: int = 0) -> Split:
-    """The split depends on the data alone, so that all models and seeds meet the same test."""
+    """Hold out the named subjects, else a public set's official ones, else about a quarter of the data."""
     subjects = subjects_of(dataset)
     if test_subjects:
         named = subjects_of(keep_subjects(dataset, test_subjects))
         if all(recording.subject in named for recording in dataset.recordings):
             raise InputError("--test-subjects leaves no subject to train on.", "Name fewer subjects.")
-        return _by_subjects(dataset, named)
+        return _subjects_held_out(dataset, named)
     official = [subject for subject in subjects if subject in dataset.test_subjects]
     if 0 < len(official) < len(subjects):
-        return _by_subjects(dataset, official)
-    recordings = dataset.recordings
-    if (held := _hold_out(dataset, [r.subject for r in recordings])) is not None:
-        return _by_subjects(dataset, subjects_of(_only(dataset, held)))
+        return _subjects_held_out(dataset, official)
+    owners = _groups(dataset, SUBJECTS)
+    if chosen := _a_quarter_of(dataset, owners):
+        held = {r.subject for r, owner in zip(dataset.recordings, owners, strict=True) if owner in chosen}
+        return _subjects_held_out(dataset, [subject for subject in subjects if subject in held])
     # The pieces of one file stay together, unless there are too few files.
-    for groups in ([r.source for r in recordings], range(len(recordings))):
-        if (held := _hold_out(dataset, groups)) is not None:
-            count = len({group for group, chosen in zip(groups, held, strict=True) if chosen})
-            protocol = f"unseen recordings ({count:,} of {len(set(groups)):,})"
-            return Split(_only(dataset, ~held), _only(dataset, held), protocol)
-    return _by_time(dataset, gap)
+    for groups in (_groups(dataset, RECORDINGS), range(len(dataset.recordings))):
+        if chosen := _a_quarter_of(dataset, groups):
+            protocol = Protocol(HELD_OUT, RECORDINGS, tested=len(chosen), parts=len(set(groups)))
+            return _whole(dataset, protocol, [0 if group in chosen else _NEVER for group in groups]).split(0)
+    return _last_quarter(dataset, gap)
 
 
-def _only(dataset: Dataset, chosen: Mask) -> Dataset:
-    return replace(dataset, recordings=tuple(dataset.recordings[at] for at in np.flatnonzero(chosen)))
-
-
-def _by_subjects(dataset: Dataset, subjects: Sequence[str]) -> Split:
-    held = np.array([recording.subject in subjects for recording in dataset.recordings])
-    kind = "official test" if set(subjects) == set(dataset.test_subjects) else "unseen"
-    protocol = f"{kind} subject{'s' * (len(subjects) > 1)} {listed(subjects)}"
-    return Split(_only(dataset, ~held), _only(dataset, held), protocol)
-
-
-def _hold_out(dataset: Dataset, groups: Sequence[Hashable]) -> Mask | None:
-    """The recordings of about a quarter of the groups, which leave every class some training data.
-
-    It is None if they would test no more than half of the classes. The group None is never held out.
-    """
-    names = {name: at for at, name in enumerate(dict.fromkeys(groups))}
-    member = np.array([names[name] for name in groups])
-    has = np.zeros((len(names), len(dataset.classes)), bool)
-    for group, recording in zip(member, dataset.recordings, strict=True):
-        has[group, np.unique(recording.labels[recording.labels != UNLABELLED])] = True
-    total, tested = has.sum(axis=0), np.zeros(has.shape[1], int)
-    wanted = np.maximum(np.rint(TEST_SHARE * total), 1)
-    held = np.zeros(len(names), bool)
-    # A step of the golden ratio spreads the choice evenly, and is the same with every NumPy.
-    order = [g for g in np.argsort((np.arange(len(names)) + 1) * 0.6180339887 % 1) if g != names.get(None)]
-    for first_pass in (True, False):
-        for group in order:
-            own = has[group]
-            useful = (tested < wanted)[own].all() if first_pass else (tested == 0)[own].any()
-            if useful and own.any() and not held[group] and (tested + 1 < total)[own].all():
-                held[group] = True
-                tested += own
-    return held[member] if 2 * (tested > 0).sum() > (total > 0).sum() else None
-
-
-def _by_time(dataset: Dataset, gap: int) -> Split:
-    """The last quarter of each class, of at least `gap` samples where the class can spare them."""
+def fold_dataset(dataset: Dataset, count: int, gap: int = 0) -> Folds:
+    """Up to `count` folds, of the largest unit that lets most classes be both learned and tested."""
+    for unit in (SUBJECTS, RECORDINGS):
+        # Files whose classes take turns can put each class in a fold of its own, unless they are dealt by class.
+        for by_class in (False, True):
+            folds = _dealt(dataset, unit, count, _names(dataset, unit, by_class=by_class))
+            fold_of = folds.pieces[:, 3].tolist()
+            homes = _classes_of(dataset, fold_of).sum(axis=0)
+            if len(folds) > 1 and 2 * (homes > 1).sum() > (homes > 0).sum():
+                return folds
     labels = np.concatenate([recording.labels for recording in dataset.recordings])
-    held = np.zeros(len(labels), bool)
-    for label in range(len(dataset.classes)):
-        own = np.flatnonzero(labels == label)
-        count = max(round(TEST_SHARE * len(own)), gap if len(own) >= 3 * gap else 0)
-        held[own[len(own) - count :]] = True
-    # An unlabelled sample goes with the labelled one before it.
-    held = held[np.maximum.accumulate(np.where(labels != UNLABELLED, np.arange(len(labels)), 0))]
-    ends = np.cumsum([len(recording.labels) for recording in dataset.recordings])
-    sides: tuple[list[Recording], list[Recording]] = [], []
-    for recording, mask in zip(dataset.recordings, np.split(held, ends[:-1]), strict=True):
-        for start, stop in runs(mask):
-            before, after = (0, 0) if mask[start] else (gap * (start > 0), gap * (stop < len(mask)))
-            if start + before < stop - after:
-                sides[int(mask[start])].append(
-                    piece_of(recording, start + before, stop - after, dataset.rate_hz)
-                )
-    protocol = "the last quarter of each class's rows"
-    if dataset.rate_hz:
-        protocol = (
-            f"blocks of time (the last quarter of each class, after a gap of {gap / dataset.rate_hz:g} s)"
-        )
-    if not all(sides):
-        raise InputError(
-            f"The data has {counted(int((labels != UNLABELLED).sum()), 'labelled sample')}, "
-            "too few both to train and to test on.",
-            "Record more, choose a shorter --window, or give test data with --test.",
-        )
-    return Split(
-        replace(dataset, recordings=tuple(sides[0])), replace(dataset, recordings=tuple(sides[1])), protocol
+    protocol = Protocol(FOLDS, BLOCKS, gap_s=_seconds(gap, dataset))
+    return _counted(_cut(dataset, protocol, _with_unlabelled(class_blocks(labels, count), labels), gap))
+
+
+def each_left_out(dataset: Dataset) -> Folds:
+    """A fold for each subject or, without subjects, for each file."""
+    for unit in (SUBJECTS, RECORDINGS):
+        if len(names := _names(dataset, unit)) > 1:
+            folds = _dealt(dataset, unit, len(names), names)
+            return replace(folds, protocol=replace(folds.protocol, kind=EACH_LEFT_OUT))
+    raise InputError(
+        "Leaving each out in turn needs two subjects or recordings, or more.",
+        "Say where the subjects are with --subject-from, give more files, or choose --cv subjects.",
     )
+
+
+def fold_each_recording(dataset: Dataset, count: int, gap: int = 0) -> Folds:
+    """Every recording in `count` equal blocks of time, whatever its labels."""
+    lengths = [len(recording.labels) for recording in dataset.recordings]
+    blocks = np.concatenate([np.arange(length) * count // max(length, 1) for length in lengths])
+    return _counted(_cut(dataset, Protocol(FOLDS, STRETCHES, gap_s=_seconds(gap, dataset)), blocks, gap))
+
+
+def halvings(dataset: Dataset) -> Iterator[Folds]:
+    """Every other subject, and then every other file, for a caller that judges which will do."""
+    for unit in (SUBJECTS, RECORDINGS):
+        yield _dealt(dataset, unit, 2, list(dict.fromkeys(_groups(dataset, unit))))
+
+
+def class_blocks(labels: Ints, count: int) -> Ints:
+    """For each of `labels`, which of `count` equal blocks of its class it is in. Without a class, it is in none."""
+    blocks = np.full(len(labels), _NEVER)
+    for label in np.unique(labels[labels != UNLABELLED]):
+        own = np.flatnonzero(labels == label)
+        blocks[own] = (np.arange(1, len(own) + 1) * count - 1) // len(own)
+    return blocks
 
 
 def piece_of(recording: Recording, start: int, stop: int, rate_hz: float | None) -> Recording:
@@ -123,3 +164,109 @@ def piece_of(recording: Recording, start: int, stop: int, rate_hz: float | None)
         labels=recording.labels[start:stop],
         start_s=recording.start_s + start / (rate_hz or 1),
     )
+
+
+def _groups(dataset: Dataset, unit: str) -> list[str | None]:
+    """For each recording, the name of what it must stay with."""
+    return [r.subject if unit == SUBJECTS else r.source for r in dataset.recordings]
+
+
+def _names(dataset: Dataset, unit: str, *, by_class: bool = False) -> list[str | None]:
+    """The groups that may be held out, in the order in which they are dealt to folds."""
+    groups = _groups(dataset, unit)
+    has = dict(zip(dict.fromkeys(groups), _classes_of(dataset, groups).tolist(), strict=True))
+    names: list[str | None] = [
+        name for name in (subjects_of(dataset) if unit == SUBJECTS else has) if name in has
+    ]
+    return sorted(names, key=has.__getitem__) if by_class else names
+
+
+def _classes_of(dataset: Dataset, groups: Sequence[Hashable]) -> Mask:
+    """(groups, classes), with the groups in order of appearance."""
+    number = {name: at for at, name in enumerate(dict.fromkeys(groups))}
+    has = np.zeros((len(number), len(dataset.classes) + 1), bool)
+    for name, recording in zip(groups, dataset.recordings, strict=True):
+        has[number[name], recording.labels - UNLABELLED] = True
+    return has[:, 1:]
+
+
+def _dealt(dataset: Dataset, unit: str, count: int, names: Sequence[str | None]) -> Folds:
+    fold_of = {name: at % count for at, name in enumerate(names)}
+    folds = [fold_of.get(group, _NEVER) for group in _groups(dataset, unit)]
+    return _counted(_whole(dataset, Protocol(FOLDS, unit), folds))
+
+
+def _counted(folds: Folds) -> Folds:
+    return replace(folds, protocol=replace(folds.protocol, parts=len(folds)))
+
+
+def _whole(dataset: Dataset, protocol: Protocol, folds: Sequence[int]) -> Folds:
+    """`folds` has one for each recording."""
+    pieces = [(at, 0, len(r.labels), folds[at]) for at, r in enumerate(dataset.recordings)]
+    return Folds(dataset, protocol, np.array(pieces, np.int64))
+
+
+def _cut(dataset: Dataset, protocol: Protocol, folds: Ints, gap: int) -> Folds:
+    """`folds` has one for each sample of all recordings."""
+    ends = np.cumsum([len(recording.labels) for recording in dataset.recordings])
+    pieces = [
+        (at, start, stop, own[start])
+        for at, own in enumerate(np.split(folds, ends[:-1]))
+        for start, stop in runs(own)
+    ]
+    return Folds(dataset, protocol, np.array(pieces, np.int64), gap)
+
+
+def _with_unlabelled(folds: Ints, labels: Ints) -> Ints:
+    """An unlabelled sample goes with the labelled one before it."""
+    return np.asarray(folds[np.maximum.accumulate(np.where(labels != UNLABELLED, np.arange(len(labels)), 0))])
+
+
+def _seconds(gap: int, dataset: Dataset) -> float | None:
+    return gap / dataset.rate_hz if dataset.rate_hz else None
+
+
+def _subjects_held_out(dataset: Dataset, subjects: Sequence[str]) -> Split:
+    kind = OFFICIAL if set(subjects) == set(dataset.test_subjects) else HELD_OUT
+    folds = [0 if recording.subject in subjects else _NEVER for recording in dataset.recordings]
+    return _whole(dataset, Protocol(kind, SUBJECTS, tuple(subjects)), folds).split(0)
+
+
+def _a_quarter_of(dataset: Dataset, groups: Sequence[Hashable]) -> set[Hashable]:
+    """About a quarter of the groups, which leave every class some training data. None is never among them.
+
+    It is empty if they would test no more than half of the classes.
+    """
+    names, has = list(dict.fromkeys(groups)), _classes_of(dataset, groups)
+    total, tested = has.sum(axis=0), np.zeros(has.shape[1], int)
+    wanted = np.maximum(np.rint(TEST_SHARE * total), 1)
+    held: set[Hashable] = set()
+    # A step of the golden ratio spreads the choice evenly, and is the same with every NumPy.
+    order = [g for g in np.argsort((np.arange(len(names)) + 1) * 0.6180339887 % 1) if names[g] is not None]
+    for first_pass in (True, False):
+        for group in order:
+            own = has[group]
+            useful = (tested < wanted)[own].all() if first_pass else (tested == 0)[own].any()
+            if useful and own.any() and names[group] not in held and (tested + 1 < total)[own].all():
+                held.add(names[group])
+                tested += own
+    return held if 2 * (tested > 0).sum() > (total > 0).sum() else set()
+
+
+def _last_quarter(dataset: Dataset, gap: int) -> Split:
+    """The last quarter of each class, of at least `gap` samples where the class can spare them."""
+    labels = np.concatenate([recording.labels for recording in dataset.recordings])
+    folds = np.full(len(labels), _NEVER)
+    for label in range(len(dataset.classes)):
+        own = np.flatnonzero(labels == label)
+        count = max(round(TEST_SHARE * len(own)), gap if len(own) >= 3 * gap else 0)
+        folds[own[len(own) - count :]] = 0
+    protocol = Protocol(HELD_OUT, BLOCKS, gap_s=_seconds(gap, dataset))
+    split = _cut(dataset, protocol, _with_unlabelled(folds, labels), gap).split(0)
+    if not (split.training.recordings and split.test.recordings):
+        raise InputError(
+            f"The data has {counted(int((labels != UNLABELLED).sum()), 'labelled sample')}, "
+            "too few both to train and to test on.",
+            "Record more, choose a shorter --window, or give test data with --test.",
+        )
+    return split

@@ -71,8 +71,8 @@ def test_nothing_leaks_between_folds_of_subjects_as_it_does_between_random_ones(
 
 
 def test_the_official_protocol_is_that_of_train_and_features_are_computed_once(monkeypatch):
-    tested, calls, describe = train_model(mislabelled(), "linear").test, [], pipeline.describe
-    monkeypatch.setattr(pipeline, "describe", lambda *given: calls.append(given) or describe(*given))
+    tested, calls, describe = train_model(mislabelled(), "linear").test, [], pipeline.featurize
+    monkeypatch.setattr(pipeline, "featurize", lambda *given: calls.append(given) or describe(*given))
     entries = compare(mislabelled(), ["linear", "knn"], "official", features="full", jobs=1)
     score = entries[0].scores["official"]
     assert (score.protocol, score.n, score.accuracy) == (tested.protocol, tested.n, tested.float_accuracy)

@@ -12,6 +12,7 @@ from hartool.host.search.families import FAMILIES
 from hartool.host.search.pool import FeaturePool
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.trial import Candidate
+from hartool.train.evaluation.splits import fold_dataset
 from hartool.train.features.separation import Separation
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
@@ -22,7 +23,7 @@ OPTIONS = TrainOptions(model="linear", segment="windows", window=5.12)
 
 @pytest.fixture(scope="module")
 def pool():
-    return FeaturePool(motion(), OPTIONS, 2, Budget({}), 1)
+    return FeaturePool(motion(), OPTIONS, fold_dataset(motion(), 2), Budget({}), 1)
 
 
 @pytest.mark.parametrize(
@@ -40,14 +41,14 @@ def test_an_estimate_is_near_what_the_emulator_measures(pool, candidate):
 
 def test_a_fold_selects_features_without_its_test_subjects(pool):
     fold, before = pool.folds[0], pool.columns("", 5, 0)
-    spoiled = FeaturePool(motion(), OPTIONS, 2, Budget({}), 1)
+    spoiled = FeaturePool(motion(), OPTIONS, fold_dataset(motion(), 2), Budget({}), 1)
     values = np.where(fold.learned[:, None], fold.learnable.values, 0)
     spoiled.folds[0] = replace(fold, learnable=replace(fold.learnable, values=values))
     assert spoiled.columns("", 5, 0) == before
 
 
 def test_selection_keeps_to_the_budget():
-    tight = FeaturePool(motion(), OPTIONS, 2, Budget({"instructions": 5000}), 1)
+    tight = FeaturePool(motion(), OPTIONS, fold_dataset(motion(), 2), Budget({"instructions": 5000}), 1)
     chosen = tight.columns("", 256)
     assert len(chosen) > 5
     assert tight.estimate(chosen)[0] <= 5000

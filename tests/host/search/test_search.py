@@ -3,7 +3,6 @@
 import json
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from hartool import load_model, search
@@ -11,7 +10,6 @@ from hartool.codegen.targets import TARGETS
 from hartool.errors import CheckError
 from hartool.host.bench.cost import measure_cost
 from hartool.host.search.budget import Budget
-from hartool.host.search.folding import foldable
 from hartool.host.search.journal import Journal
 from hartool.modelfile import model_hash
 from hartool.recording import Channel, Dataset, Recording
@@ -70,15 +68,6 @@ def test_the_test_subjects_have_no_part_in_the_choice(tmp_path):
     assert honest.model.test.fixed_accuracy > 0.7 > 0.3 > lying.model.test.fixed_accuracy
     with pytest.raises(CheckError, match="No model fits"):
         replace(honest, model=None).check()
-
-
-def test_one_recording_is_folded_by_blocks_that_each_hold_every_class():
-    one = motion(subjects=1)
-    cut, unit = foldable(one, 4)
-    assert "blocks" in unit
-    held = {(piece.source, label) for piece in cut.recordings for label in piece.labels.tolist()}
-    assert len(held) == 4 * 3
-    assert np.array_equal(np.vstack([piece.samples for piece in cut.recordings]), one.recordings[0].samples)
 
 
 def test_a_journal_loses_only_its_damaged_lines(tmp_path):

@@ -3,12 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hartool import train_model
+from hartool import compare, train_model
 from hartool.errors import InputError
 from hartool.recording import Dataset, Recording
+from hartool.train import pipeline
+from hartool.train.crossvalidation import scored_examples, subject_folds
 from hartool.train.data.selection import subjects_of
 from hartool.train.evaluation.labels import span_truth
-from hartool.train.evaluation.splits import split_dataset
+from hartool.train.evaluation.splits import each_left_out, fold_dataset, fold_each_recording, split_dataset
+from hartool.train.models import new_estimator
+from hartool.train.options import TrainOptions
 from support.motion import CHANNELS, RATE_HZ, activity, motion
 
 
@@ -34,8 +38,8 @@ def test_a_quarter_of_the_subjects_are_held_out():
 
 def test_named_subjects_overrule_the_official_ones():
     dataset = replace(motion(seconds=1), test_subjects=("1", "3"))
-    assert split_dataset(dataset).protocol == "official test subjects 1, 3"
-    assert split_dataset(dataset, ["2"]).protocol == "unseen subject 2"
+    assert str(split_dataset(dataset).protocol) == "official test subjects 1, 3"
+    assert str(split_dataset(dataset, ["2"]).protocol) == "unseen subject 2"
     with pytest.raises(InputError, match="no subject to train on"):
         split_dataset(dataset, list("1234"))
     with pytest.raises(InputError, match="no subject '9'"):
@@ -45,25 +49,79 @@ def test_named_subjects_overrule_the_official_ones():
 @pytest.mark.parametrize("owner", "pqr")
 def test_the_only_subject_with_a_class_stays_in_training(owner):
     split = split_dataset(one_label_each([0, 1] * 3 + [2], subjects=[*"ppqqrr", owner]))
-    assert "subject" in split.protocol
+    assert split.protocol.unit == "subjects"
     assert owner not in subjects_of(split.test)
 
 
 def test_without_subjects_whole_recordings_of_every_class_are_held_out():
     split = split_dataset(one_label_each([0] * 8 + [1] * 4 + [2] * 2))
-    assert split.protocol == "unseen recordings (4 of 14)"
+    assert str(split.protocol) == "unseen recordings (4 of 14)"
     assert [r.labels[0] for r in split.test.recordings] == [0, 0, 1, 2]
 
 
 def test_with_one_recording_a_class_blocks_of_time_have_a_gap_between_them():
     split = split_dataset(one_label_each([0, 1]), gap=30)
-    assert split.protocol.startswith("blocks of time")
+    assert str(split.protocol).startswith("blocks of time")
     spans = [
         [(r.samples[0, 0], r.samples[-1, 0]) for r in side.recordings]
         for side in (split.training, split.test)
     ]
     assert spans == [[(0, 119), (200, 319)], [(150, 199), (350, 399)]]
     assert split.test.recordings[0].start_s == 150 / RATE_HZ
+
+
+def traced(side):
+    return np.concatenate([recording.samples[:, 0] for recording in side.recordings])
+
+
+@pytest.mark.parametrize(
+    ("labels", "subjects", "sentence"),
+    [
+        ([0, 1, 0, 1], "ppqq", "2 folds of unseen subjects"),
+        ([0, 0, 1, 1], "ppqq", "2 folds of unseen recordings"),
+        ([0, 1, 0, 1], None, "2 folds of unseen recordings"),
+        ([0, 1], None, "2 folds of blocks of each class's time, with gaps of 0.2 s"),
+    ],
+)
+def test_folds_are_of_the_largest_unit_that_leaves_every_class_on_both_sides(labels, subjects, sentence):
+    folds = fold_dataset(one_label_each(labels, subjects=subjects), 2, gap=round(0.2 * RATE_HZ))
+    assert str(folds.protocol) == sentence
+    splits = [folds.split(fold) for fold in range(len(folds))]
+    assert sorted(np.concatenate([traced(split.test) for split in splits])) == list(range(200 * len(labels)))
+    for split in splits:
+        assert not set(traced(split.training)) & set(traced(split.test))
+        assert all({r.labels[0] for r in side.recordings} == {0, 1} for side in (split.training, split.test))
+
+
+def test_each_recording_can_be_folded_into_blocks_of_its_own_time():
+    split = fold_each_recording(one_label_each([0, 0]), 4, gap=10).split(1)
+    spans = [
+        [(r.samples[0, 0], r.samples[-1, 0]) for r in side.recordings]
+        for side in (split.training, split.test)
+    ]
+    assert spans == [[(0, 39), (110, 199), (200, 239), (310, 399)], [(50, 99), (250, 299)]]
+
+
+@pytest.mark.parametrize("augment", [0, 1])
+def test_in_one_recording_every_window_is_tested_once_and_a_window_away_from_those_learned(augment):
+    options = TrainOptions(window=1, augment=augment)
+    featurized = pipeline.featurize(motion(subjects=1), options, new_estimator("linear"))
+    folds = subject_folds(featurized, 4)
+    assert sum(len(fold.test.labels) for fold in folds) == len(scored_examples(featurized).labels)
+    for fold in folds:
+        learned, tested = fold.training, fold.test
+        apart = np.maximum(learned.first[:, None] - tested.last, tested.first - learned.last[:, None])
+        assert apart.min() > RATE_HZ
+        assert set(learned.labels) == set(tested.labels) == {0, 1, 2}
+        assert learned.augmented.any() == bool(augment)
+
+
+def test_models_can_be_compared_on_one_long_recording():
+    (entry,) = compare(motion(subjects=1), "knn", folds=3, window=1, jobs=1)
+    assert "blocks" in entry.scores["subjects"].protocol
+    assert entry.scores["subjects"].accuracy > 0.9
+    with pytest.raises(InputError, match="needs two subjects"):
+        each_left_out(motion(subjects=1))
 
 
 def test_labels_drawn_at_random_for_each_recording_test_near_chance():

@@ -10,14 +10,12 @@ import pytest
 from hartool import load_model, save_model
 from hartool.errors import InputError
 from hartool.graph import Op
-from hartool.graph.stream import run
 from hartool.modelfile import FORMAT_VERSION, model_hash
-from hartool.quantize.evaluator import run_fixed
 from hartool.system.discovery import import_all
 from support.cli import hartool
 from support.motion import motion_model
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "contract" / "stored"
 
 
 @pytest.fixture
@@ -42,17 +40,6 @@ def test_the_stored_samples_hold_every_operation():
     import_all("hartool.ops")
     stored = b"".join(path.read_bytes() for path in STORED.glob("*.hartool"))
     assert [kind for kind in Op.kinds if f'"op":"{kind}"'.encode() not in stored] == []
-
-
-@pytest.mark.parametrize("path", sorted(STORED.glob("*.hartool")), ids=lambda path: path.stem)
-def test_a_stored_model_still_gives_its_answers(path):
-    """Each `.npz` holds an input, and what the release that wrote the model made of it."""
-    model, then = load_model(path), np.load(path.with_suffix(".npz"))
-    fixed = run_fixed(model.fixed, model.encoding.counts(then["samples"])).values
-    assert len(fixed)
-    np.testing.assert_allclose(fixed, then["fixed"], rtol=0, atol=2 if model.host_only else 0)
-    floats = run(model.reference, model.encoding.centre(then["samples"])).values
-    np.testing.assert_allclose(floats, then["floats"], rtol=1e-6, atol=1e-6)
 
 
 def with_description(content, change):

@@ -94,8 +94,10 @@ def lightly_calibrated(setup: TrainingSetup, samples: int) -> TrainingSetup:
 class FoldCache:
     """Prepared data, and its examples and folds for each kind of input that a model asks for."""
 
-    def __init__(self, dataset: Dataset, options: TrainOptions, folds: int = 5) -> None:
-        self._dataset, self._options, self._folds = dataset, options, folds
+    def __init__(
+        self, dataset: Dataset, options: TrainOptions, folds: int = 5, test: Dataset | None = None
+    ) -> None:
+        self._dataset, self._options, self._folds, self._test = dataset, options, folds, test
         self._found: dict[object, tuple[Featurized, Examples, Protocol | None]] = {}
 
     def featurized(self, estimator: Classifier, protocol: str) -> Featurized:
@@ -120,7 +122,7 @@ class FoldCache:
         key = chosen or estimator.features, estimator.learns_unlabelled, held_out
         if key not in self._found:
             options = replace(self._options, model=estimator.name, features=chosen)
-            split = pipeline.hold_out(self._dataset, options) if held_out else None
+            split = pipeline.hold_out(self._dataset, options, self._test) if held_out else None
             featurized = pipeline.featurize(split.training if split else self._dataset, options, estimator)
             test = with_classes(split.test, featurized.examples.dataset.classes) if split else None
             self._found[key] = (

@@ -1,37 +1,81 @@
-"""What a user can say about training. The command line imports this, so it imports nothing heavy."""
+"""What a user can say about training. The command line imports this, so it imports nothing heavy.
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+A field is a flag and a Python keyword of each command that takes its class. What is left out suits the data.
+"""
+
+from dataclasses import KW_ONLY
+from typing import Annotated
+
+from hartool.options import WHOLE, Form, Names, Numbers, Options, Settings, option
+
+SIGNAL = "From samples to features"
+_DECISION = "From scores to an answer"
+Bits = Annotated[
+    int | None,
+    Form(
+        "a number from 4 to 16, or None",
+        WHOLE.convert,
+        lambda texts: None if texts[-1] == "auto" else int(texts[-1]),
+        "auto, or a number from 4 to 16",
+    ),
+]
 
 
-@dataclass(frozen=True)
-class TrainOptions:
-    """Each field is the command-line option of the same name. What is left out suits the data."""
+class QuantizingOptions(Options):
+    bits: Bits = option(
+        None, "auto|N", "The width of the weights, 4 to 16. If left out, the least that keeps the answers."
+    )
 
-    model: str | None = None
-    settings: Mapping[str, object] = field(default_factory=dict)
-    """`--set`: the model's settings, as values or as text."""
-    seed: int = 0
-    bits: int | None = None
-    augment: int = 0
-    """How many altered copies of the training recordings to learn from as well."""
-    smooth: int = 0
-    """By how many results smoothing delays a sure change."""
-    unknown_below: float = 0.0
-    test_subjects: tuple[str, ...] = ()
-    aligned: bool = False
-    """Test on segments placed by the labels, as publishers of data sets do, and not as a device finds them."""
 
-    segment: str | None = None
-    window: float | None = None
-    """In seconds, as is `hop`."""
-    hop: float | None = None
-    features: tuple[str, ...] = ()
-    reference: tuple[str, ...] = ()
-    """The channels from which an adaptive filter predicts the motion artefacts of an ECG."""
-    select: int | None = None
-    reduce: str | None = None
-    """`pca:N` or `kernel-pca:N`"""
-    device_rate: float | None = None
-    counts_per_unit: tuple[float, ...] = ()
-    """One for all channels, one for each sensor, or one for each channel."""
+class ScoringOptions(Options):
+    aligned: bool = option(False, "", "Test on segments placed by the labels, as publishers of data sets do.")
+
+
+class FittingOptions(QuantizingOptions, ScoringOptions):
+    """Of `train`, `search` and `compare`."""
+
+    seed: int = option(0, "N", "The same data and seed give the same model.")
+    test_subjects: Names = option((), "2,4", "Test on these subjects, and train on the others.")
+    augment: int = option(0, "N", "Also learn from N turned, scaled and stretched copies of the data.")
+
+    segment: str | None = option(
+        None, "KIND", "windows, epochs around peaks, beats for ECG, or rows for a table of features.", SIGNAL
+    )
+    window: float | None = option(None, "SECONDS", "The length of a window; 2.56 if left out.", SIGNAL)
+    hop: float | None = option(
+        None, "SECONDS", "The time between results; half a window if left out.", SIGNAL
+    )
+    features: Names = option(
+        (),
+        "SET,...",
+        "Sets of features, such as basic, haar or full; for beats, template, fs1 or fs2.",
+        SIGNAL,
+    )
+    reference: Names = option(
+        (), "X,Y,Z", "For beats: channels of motion, whose artefacts an adaptive filter cancels.", SIGNAL
+    )
+    device_rate: float | None = option(None, "HZ", "The device's rate, if it is not the data's.", SIGNAL)
+    counts_per_unit: Numbers = option(
+        (), "N,...", "The scale of the device's readings: one for all, each sensor or each channel.", SIGNAL
+    )
+
+
+class DecisionOptions(FittingOptions):
+    """Of `train` and `search`. The folds of `compare` have no order in time, and no calibrated confidence."""
+
+    smooth: int = option(
+        0, "N", "Smooth the scores over time, so that a change is answered N results later.", _DECISION
+    )
+    unknown_below: float = option(0.0, "P", "Answer unknown below this confidence, such as 0.8.", _DECISION)
+
+
+class TrainOptions(DecisionOptions, kw_only=False):
+    """Of `train` alone. `search` chooses these itself."""
+
+    model: str | None = option(None, "NAME", "The classifier, such as dpl, pca or dbn.")
+    _: KW_ONLY
+    settings: Settings = option({}, "KEY=VALUE", "A model's setting. May be repeated.")
+    select: int | None = option(None, "N", "Keep the N features with the most information gain.", SIGNAL)
+    reduce: str | None = option(
+        None, "KIND:N", "Project the features on N components: pca:N or kernel-pca:N.", SIGNAL
+    )

@@ -1,12 +1,13 @@
 """`bench`: building the firmware and reaching the device, be it the built-in emulator, QEMU or a board."""
 
-import os
 from dataclasses import replace
 
 from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import DEFAULT_TARGET, find_target
 from hartool.errors import InputError
+from hartool.host.api.keywords import BenchKeywords
 from hartool.host.api.read import Data, data_for
+from hartool.host.api.signatures import takes
 from hartool.host.bench.cost import with_stand_in
 from hartool.host.bench.streaming import Benchmark, bench_device
 from hartool.host.device.emulator import Emulator, check_emulated
@@ -20,7 +21,6 @@ from hartool.host.toolchain.compilers import find_compiler
 from hartool.host.toolchain.firmware import build_firmware, build_for_board
 from hartool.model import Model
 from hartool.progress import task
-from hartool.train.data.options import DataOptions
 
 _OPTIONS = {
     "the built-in emulator": {"--target", "--cc", "--profile"},
@@ -30,50 +30,24 @@ _OPTIONS = {
 _LONGEST_TIMEOUT_S = 3600
 
 
-def bench(
-    model: Model,
-    data: Data,
-    target: str | None = None,
-    *,
-    qemu: str | os.PathLike[str] | None = None,
-    port: str | None = None,
-    baud: int | None = None,
-    timeout_s: float | None = None,
-    pace: bool = False,
-    cc: str | None = None,
-    limit: int | None = None,
-    burst: int = 0,
-    profile: bool = False,
-    reading: DataOptions | None = None,
-) -> Benchmark:
+@takes(BenchKeywords)
+def bench(model: Model, data: Data, options: BenchKeywords) -> Benchmark:
     """Stream `data` through the bench firmware: on the built-in emulator, on a `qemu` board, or behind a `port`.
 
     For the first two it is compiled here. `pace` sends samples at their real rate.
     """
+    qemu, port, baud, timeout_s = options.qemu, options.port, options.baud, options.timeout_s
+    target, limit, burst, pace = options.target, options.limit, options.burst, options.pace
     check_streaming(limit, burst, timeout_s)
-    given = {
-        "--target": target,
-        "--qemu": qemu,
-        "--port": port,
-        "--cc": cc,
-        "--baud": baud,
-        "--timeout": timeout_s,
-    }
-    _check_options(
-        {
-            flag
-            for flag, value in (given | {"--profile": profile or None, "--pace": pace or None}).items()
-            if value is not None
-        }
-    )
+    _check_options({f"--{name.removesuffix('_s')}" for name in options.given()})
     if pace and not model.signature.rate_hz:
         raise InputError("A model of feature rows has no rate to pace at.", "Leave --pace out.")
-    core, compiler = find_target(DEFAULT_TARGET if target is None else target), find_compiler(cc)
+    core, compiler = find_target(DEFAULT_TARGET if target is None else target), find_compiler(options.cc)
     if qemu is not None:
         check_qemu(board := find_board(qemu))
     elif port is None:
         check_emulated(core)
-    dataset = data_for(model, data, reading)
+    dataset = data_for(model, data, options.data_options)
     if qemu is not None:
         image = build_for_board(generate(model, board.target).files, board, compiler)
         name = f"QEMU's {board.qemu}, an emulated {board.target.core} ({compiler.name} -O2)"
@@ -90,7 +64,7 @@ def bench(
             found if found.cost.flash_bytes else replace(found, cost=with_stand_in(found.cost, model, core))
         )
     image = build_firmware(generate(model, core).files, core, compiler)
-    emulator = Profiler(image, core, model.fixed) if profile else Emulator(image, core)
+    emulator = Profiler(image, core, model.fixed) if options.profile else Emulator(image, core)
     name = f"emulated {core.core}{', plain C' * (core.kernels == 'plain')} ({compiler.name} -O2)"
     found = bench_device(Device(emulator), name, model, dataset, limit, burst)
     return replace(found, profile=emulator.stages(found.n)) if isinstance(emulator, Profiler) else found
@@ -98,7 +72,7 @@ def bench(
 
 def _check_options(given: set[str]) -> None:
     device = next((flag for flag in ("--port", "--qemu") if flag in given), "the built-in emulator")
-    if unused := sorted(given - _OPTIONS[device] - {device}):
+    if unused := sorted(given & {"--qemu"}.union(*_OPTIONS.values()) - _OPTIONS[device] - {device}):
         raise InputError(
             f"{unused[0]} does not go with {device}.",
             "Leave it out." if device in given else "Leave it out, or name a device with --port or --qemu.",

@@ -1,15 +1,17 @@
 """Comparing models: their accuracy under each protocol, and what each costs on a device."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from hartool.codegen.targets import DEFAULT_TARGET, Target, find_target
+from hartool.codegen.targets import Target, find_target
 from hartool.errors import InputError
-from hartool.host.api.read import Data, options_from, training_data
+from hartool.host.api.keywords import CompareKeywords
+from hartool.host.api.read import Data, training_and_test_data
+from hartool.host.api.signatures import takes
 from hartool.host.bench.cost import Cost, measure_cost
 from hartool.modelfile.schema import encode
 from hartool.train import pipeline
@@ -21,15 +23,12 @@ from hartool.train.comparison import (
     lightly_calibrated,
 )
 from hartool.train.crossvalidation import fold_confusion
-from hartool.train.data.options import DataOptions
 from hartool.train.models import Classifier
 from hartool.train.models.baselines import Baseline
 from hartool.train.options import TrainOptions
 from hartool.train.parallel import Workers, workers
 
 _USUAL = ("linear", "mlp", "tree", "forest", "naive-bayes", "knn", "adaboost", "rbf-svm")
-_NOT_IN_FOLDS = ("model", "select", "reduce", "smooth", "unknown_below")
-"""Options of training that a fold cannot honour: the features are fitted once, and its test has no order."""
 _CALIBRATION_SAMPLES = 200_000
 """Enough to choose the width of the weights, which is all that a model's size takes from calibration."""
 
@@ -47,35 +46,21 @@ class Entry:
     """Those of the confusion matrix, under the first protocol."""
 
 
-def compare(
-    data: Data,
-    models: Sequence[str] | str = (),
-    cv: Sequence[str] | str = "subjects",
-    *,
-    folds: int = 5,
-    settings: Mapping[str, object] | None = None,
-    target: str = DEFAULT_TARGET,
-    jobs: int | None = None,
-    cluster: str | None = None,
-    reading: DataOptions | None = None,
-    **options: Any,
-) -> list[Entry]:
-    """Cross-validate `models` under the protocols `cv`. The keys of `settings` are MODEL.KEY.
-
-    `options` are those of `train_model` that come before the classifier, and `seed`, `bits` and `test_subjects`.
-    """
-    names, protocols = (list(dict.fromkeys([x] if isinstance(x, str) else x)) for x in (models, cv))
-    core = find_target(target)
-    check_protocols(protocols, folds)
-    if refused := [name for name in _NOT_IN_FOLDS if options.get(name)]:
-        raise InputError(f"compare does not take {refused[0]}.", "Leave it out, or try it with train_model.")
+@takes(CompareKeywords)
+def compare(data: Data, options: CompareKeywords) -> list[Entry]:
+    """Cross-validate `models` under the protocols `cv`. The keys of `settings` are MODEL.KEY."""
+    names, protocols = list(dict.fromkeys(options.models)), list(dict.fromkeys(options.cv))
+    core, settings = find_target(options.target), options.settings
+    check_protocols(protocols, options.folds)
+    if (options.test is not None or options.test_subjects) and "official" not in protocols:
+        raise InputError("--test and --test-subjects are for --cv official.", "Add that, or leave them out.")
     if names:
-        candidate_estimators(names, settings or {}, TrainOptions())  # fail before the data is read
-    training: TrainOptions = options_from(TrainOptions, options)
-    with workers(jobs, cluster) as team:
-        dataset, training = pipeline.prepare(training_data(data, training, reading), training)
-        estimators = candidate_estimators(names or (training.model or "", *_USUAL), settings or {}, training)
-        return _entries(FoldCache(dataset, training, folds), estimators, protocols, core, team)
+        candidate_estimators(names, settings, TrainOptions())  # fail before the data is read
+    with workers(options.jobs, options.cluster) as team:
+        dataset, test = training_and_test_data(data, options, options.segment)
+        dataset, training = pipeline.prepare(dataset, replace(options.part(TrainOptions), settings={}))
+        estimators = candidate_estimators(names or (training.model or "", *_USUAL), settings, training)
+        return _entries(FoldCache(dataset, training, options.folds, test), estimators, protocols, core, team)
 
 
 def _entries(

@@ -7,7 +7,9 @@ import pandas as pd
 from hartool.arrays import Array, Floats, Ints
 from hartool.errors import InputError
 from hartool.graph.stream import Results
+from hartool.host.api.keywords import PredictKeywords
 from hartool.host.api.read import Data, data_for
+from hartool.host.api.signatures import takes
 from hartool.messages import log
 from hartool.model import Model
 from hartool.ops.beats import Beats
@@ -16,27 +18,19 @@ from hartool.quantize.primitives import Q15
 from hartool.recording import Dataset
 from hartool.train.data import read
 from hartool.train.data.ecg.annotations import write_annotations
-from hartool.train.data.options import DataOptions
 from hartool.train.evaluation.bouts import bouts_of
 from hartool.train.evaluation.exported import AnyModel
 from hartool.train.evaluation.scoring import fixed_results, float_results
 from hartool.train.frontends import front_of
 
 
-def predict(
-    model: AnyModel,
-    data: Data,
-    *,
-    fixed: bool = True,
-    annotations: str | Path | None = None,
-    runs: bool = False,
-    reading: DataOptions | None = None,
-) -> pd.DataFrame:
+@takes(PredictKeywords)
+def predict(model: AnyModel, data: Data, options: PredictKeywords) -> pd.DataFrame:
     """A row for each result: source, start_s, end_s, label, confidence. A feature table's times count rows.
 
-    With `runs`, each run of one label is one row, with its mean confidence.
-    Heartbeats also have a heart_rate, and are written as WFDB annotations to the file or folder `annotations`.
+    Heartbeats also have a heart_rate.
     """
+    annotations, runs, reading = options.annotations, options.runs, options.data_options
     beats = isinstance(model.reference.segmenter, Beats)
     if annotations is not None:
         if runs:
@@ -49,7 +43,7 @@ def predict(
     rate, labels = dataset.rate_hz or 1, model.labels
     rows: list[tuple[object, ...]] = []
     for recording in track(dataset.recordings, "Predicting"):
-        if fixed and isinstance(model, Model):
+        if options.fixed and isinstance(model, Model):
             results, certain = fixed_results(model, recording), Q15
         else:
             results, certain = float_results(model, recording), 1

@@ -1,41 +1,50 @@
 """Reading data, and what the functions that take data share."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
-from hartool.recording import Dataset
+from hartool.host.api.keywords import TrainingKeywords
+from hartool.host.api.signatures import takes
+from hartool.options import KeywordError
+from hartool.recording import Channel, Dataset
 from hartool.train.data import read
 from hartool.train.data.conform import conform, read_for
 from hartool.train.data.options import DataOptions
 from hartool.train.evaluation.exported import AnyModel
-from hartool.train.options import TrainOptions
 
 Data = Dataset | read.Sources
 """What `read_data` returned, or what it takes."""
 
 
-def read_data(sources: read.Sources, **options: Any) -> Dataset:
-    """Read files, folders, archives or public sets. `options` are the command line's data options."""
-    return read.read_data(sources, options_from(DataOptions, options))
+@takes(DataOptions)
+def read_data(sources: read.Sources, options: DataOptions) -> Dataset:
+    """Read files, folders, archives or public sets."""
+    return dataset_of(sources, options)
+
+
+def dataset_of(data: Data, options: DataOptions, needed: Sequence[Channel] = ()) -> Dataset:
+    """Files are read with `options`. Data that has all the `needed` channels gives just those."""
+    if isinstance(data, Dataset):
+        return data
+    names = list(data) if isinstance(data, Iterable) and not isinstance(data, str) else [data]
+    if wrong := [name for name in names if not isinstance(name, str | os.PathLike)]:
+        raise KeywordError(
+            f"Data cannot be a {type(data if len(wrong) == len(names) else wrong[0]).__name__}.",
+            "Give a path, a list of paths, a public set's name, or what read_data returned.",
+        )
+    return read.read_data(names, options, needed=needed)
 
 
 def training_and_test_data(
-    data: Data, test: Data | None, training: TrainOptions, reading: DataOptions | None
+    data: Data, options: TrainingKeywords, segment: str | None
 ) -> tuple[Dataset, Dataset | None]:
-    dataset = training_data(data, training, reading)
-    if test is not None and not isinstance(test, Dataset):
-        reading = replace(reading or DataOptions(), subjects=(), rows=dataset.rate_hz is None)
-        test = read.read_data(test, reading, needed=dataset.channels)
-    return dataset, test
-
-
-def training_data(data: Data, training: TrainOptions, reading: DataOptions | None = None) -> Dataset:
-    if isinstance(data, Dataset):
-        return data
-    reading = reading or DataOptions()
-    return read.read_data(data, replace(reading, rows=reading.rows or training.segment == "rows"))
+    reading = options.data_options
+    dataset = dataset_of(data, replace(reading, rows=reading.rows or segment == "rows"))
+    if options.test is None:
+        return dataset, None
+    reading = replace(reading, subjects=(), rows=dataset.rate_hz is None)
+    return dataset, dataset_of(options.test, reading, dataset.channels)
 
 
 def data_for(model: AnyModel, data: Data, reading: DataOptions | None = None) -> Dataset:
@@ -43,15 +52,3 @@ def data_for(model: AnyModel, data: Data, reading: DataOptions | None = None) ->
     if isinstance(data, Dataset):
         return conform(data, model.signature)
     return read_for(model.signature, data, reading)
-
-
-def options_from(kind: Any, given: Mapping[str, Any]) -> Any:
-    """A field that holds a tuple may be given any sequence, or one item. Names may be given as numbers."""
-    defaults, fields = kind(), dict(given)
-    for name, value in given.items():
-        if isinstance(getattr(defaults, name, None), tuple):
-            items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-            fields[name] = tuple(map(float if name == "counts_per_unit" else str, items))
-        elif isinstance(value, os.PathLike):
-            fields[name] = os.fspath(value)
-    return kind(**fields)

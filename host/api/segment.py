@@ -1,22 +1,14 @@
 """Finding activities without labels."""
 
-from hartool.host.api.read import Data
-from hartool.recording import Dataset
+from hartool.host.api.keywords import SegmentKeywords
+from hartool.host.api.read import Data, dataset_of
+from hartool.host.api.signatures import takes
 from hartool.train.clustering import activities as segmenting
-from hartool.train.data import read
-from hartool.train.data.options import DataOptions
 
 
-def segment(
-    data: Data,
-    clusters: int,
-    *,
-    window: float | None = None,
-    hop: float | None = None,
-    seed: int = 0,
-    reading: DataOptions | None = None,
-) -> segmenting.Segmentation:
+@takes(SegmentKeywords)
+def segment(data: Data, options: SegmentKeywords) -> segmenting.Segmentation:
     """Divide recordings into `clusters` activities, without their labels. No model comes of it."""
-    segmenting.check_request(clusters, seed)  # fail before the data is read
-    dataset = data if isinstance(data, Dataset) else read.read_data(data, reading)
-    return segmenting.segment(dataset, clusters, window, hop, seed)
+    segmenting.check_request(options.clusters, options.seed)  # fail before the data is read
+    dataset = dataset_of(data, options.data_options)
+    return segmenting.segment(dataset, options.clusters, options.window, options.hop, options.seed)

@@ -27,6 +27,7 @@ from hartool.host.cli.commands.search import search
 from hartool.host.cli.commands.segment import segment
 from hartool.host.cli.commands.train import train
 from hartool.host.cli.console import reporting, say
+from hartool.host.cli.flags import with_flags
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (
@@ -46,7 +47,7 @@ for command in (
     bench,
     record,
 ):
-    app.command()(command)
+    app.command()(with_flags(command))
 app.add_typer(data, name="data")
 
 

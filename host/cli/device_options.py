@@ -5,10 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hartool.codegen.targets import TARGETS
-
 OptionalModel = Annotated[Path, typer.Argument(metavar="[MODEL]", help="A model file.")]
-TargetOption = Annotated[str, typer.Option("--target", metavar="T", help=f"One of {', '.join(TARGETS)}.")]
 CompilerOption = Annotated[
     str | None,
     typer.Option(

@@ -1,19 +1,19 @@
 """Searching for the best model that fits a budget. Only the one that is chosen meets the test data."""
 
 import math
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from hartool.codegen.targets import DEFAULT_TARGET, Target, find_target
+from hartool.codegen.targets import Target, find_target
 from hartool.errors import CheckError, InputError
-from hartool.host.api.read import Data, options_from, training_and_test_data
+from hartool.host.api.keywords import SearchKeywords
+from hartool.host.api.read import Data, training_and_test_data
+from hartool.host.api.signatures import takes
 from hartool.host.device.emulator import is_emulated
 from hartool.host.device.qemu import has_qemu
 from hartool.host.search import jobs as work
@@ -31,7 +31,6 @@ from hartool.progress import task
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.comparison import check_protocols
-from hartool.train.data.options import DataOptions
 from hartool.train.evaluation.splits import fold_dataset
 from hartool.train.options import TrainOptions
 from hartool.train.parallel import workers
@@ -39,7 +38,6 @@ from hartool.train.parallel import workers
 DEFAULT_SECONDS = 300
 _ROUND = 8
 _MOST_WINDOWS = 8
-_CHOSEN_BY_THE_SEARCH = ("model", "settings", "select", "reduce")
 _FINAL_BUILDS = 4
 """The last model is fitted three times, calibrated on all data and tested. That takes about so many trials' builds."""
 
@@ -90,39 +88,20 @@ class Search:
             )
 
 
-def search(
-    data: Data,
-    target: str = DEFAULT_TARGET,
-    *,
-    flash: int | str | None = None,
-    ram: int | str | None = None,
-    instructions: int | str | None = None,
-    time_s: float | None = None,
-    trials: int | None = None,
-    models: Sequence[str] | str = (),
-    windows: Sequence[float] = (),
-    metric: str = "accuracy",
-    folds: int = 5,
-    jobs: int | None = None,
-    cluster: str | None = None,
-    journal: str | os.PathLike[str] | None = None,
-    test: Data | None = None,
-    reading: DataOptions | None = None,
-    **options: Any,
-) -> Search:
-    """Search for `time_s` seconds or for so many `trials`. With a `journal` file, a second call resumes.
-
-    `options` are those of `train_model`, but for the model, its settings, `select` and `reduce`.
-    """
-    start, core = time.monotonic(), find_target(target)
-    budget, names = Budget.of(flash=flash, ram=ram, instructions=instructions), _names(models)
-    _check(core, budget, time_s, trials, windows, metric, options)
+@takes(SearchKeywords)
+def search(data: Data, options: SearchKeywords) -> Search:
+    """Find the most accurate model that fits a budget, and test it on data that the search has not seen."""
+    start, core, names = time.monotonic(), find_target(options.target), list(dict.fromkeys(options.models))
+    budget = Budget.of(flash=options.flash, ram=options.ram, instructions=options.instructions)
+    trials, windows, metric, folds = options.trials, options.windows, options.metric, options.folds
+    check_families(names)
+    _check(core, budget, options)
     check_protocols(["subjects"], folds)
-    seconds = time_s or (math.inf if trials else DEFAULT_SECONDS)
-    kept = Journal(None if journal is None else Path(journal))
-    training: TrainOptions = options_from(TrainOptions, options)
-    with workers(jobs, cluster) as team, threadpool_limits(1):
-        dataset, test = training_and_test_data(data, test, training, reading)
+    seconds = options.time_s or (math.inf if trials else DEFAULT_SECONDS)
+    kept = Journal(None if options.journal is None else Path(options.journal))
+    training = options.part(TrainOptions)
+    with workers(options.jobs, options.cluster) as team, threadpool_limits(1):
+        dataset, test = training_and_test_data(data, options, options.segment)
         # The longest window sets the gap between training and test data.
         dataset, prepared = pipeline.prepare(
             dataset, replace(training, window=max(windows, default=training.window))
@@ -150,7 +129,7 @@ def search(
             rounds = Rounds(pools, proposer, team, kept, core, budget, metric, protocol, tick)
             _explore(rounds, trials or math.inf, deadline)
         if rounds.recalled:
-            log.info("Resumed with %s from %s.", counted(rounds.recalled, "finished trial"), journal)
+            log.info("Resumed with %s from %s.", counted(rounds.recalled, "finished trial"), options.journal)
         model, best = _finalist(rounds)
     return Search(
         model and pipeline.tested(model, split, prepared),
@@ -165,21 +144,8 @@ def search(
     )
 
 
-def _names(models: Sequence[str] | str) -> list[str]:
-    names = list(dict.fromkeys([models] if isinstance(models, str) else models))
-    check_families(names)
-    return names
-
-
-def _check(
-    core: Target,
-    budget: Budget,
-    time_s: float | None,
-    trials: int | None,
-    windows: Sequence[float],
-    metric: str,
-    options: dict[str, Any],
-) -> None:
+def _check(core: Target, budget: Budget, options: SearchKeywords) -> None:
+    time_s, trials, windows, metric = options.time_s, options.trials, options.windows, options.metric
     if time_s is not None and not 0 < time_s < math.inf:
         raise InputError(f"--time cannot be {time_s:g}.", "Give the seconds that the search may take.")
     if trials is not None and trials < 1:
@@ -190,8 +156,8 @@ def _check(
         raise InputError(
             f"--window cannot be {listed(windows)}.", f"Give up to {_MOST_WINDOWS} lengths in seconds."
         )
-    if refused := [name for name in _CHOSEN_BY_THE_SEARCH if options.get(name)]:
-        raise InputError(f"search does not take {refused[0]}.", "Leave it out; `models` narrows the search.")
+    if windows and options.window is not None:
+        raise InputError("search was given both window and windows.", "Leave one out.")
     if "instructions" in budget.limits and not is_emulated(core) and not has_qemu():
         raise InputError(
             f"Counting the instructions of a {core.name} needs QEMU.",

@@ -117,7 +117,7 @@ def test_copies_are_learned_from_but_never_tested_on_nor_of_a_tested_subject():
     ("options", "message"),
     [
         ({"smooth": -1}, "--smooth cannot be"),
-        ({"smooth": 1.5}, "--smooth cannot be"),
+        ({"smooth": 1.5}, "smooth cannot be"),
         ({"unknown_below": 80}, "--unknown-below cannot be"),
         ({"unknown_below": float("nan")}, "--unknown-below cannot be"),
         ({"augment": 1000}, "--augment cannot be"),

@@ -1,47 +1,50 @@
 """What a user can say about their data. The command line imports this, so it imports nothing heavy."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Literal
 
+from hartool.options import Groups, Location, Names, Options, option
+
 Origin = Literal["column", "folder", "filename"]
+_DATA = "Data"
+FORMAT = "Data format (found from the files, unless they are ambiguous)"
 
 
-@dataclass(frozen=True)
-class DataOptions:
-    """Each field is the command-line option of the same name. What is left out is found from the files."""
+class SourceOptions(Options):
+    """Those of every command and function that reads data. What is left out is found from the files."""
 
-    subjects: tuple[str, ...] = ()
-    classes: tuple[str, ...] = ()
-    """The classes to keep, after merging. Samples of the others stay, unlabelled."""
-    merge: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """A new class's name, and the classes that it replaces."""
-    task: str | None = None
-    """A named choice of a public set's classes, such as HAPT's `basic`."""
-    rate: float | None = None
-    """Samples a second."""
-    channels: tuple[str, ...] = ()
-    units: tuple[str, ...] = ()
-    """One unit for all channels, or one for each."""
-    label_from: Origin | None = None
-    subject_from: Origin | None = None
-    labels: str | None = None
-    """The path of a table of labelled intervals."""
-    rows: bool = False
-    """The tables hold features, one example a row."""
+    subjects: Names = option((), "2,4", "Use only these subjects.", _DATA)
+    classes: Names = option((), "A,B", "Use only these classes.", _DATA)
+    """Named after merging. Samples of the others stay, unlabelled."""
+    merge: Groups = option({}, "NEW=A+B", "Make one class of several. May be repeated.", _DATA)
+    task: str | None = option(None, "NAME", "A public set's task, such as HAPT's 'basic'.", _DATA)
+    rate: float | None = option(None, "HZ", "The rate of files without timestamps.", _DATA)
+    channels: Names = option((), "X,Y,Z", "Use only these channels, in this order.", _DATA)
+    units: Names = option((), "UNIT,...", "The unit of all channels, or of each.", _DATA)
+    label_from: Origin | None = option(
+        None, "WHERE", "Take labels from a column, the folder or the filename.", _DATA
+    )
+    subject_from: Origin | None = option(
+        None, "WHERE", "Take subjects from a column, the folder or the filename.", _DATA
+    )
+    labels: Location = option(
+        None, "FILE", "A table of labelled intervals (start, end, label) or beats (sample, label).", _DATA
+    )
 
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    header_line: int | None = None
-    """Counted from 1. With 0 there is no header."""
-    columns: tuple[str, ...] = ()
-    """A name for every column, in place of the header. A column named `-` is left out."""
-    time_column: str | None = None
-    """With `none`, timestamps are not used."""
-    time_format: str | None = None
-    """`s`, `ms`, `us` or `ns` for numbers, or a `strptime` pattern for text."""
-    label_column: str | None = None
-    subject_column: str | None = None
-    bursts: bool | None = None
-    """Whether an empty line ends a recording."""
+    encoding: str | None = option(None, "NAME", "Such as utf-8, cp1252 or shift-jis.", FORMAT)
+    separator: str | None = option(None, "CHAR", "One character, or 'tab' or 'space'.", FORMAT)
+    decimal: str | None = option(None, "CHAR", "The decimal mark, '.' or ','.", FORMAT)
+    header_line: int | None = option(None, "N", "The header's line number, or 0 for none.", FORMAT)
+    columns: Names = option((), "A,B,...", "Name every column; '-' leaves one out.", FORMAT)
+    time_column: str | None = option(None, "NAME", "The column of timestamps, or 'none'.", FORMAT)
+    time_format: str | None = option(
+        None, "FORMAT", "s, ms, us, ns, or a pattern like '%d/%m/%Y %H:%M:%S.%f'.", FORMAT
+    )
+    label_column: str | None = option(None, "NAME", "The column of labels.", FORMAT)
+    subject_column: str | None = option(None, "NAME", "The column of subjects.", FORMAT)
+    bursts: bool | None = option(None, "", "Whether an empty line ends a recording.", FORMAT)
+
+
+class DataOptions(SourceOptions):
+    """What the readers take. Where there is a model or a `segment`, that decides `rows`."""
+
+    rows: bool = option(False, "", "Read the tables as features, one example a row.", _DATA)

@@ -1,20 +1,12 @@
 """`hartool evaluate`"""
 
+from hartool.host.api.keywords import EvaluateKeywords
 from hartool.host.cli.console import JsonFlag, print_json
-from hartool.host.cli.data_options import DataArgument, with_data_options
-from hartool.host.cli.model_options import AlignedFlag, BeatsOption, RunnableArgument, parse_beats
-from hartool.train.data.options import DataOptions
+from hartool.host.cli.flags import DataArgument, RunnableArgument
 
 
-@with_data_options
 def evaluate(
-    model: RunnableArgument,
-    data: DataArgument,
-    aligned: AlignedFlag = False,
-    beats: BeatsOption = "detected",
-    as_json: JsonFlag = False,
-    *,
-    options: DataOptions,
+    model: RunnableArgument, data: DataArgument, options: EvaluateKeywords, as_json: JsonFlag = False
 ) -> None:
     """Test a saved model on labelled data, in float and in fixed point."""
     from hartool.host.android.opening import open_model
@@ -24,7 +16,7 @@ def evaluate(
     from hartool.model import Model
 
     loaded = open_model(model)
-    figures = api.evaluate(loaded, data, aligned=parse_beats(beats) or aligned, reading=options)
+    figures = api.evaluate(loaded, data, **vars(options))
     if as_json:
         print_json({"classes": loaded.classes, **metrics_json(figures, paired=isinstance(loaded, Model))})
     else:

@@ -8,7 +8,7 @@ import typer
 from hartool.codegen.targets import DEFAULT_TARGET, TARGETS, TFLITE
 from hartool.host.cli.console import JsonFlag, hint, print_facts, print_json, say
 from hartool.host.cli.device_options import OptionalModel
-from hartool.host.cli.model_options import DEFAULT_MODEL
+from hartool.host.cli.flags import DEFAULT_MODEL
 from hartool.host.cli.views.android import show_android_export
 
 

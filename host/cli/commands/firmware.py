@@ -14,7 +14,7 @@ from hartool.host.cli.device_options import (
     OptionalModel,
     SketchOption,
 )
-from hartool.host.cli.model_options import DEFAULT_MODEL
+from hartool.host.cli.flags import DEFAULT_MODEL
 
 if TYPE_CHECKING:
     from hartool.host.api.build import Firmware

@@ -1,6 +1,6 @@
 """`hartool inspect`"""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,9 +8,9 @@ import typer
 
 from hartool.errors import InputError
 from hartool.host.cli.console import JsonFlag, hint, new_table, out, print_facts, print_json, say
-from hartool.host.cli.data_options import arguments_of, with_data_options
+from hartool.host.cli.flags import arguments_of
 from hartool.messages import counted, listed, shortened
-from hartool.train.data.options import DataOptions
+from hartool.train.data.options import SourceOptions
 
 if TYPE_CHECKING:
     from hartool.train.data.summary import Summary
@@ -19,7 +19,6 @@ _MOST_ROWS = 64
 _MOST_FEATURES = 10
 
 
-@with_data_options
 def inspect(
     data: Annotated[
         list[str],
@@ -29,6 +28,7 @@ def inspect(
             show_default=False,
         ),
     ],
+    options: SourceOptions,
     plot: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Draw the signals and their labels, as PNG, SVG or PDF."),
@@ -37,8 +37,6 @@ def inspect(
         str | None, typer.Option(metavar="rows", help="Read the tables as features, one example a row.")
     ] = None,
     as_json: JsonFlag = False,
-    *,
-    options: DataOptions,
 ) -> None:
     """Show what was understood of recordings, or what a model holds."""
     from hartool.modelfile import is_model_file
@@ -56,13 +54,13 @@ def inspect(
             "inspect does not read TFLite files.", "Inspect the model file that it was exported from."
         )
 
+    from hartool.host.api.read import read_data
     from hartool.host.report.plotting import picture_format, plot_data
-    from hartool.train.data.read import read_data
     from hartool.train.data.summary import summarise
 
     if plot:
         picture_format(plot)  # fail before the data is read
-    dataset = read_data(data, replace(options, rows=segment == "rows"))
+    dataset = read_data(data, **vars(options), rows=segment == "rows")
     summary = summarise(dataset)
     if plot:
         plot_data(dataset, plot)

@@ -3,15 +3,14 @@
 import csv
 import re
 import sys
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
+from hartool.host.api.keywords import PredictKeywords
 from hartool.host.cli.console import JsonFlag, print_json
-from hartool.host.cli.data_options import DataArgument, with_data_options
-from hartool.host.cli.model_options import RunnableArgument
-from hartool.train.data.options import DataOptions
+from hartool.host.cli.flags import (
+    DataArgument,
+    RunnableArgument,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,32 +23,14 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) else cell
 
 
-@with_data_options
 def predict(
-    model: RunnableArgument,
-    data: DataArgument,
-    use_float: Annotated[
-        bool, typer.Option("--float", help="Use the float model, not the device's.")
-    ] = False,
-    annotations: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="PATH",
-            help="Also write heartbeats as WFDB annotations: a file, or a folder for NAME.cls.",
-        ),
-    ] = None,
-    runs: Annotated[bool, typer.Option("--runs", help="Merge each run of one label into one row.")] = False,
-    as_json: JsonFlag = False,
-    *,
-    options: DataOptions,
+    model: RunnableArgument, data: DataArgument, options: PredictKeywords, as_json: JsonFlag = False
 ) -> None:
     """Label recordings as the device would. Prints CSV: source, start_s, end_s, label, confidence."""
     from hartool.host.android.opening import open_model
     from hartool.host.api import predict as api
 
-    table = api.predict(
-        open_model(model), data, fixed=not use_float, annotations=annotations, runs=runs, reading=options
-    )
+    table = api.predict(open_model(model), data, **vars(options))
     table = table.round({"start_s": 6, "end_s": 6, "confidence": 4, "heart_rate": 1})
     if as_json:
         print_json({"results": table.to_dict("records")})

@@ -5,24 +5,23 @@ from typing import Annotated
 
 import typer
 
+from hartool.host.api.keywords import QuantizeKeywords
 from hartool.host.cli.console import JsonFlag, hint, out, print_json
-from hartool.host.cli.data_options import DataArgument, with_data_options
-from hartool.host.cli.model_options import BitsOption, ModelArgument, parse_bits
-from hartool.train.data.options import DataOptions
+from hartool.host.cli.flags import (
+    DataArgument,
+    ModelArgument,
+)
 
 
-@with_data_options
 def quantize(
     model: ModelArgument,
     data: DataArgument,
-    bits: BitsOption = "auto",
+    options: QuantizeKeywords,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="MODEL", help="Write here, and leave MODEL as it is."),
     ] = None,
     as_json: JsonFlag = False,
-    *,
-    options: DataOptions,
 ) -> None:
     """Quantize a model again, at another width or calibrated on other data."""
     from hartool.host.api.quantize import quantize_model
@@ -32,7 +31,7 @@ def quantize(
     output = output or model
     loaded = load_model(model)
     check_replaceable(output)
-    quantized = quantize_model(loaded, data, parse_bits(bits), reading=options)
+    quantized = quantize_model(loaded, data, **vars(options))
     save_model(quantized, output)
     if as_json:
         print_json({"path": str(output), **model_json(quantized)})

@@ -1,37 +1,16 @@
 """`hartool segment`"""
 
-from typing import Annotated
-
-import typer
-
+from hartool.host.api.keywords import SegmentKeywords
 from hartool.host.cli.commands.predict import print_csv
 from hartool.host.cli.console import JsonFlag, print_json, say
-from hartool.host.cli.data_options import DataArgument, with_data_options
-from hartool.train.data.options import DataOptions
+from hartool.host.cli.flags import DataArgument
 
 
-@with_data_options
-def segment(
-    data: DataArgument,
-    clusters: Annotated[int, typer.Option(metavar="N", help="How many activities to tell apart.")],
-    window: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="The length of an epoch; 1.4 if left out.")
-    ] = None,
-    hop: Annotated[
-        float | None,
-        typer.Option(metavar="SECONDS", help="The least time between peaks; 4/7 of an epoch if left out."),
-    ] = None,
-    seed: Annotated[
-        int, typer.Option(metavar="N", help="The same data and seed give the same clusters.")
-    ] = 0,
-    as_json: JsonFlag = False,
-    *,
-    options: DataOptions,
-) -> None:
+def segment(data: DataArgument, options: SegmentKeywords, as_json: JsonFlag = False) -> None:
     """Divide recordings into activities without labels, by kernel CCA on this computer. Prints CSV."""
     from hartool.host.api import segment as api
 
-    found = api.segment(data, clusters, window=window, hop=hop, seed=seed, reading=options)
+    found = api.segment(data, **vars(options))
     table = found.segments.round({"start_s": 6, "end_s": 6})
     if as_json:
         print_json({**vars(found), "segments": table.to_dict("records")})

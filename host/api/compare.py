@@ -13,6 +13,7 @@ from hartool.host.api.keywords import CompareKeywords
 from hartool.host.api.read import Data, training_and_test_data
 from hartool.host.api.signatures import takes
 from hartool.host.bench.cost import Cost, measure_cost
+from hartool.messages import log
 from hartool.modelfile.schema import encode
 from hartool.train import pipeline
 from hartool.train.comparison import (
@@ -54,6 +55,10 @@ def compare(data: Data, options: CompareKeywords) -> list[Entry]:
     check_protocols(protocols, options.folds)
     if (options.test is not None or options.test_subjects) and "official" not in protocols:
         raise InputError("--test and --test-subjects are for --cv official.", "Add that, or leave them out.")
+    if "folds" in options.given() and not {"subjects", "random"} & set(protocols):
+        log.warning("--folds has no effect: it is for --cv subjects and random.")
+    if options.augment and protocols == ["random"]:
+        log.warning("--augment has no effect on the accuracy: --cv random uses no copies.")
     if names:
         candidate_estimators(names, settings, TrainOptions())  # fail before the data is read
     with workers(options.jobs, options.cluster) as team:

@@ -4,51 +4,78 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from hartool.errors import InputError
 from hartool.host.api.keywords import TrainingKeywords
 from hartool.host.api.signatures import takes
 from hartool.options import KeywordError
 from hartool.recording import Channel, Dataset
-from hartool.train.data import read
+from hartool.train.data import read, selection
 from hartool.train.data.conform import conform, read_for
 from hartool.train.data.options import DataOptions
 from hartool.train.evaluation.exported import AnyModel
 
 Data = Dataset | read.Sources
 """What `read_data` returned, or what it takes."""
+_FOR_A_DATASET = ("subjects", "classes", "merge", "channels", "units", "rate", "rows")
 
 
 @takes(DataOptions)
-def read_data(sources: read.Sources, options: DataOptions) -> Dataset:
-    """Read files, folders, archives or public sets."""
+def read_data(sources: Data, options: DataOptions) -> Dataset:
+    """Read files, folders, archives or public sets, or choose from what was read before."""
     return dataset_of(sources, options)
 
 
 def dataset_of(data: Data, options: DataOptions, needed: Sequence[Channel] = ()) -> Dataset:
-    """Files are read with `options`. Data that has all the `needed` channels gives just those."""
-    if isinstance(data, Dataset):
-        return data
+    """Files that have all the `needed` channels give just those."""
+    if not isinstance(data, Dataset):
+        return read.read_data(_paths(data), options, needed=needed)
+    if unusable := [name for name in options.given() if name not in _FOR_A_DATASET]:
+        raise InputError(
+            f"{unusable[0]} is for reading files, and this data has been read already.",
+            "Give it to read_data, or give the files here.",
+        )
+    if options.rate not in (None, data.rate_hz):
+        has = f"is at {data.rate_hz:g} Hz" if data.rate_hz else "is a feature table"
+        raise InputError(f"The data {has}, but rate says {options.rate:g} Hz.", "Leave rate out.")
+    if options.rows and data.rate_hz:
+        raise InputError("The data has been read as samples, and not as rows.", "Read it with rows=True.")
+    if options.channels:
+        data = selection.keep_channels(data, selection.channel_indices(data.channels, options.channels))
+    data = replace(data, channels=selection.with_units(data.channels, options.units))
+    data = selection.merge_classes(selection.keep_subjects(data, options.subjects), options.merge)
+    return selection.keep_classes(data, options.classes)
+
+
+def _paths(data: read.Sources) -> list[str]:
     names = list(data) if isinstance(data, Iterable) and not isinstance(data, str) else [data]
-    if wrong := [name for name in names if not isinstance(name, str | os.PathLike)]:
+    if not all(isinstance(name, str | os.PathLike) for name in names) or hasattr(data, "columns"):
         raise KeywordError(
-            f"Data cannot be a {type(data if len(wrong) == len(names) else wrong[0]).__name__}.",
+            f"Cannot read data from this {type(data).__name__}.",
             "Give a path, a list of paths, a public set's name, or what read_data returned.",
         )
-    return read.read_data(names, options, needed=needed)
+    return [os.fspath(name) for name in names]
 
 
 def training_and_test_data(
     data: Data, options: TrainingKeywords, segment: str | None
 ) -> tuple[Dataset, Dataset | None]:
-    reading = options.data_options
-    dataset = dataset_of(data, replace(reading, rows=reading.rows or segment == "rows"))
-    if options.test is None:
+    """The data options hold for both, but for `subjects`. Those for files hold for whichever is files."""
+    reading, test = options.data_options, options.test
+    reading = replace(reading, rows=reading.rows or segment == "rows")
+    for_data = for_test = reading
+    if test is not None and isinstance(data, Dataset) != isinstance(test, Dataset):
+        chosen = DataOptions(**{name: getattr(reading, name) for name in _FOR_A_DATASET if name != "rate"})
+        for_data, for_test = (chosen, reading) if isinstance(data, Dataset) else (reading, chosen)
+    dataset = dataset_of(data, for_data)
+    if test is None:
         return dataset, None
-    reading = replace(reading, subjects=(), rows=dataset.rate_hz is None)
-    return dataset, dataset_of(options.test, reading, dataset.channels)
+    return dataset, dataset_of(
+        test, replace(for_test, subjects=(), rows=dataset.rate_hz is None), dataset.channels
+    )
 
 
 def data_for(model: AnyModel, data: Data, reading: DataOptions | None = None) -> Dataset:
     """`data` with the model's channels, units and rate."""
     if isinstance(data, Dataset):
-        return conform(data, model.signature)
-    return read_for(model.signature, data, reading)
+        return conform(dataset_of(data, reading or DataOptions()), model.signature)
+    return read_for(model.signature, _paths(data), reading)

@@ -9,7 +9,7 @@ import typer
 from hartool.errors import InputError
 from hartool.host.cli.console import JsonFlag, hint, new_table, out, print_facts, print_json, say
 from hartool.host.cli.flags import arguments_of
-from hartool.messages import counted, listed, shortened
+from hartool.messages import counted, listed, log, shortened
 from hartool.train.data.options import SourceOptions
 
 if TYPE_CHECKING:
@@ -44,8 +44,11 @@ def inspect(
     if any(map(is_model_file, data)):
         from hartool.host.cli.views.model import show_model
 
-        if len(data) > 1 or plot:
-            raise InputError("A model is inspected alone, and has no plot.", "Name one model, or only data.")
+        if len(data) > 1 or plot or segment or options.given():
+            raise InputError(
+                "A model is inspected alone, with no plot and no data options.",
+                "Name one model, or only data.",
+            )
         show_model(data[0], as_json)
         return
 
@@ -58,6 +61,10 @@ def inspect(
     from hartool.host.report.plotting import picture_format, plot_data
     from hartool.train.data.summary import summarise
 
+    if segment not in (None, "rows"):
+        log.warning(
+            "--segment %s has no effect here: only rows changes how data is read.", shortened(segment)
+        )
     if plot:
         picture_format(plot)  # fail before the data is read
     dataset = read_data(data, **vars(options), rows=segment == "rows")

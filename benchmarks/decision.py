@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 from hartool import read_data, train_model
 from hartool.arrays import Array
 from hartool.graph.stream import Results, step_chain
+from hartool.metrics.protocol import Protocol
 from hartool.model import Model
 from hartool.ops.decide import Decide
 from hartool.quantize.evaluator import FIXED
@@ -21,9 +22,9 @@ from hartool.quantize.primitives import Q15
 from hartool.quantize.quantizer import Quantized, quantize_stage
 from hartool.quantize.rules import ScaleConstraint
 from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.train.data.labels import labelled_runs, span_truth
 from hartool.train.data.selection import keep_subjects, translated
 from hartool.train.decision import decision_stages
-from hartool.train.evaluation.labels import labelled_runs, span_truth
 from hartool.train.evaluation.scoring import fixed_results, measure
 
 MODELS = ("hf-svm", "dpl", "linear", "mlp", "tree", "forest", "cnn")
@@ -135,7 +136,7 @@ def main(data: str, *names: str) -> None:
     print(f"\n| `--augment` | As recorded | Tilted by {TILT_DEGREES}° |")
     for copies in (0, 2):
         model = train_model(basic, AUGMENTED, augment=copies)
-        turned = measure(model, tilted(keep_subjects(basic, basic.test_subjects)), "")
+        turned = measure(model, tilted(keep_subjects(basic, basic.test_subjects)), Protocol())
         print(f"| {copies} | {model.test.fixed_accuracy:.1%} | {turned.fixed_accuracy:.1%} |", flush=True)
 
 

@@ -4,6 +4,7 @@ It regenerates their table in docs/performance.md, from the sets in $HARTOOL_DAT
 """
 
 import os
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,8 +14,7 @@ from pages import markdown, regenerate
 from hartool import read_data
 from hartool.recording import Dataset
 from hartool.train import pipeline
-from hartool.train.crossvalidation import Fold, cross_validate, subject_folds
-from hartool.train.evaluation.scoring import accuracy
+from hartool.train.crossvalidation import cross_validate, subject_folds
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 
@@ -38,14 +38,9 @@ def scores(dataset: Dataset, features: str) -> list[float]:
     )
     folds = []
     for fold in subject_folds(featurized, 4):
-        count = len(fold.training.labels)
-        folds.append(
-            Fold(fold.training.where(np.arange(count) % max(count // _MOST_EXAMPLES, 1) == 0), fold.test)
-        )
-    return [
-        100 * accuracy(cross_validate(new_estimator(name), folds).sum(axis=0))
-        for name in CANDIDATES[features]
-    ]
+        every = max(int(fold.learned.sum()) // _MOST_EXAMPLES, 1)
+        folds.append(replace(fold, learned=fold.learned & ((np.cumsum(fold.learned) - 1) % every == 0)))
+    return [100 * cross_validate(new_estimator(name), folds).accuracy for name in CANDIDATES[features]]
 
 
 def defaults() -> str:

@@ -13,10 +13,11 @@ import numpy as np
 
 import hartool
 from hartool.graph.stream import Results, run
+from hartool.metrics.confusion import Confusion
 from hartool.train import pipeline
 from hartool.train.data.public.mitdb import DS1
-from hartool.train.evaluation.beats import beat_confusion, beat_metrics
 from hartool.train.options import TrainOptions
+from hartool.train.tasks.beats import beat_confusion, beat_metrics
 
 # Each fold holds one of the six records with the most S beats, and some with many V beats.
 FOLDS = [
@@ -84,7 +85,7 @@ def main():
         ]
         scores = np.mean([list(f1_scores(matrices, dataset.classes)) for matrices in runs], axis=0)
         print(*(f"{score:5.1f}" for score in scores), "", trial or "defaults", flush=True)
-    print(beat_metrics(sum(runs[0]), dataset.classes).detection)
+    print(beat_metrics(Confusion.total(runs[0]), dataset.classes).detection)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,6 @@ from hartool.codegen.targets import TARGETS
 from hartool.codegen.tflite.manifest import SIGNATURE, window_and_hop
 from hartool.model import Model
 from hartool.modelfile import model_hash
-from hartool.ops.beats import Beats
 from hartool.recording import Channel
 
 
@@ -41,8 +40,8 @@ def tflite_sources(
 
 
 def jni_sources(model: Model, name: str, sources: Sequence[Source]) -> dict[str, str]:
-    beats = isinstance(model.reference.segmenter, Beats)
-    context = _context(model, name, sources) | {"hash": model_hash(model), "beats": beats}
+    outputs = sorted(output.name for output in model.fixed.outputs)
+    context = _context(model, name, sources) | {"hash": model_hash(model), "outputs": outputs}
     return {
         **generate(model, TARGETS["portable"], name).files,
         f"{name}_jni.c": NOTICE + render("android/jni.c.j2", **context),

@@ -60,6 +60,16 @@ class Model:
     training: dict[str, Any] = field(default_factory=dict)
     """How it was trained, as plain JSON values. For people to read; nothing depends on it."""
     test: Metrics | None = None
+    front_end: str = ""
+    """The kind of its segments, which is also their plural noun: a value of `--segment`."""
+    task: str = ""
+    """What its results mean, and so how they are scored."""
+
+    def __post_init__(self) -> None:
+        # Format 1 names neither. Each of its segmenters has its front end's name.
+        front_end = self.front_end or self.reference.segmenter.name
+        object.__setattr__(self, "front_end", front_end)
+        object.__setattr__(self, "task", self.task or ("beats" if front_end == "beats" else "classes"))
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -88,9 +98,14 @@ class Model:
         decisions: list[tuple[Graph, type[Op]]] = [(self.reference, Decide), (self.fixed, FixedDecide)]
         for graph, decision in decisions:
             require(graph.channels == channels, "its graphs take its channels")
-            last = [isinstance(op, decision) for op in graph.ops]
+            decided = graph.until_decision.ops
+            last = [isinstance(op, decision) for op in decided]
             require(last[-1] and sum(last) == 1, "its graphs end in a decision")
+            require(graph.ops[: len(decided)] == decided, "result stages follow the decision")
             require(graph.output(fixed=graph is self.fixed).width == classes + 2, "each class has a score")
+        names = [output.name for output in self.fixed.outputs]
+        require(len(set(names)) == len(names), "its outputs have distinct names")
+        require(self.reference.outputs == self.fixed.outputs, "both graphs have the same outputs")
         if self.test:
             shape = {len(row) for row in self.test.confusion}, len(self.test.confusion)
             require(shape == ({classes + 1}, classes), "its confusion matrix has its classes")

@@ -1,6 +1,7 @@
 """Recordings in memory, and what a model remembers of the ones that it was trained on."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from hartool.arrays import Floats, Ints
 
@@ -33,6 +34,8 @@ class Recording:
     """Time of the first sample since the start of its source. In a feature table, the first row's number."""
     unscored_s: Spans = ()
     """From when to when in its source a heartbeat without a label is not a false one."""
+    marks: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    """Instants in its source, in seconds, by what they mark: what an annotator noted beside the labels."""
 
 
 @dataclass(frozen=True, eq=False)

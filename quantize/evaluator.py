@@ -3,7 +3,7 @@
 from functools import singledispatch
 
 from hartool.arrays import Array, Ints
-from hartool.graph import Graph, Op, Segmenter, Segments, State
+from hartool.graph import Graph, Op, ResultStage, Segmenter, Segments, State
 from hartool.graph.stream import Definitions, run
 from hartool.quantize.primitives import wide
 from hartool.system.discovery import import_all
@@ -33,6 +33,12 @@ def cut(segmenter: Segmenter, signals: Array, at: Ints) -> Segments:
     return segmenter.cut(signals, at)
 
 
+@singledispatch
+def respond(stage: ResultStage, state: State, results: Segments) -> tuple[State, Segments]:
+    """The definition of an integer result stage. One that only compares and counts needs none of its own."""
+    return stage.respond(state, results)
+
+
 def _step(op: Op, state: State, values: Array) -> tuple[State, Array]:
     import_all("hartool.quantize.ops")
     return step(op, state, wide(values))
@@ -48,7 +54,12 @@ def _cut(segmenter: Segmenter, signals: Array, at: Ints) -> Segments:
     return cut(segmenter, wide(signals), at)
 
 
-FIXED = Definitions(_step, _split, _cut)
+def _respond(stage: ResultStage, state: State, results: Segments) -> tuple[State, Segments]:
+    import_all("hartool.quantize.ops")
+    return respond(stage, state, results)
+
+
+FIXED = Definitions(_step, _split, _cut, _respond)
 
 
 def run_fixed(graph: Graph, counts: Ints, at: Ints | None = None) -> Segments:

@@ -42,6 +42,7 @@ def quantize_graph(
     """Quantize `reference`, calibrating on `recordings` in physical units. `bits` of None is automatic."""
     check_bits(bits)
     import_all("hartool.quantize.ops")
+    result_stages, reference = reference.result_stages, reference.until_decision
     front, port, scale = _quantize_front(reference, encoding)
     data = calibrate(replace(reference, stages=()), front, encoding, recordings)
     with task("Quantizing"):
@@ -57,7 +58,8 @@ def quantize_graph(
             for index, (name, stage) in enumerate(zip(names[first:], stages, strict=True))
         ]
     errors[1:] = [replace(error, agreement=error.agreement * data.paired) for error in errors[1:]]
-    fixed = replace(front, stages=tuple(stage.op for stage in stages))
+    late = _quantize_blind(result_stages, stages[-1].port, stages[-1].scale)[0]
+    fixed = replace(front, stages=(*(stage.op for stage in stages), *late))
     return fixed, Quantization(tuple(errors), len(data.floats))
 
 
@@ -89,16 +91,23 @@ def quantize_stage(
 
 
 def _quantize_front(reference: Graph, encoding: Encoding) -> tuple[Graph, Port, Floats]:
-    port = Port(reference.channels, None, SAMPLE_BOUND)
-    scale: Floats = 1 / encoding.counts_per_unit
-    ops = []
-    for op in (*reference.filters, reference.segmenter):
-        fixed = quantize_op(op, Context(port, scale, np.empty(0), np.empty(0), MAX_BITS, ScaleConstraint()))
-        port, scale = fixed.output(port), fixed.scale if isinstance(fixed, FixedOp) else scale
-        ops.append(fixed)
-    *filters, segmenter = ops
+    (*filters, segmenter), port, scale = _quantize_blind(
+        (*reference.filters, reference.segmenter),
+        Port(reference.channels, None, SAMPLE_BOUND),
+        1 / encoding.counts_per_unit,
+    )
     assert isinstance(segmenter, Segmenter)
     return Graph(reference.channels, tuple(filters), segmenter), port, scale
+
+
+def _quantize_blind(ops: Sequence[Op], port: Port, scale: Floats) -> tuple[list[Op], Port, Floats]:
+    """Operations whose integer form follows from the scale of their input, with no calibration data."""
+    made = []
+    for op in ops:
+        fixed = quantize_op(op, Context(port, scale, np.empty(0), np.empty(0), MAX_BITS, ScaleConstraint()))
+        port, scale = fixed.output(port), fixed.scale if isinstance(fixed, FixedOp) else scale
+        made.append(fixed)
+    return made, port, scale
 
 
 def _in_units(stage: Quantized) -> Array:

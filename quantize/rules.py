@@ -26,7 +26,7 @@ class ScaleConstraint:
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """What a rule knows. Filters and segmenters get no calibration values."""
+    """What a rule knows. Filters, segmenters and result stages get no calibration values."""
 
     port: Port
     scale: Floats

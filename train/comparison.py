@@ -1,19 +1,27 @@
 """Setting models side by side: each on the same folds, with features computed once for all that share them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hartool.arrays import Ints
 from hartool.errors import InputError
 from hartool.messages import listed
+from hartool.metrics.confusion import ClassMetrics, Confusion
+from hartool.metrics.coverage import Coverage
 from hartool.metrics.protocol import RANDOM_FOLDS, Protocol
 from hartool.recording import Dataset
 from hartool.train import pipeline
-from hartool.train.crossvalidation import Fold, example_folds, random_folds, scored_examples, unseen_folds
-from hartool.train.evaluation.scoring import accuracy, macro_f1, with_classes
-from hartool.train.examples import Examples
+from hartool.train.crossvalidation import (
+    Fold,
+    FoldScore,
+    Streamed,
+    coverage,
+    example_folds,
+    random_folds,
+    streamed,
+    unseen_folds,
+)
 from hartool.train.frontends import TrainingSetup
 from hartool.train.models import Classifier, models
 from hartool.train.options import TrainOptions
@@ -30,29 +38,55 @@ class Score:
     protocol: str
     n: int
     accuracy: float
-    """The mean of `folds`."""
+    """The mean over the folds."""
     deviation: float | None
     """The standard deviation of `folds`, if there are several."""
     folds: tuple[float, ...]
-    """The accuracy of each fold that has something to test."""
+    """The task's own figure in each fold that has something to test."""
     macro_f1: float
-    """Of all folds' answers together, as is `confusion`."""
+    """Of all folds' answers together, as are `confusion` and `per_class`."""
     confusion: tuple[tuple[int, ...], ...]
+    per_class: dict[str, ClassMetrics] = field(hash=False)
+    merit: float
+    """The mean of `folds`, by which models are ranked."""
+    merit_name: str
+    coverage: Coverage = field(hash=False)
 
     @classmethod
-    def of(cls, protocol: Protocol, confusions: Sequence[Ints]) -> "Score":
-        folds, total = [accuracy(each) for each in confusions if each.any()], np.sum(confusions, axis=0)
-        deviation = float(np.std(folds, ddof=1)) if len(folds) > 1 else None
-        rows = tuple(map(tuple, total.tolist()))
+    def of(cls, plan: "FoldPlan", scores: Sequence[FoldScore]) -> "Score":
+        featurized, total = plan.folds[0].learnable, Confusion.total([each.confusion for each in scores])
+        merits = [each.merit for each in scores if each.merit is not None]
         return cls(
-            str(protocol),
-            int(total.sum()),
-            float(np.mean(folds)),
-            deviation,
-            tuple(folds),
-            macro_f1(total),
-            rows,
+            protocol=str(plan.protocol),
+            n=total.n,
+            accuracy=float(np.mean([each.confusion.accuracy for each in scores if each.confusion.n] or 0)),
+            deviation=float(np.std(merits, ddof=1)) if len(merits) > 1 else None,
+            folds=tuple(merits),
+            macro_f1=total.macro_f1,
+            confusion=total.paired,
+            per_class=dict(zip(featurized.examples.dataset.classes, total.classes, strict=True)),
+            merit=float(np.mean(merits or 0)),
+            merit_name=featurized.task.merit_name,
+            coverage=plan.coverage,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class FoldPlan:
+    folds: list[Fold]
+    protocol: Protocol
+    coverage: Coverage
+
+    @classmethod
+    def of(
+        cls, folds: list[Fold], protocol: Protocol, test: Streamed, *, aligned: bool = False
+    ) -> "FoldPlan":
+        """`test` is what all of `folds` test on together."""
+        featurized = folds[0].learnable
+        noted = featurized.setup.front_end.noted_in(
+            protocol, aligned=aligned or featurized.setup.options.aligned
+        )
+        return cls(folds, noted, coverage(featurized, test))
 
 
 def check_protocols(protocols: Sequence[str], folds: int) -> None:
@@ -98,36 +132,34 @@ class FoldCache:
         self, dataset: Dataset, options: TrainOptions, folds: int = 5, test: Dataset | None = None
     ) -> None:
         self._dataset, self._options, self._folds, self._test = dataset, options, folds, test
-        self._found: dict[object, tuple[Featurized, Examples, Protocol | None]] = {}
+        self._found: dict[object, tuple[Featurized, Streamed, Protocol | None]] = {}
 
     def featurized(self, estimator: Classifier, protocol: str) -> Featurized:
         """All that `estimator` may learn from under `protocol`."""
         return self._examples(estimator, protocol == "official")[0]
 
-    def folds(self, estimator: Classifier, protocol: str) -> tuple[list[Fold], Protocol]:
-        """The folds of one of `PROTOCOLS`, and what they are."""
-        featurized, scored, held_out = self._examples(estimator, protocol == "official")
+    def plan(self, estimator: Classifier, protocol: str) -> FoldPlan:
+        """The folds of one of `PROTOCOLS`."""
+        featurized, test, held_out = self._examples(estimator, protocol == "official")
         if held_out:
-            return [Fold(featurized.examples, scored)], held_out
+            return FoldPlan.of([Fold(featurized, test)], held_out, test)
         if protocol == "random":
-            shuffled = random_folds(featurized, self._folds, self._options.seed, scored)
-            return shuffled, Protocol(RANDOM_FOLDS, parts=len(shuffled))
+            shuffled = random_folds(featurized, self._folds, self._options.seed)
+            described = Protocol(RANDOM_FOLDS, parts=len(shuffled))
+            return FoldPlan.of(shuffled, described, test, aligned=featurized.task.finds)
         folds = unseen_folds(featurized, self._folds if protocol == "subjects" else None)
-        return example_folds(folds, featurized.examples, scored), folds.protocol
+        return FoldPlan.of(example_folds(folds, featurized, test), folds.protocol, test)
 
     def _examples(
         self, estimator: Classifier, held_out: bool
-    ) -> tuple[Featurized, Examples, Protocol | None]:
+    ) -> tuple[Featurized, Streamed, Protocol | None]:
         chosen = self._options.features if estimator.features is not None else ()
         key = chosen or estimator.features, estimator.learns_unlabelled, held_out
         if key not in self._found:
             options = replace(self._options, model=estimator.name, features=chosen)
             split = pipeline.hold_out(self._dataset, options, self._test) if held_out else None
             featurized = pipeline.featurize(split.training if split else self._dataset, options, estimator)
-            test = with_classes(split.test, featurized.examples.dataset.classes) if split else None
-            self._found[key] = (
-                featurized,
-                scored_examples(featurized, test),
-                split.protocol if split else None,
-            )
+            graph, classes = featurized.examples.graph, featurized.examples.dataset.classes
+            test = featurized.task.test_streams(graph, split.test, classes) if split else None
+            self._found[key] = featurized, streamed(featurized, test), split.protocol if split else None
         return self._found[key]

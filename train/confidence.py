@@ -1,19 +1,17 @@
 """Calibrating confidence on training subjects that are held back, since a model is too sure of those it has seen."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from hartool.arrays import Floats, Mask
 from hartool.errors import InputError
-from hartool.graph import Op
-from hartool.graph.stream import step_batches
 from hartool.messages import muted
 from hartool.progress import track
 from hartool.recording import UNLABELLED
 from hartool.train.decision import fit_gain, spread
 from hartool.train.evaluation.splits import class_blocks, halvings
-from hartool.train.examples import Examples
+from hartool.train.examples import Examples, Scorer
 
 _LEAST_OF_A_CLASS = 4
 _DOUBT = 0.02
@@ -21,7 +19,7 @@ _DOUBT = 0.02
 
 
 def calibrated_gain(
-    classifier: Sequence[Op], examples: Examples, refit: Callable[[Examples], Sequence[Op]] | None
+    classifier: Scorer, examples: Examples, refit: Callable[[Examples], Scorer] | None
 ) -> tuple[float, str]:
     """The gain for `classifier`, which learned from `examples`, and what it was calibrated on.
 
@@ -48,8 +46,8 @@ def calibrated_gain(
     return fit_gain(own, examples.labels[real], _DOUBT), "the training data"
 
 
-def _scores(classifier: Sequence[Op], examples: Examples, chosen: Mask) -> Floats:
-    return step_batches(classifier, None, examples.values if chosen.all() else examples.values[chosen])[1]
+def _scores(classifier: Scorer, examples: Examples, chosen: Mask) -> Floats:
+    return classifier(examples.values if chosen.all() else examples.values[chosen])
 
 
 def _halvings(examples: Examples) -> Iterator[tuple[str, Mask, Mask]]:

@@ -1,17 +1,19 @@
 """Running a front end over recordings, to get what a classifier learns from or is tested on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hartool.arrays import Array, Floats, Ints, Mask
-from hartool.graph import Graph
+from hartool.graph import Graph, Op, Segments
 from hartool.graph.encoding import Encoding
-from hartool.graph.stream import run
+from hartool.graph.stream import run, step_batches
 from hartool.progress import track
-from hartool.recording import UNLABELLED, Dataset
-from hartool.train.frontends import front_of
+from hartool.recording import UNLABELLED, Dataset, Recording
+
+Scorer = Callable[[Floats], Floats]
+"""From the values of examples to their class scores."""
 
 _ARRAYS = ("values", "labels", "recordings", "first", "last", "augmented")
 
@@ -45,22 +47,26 @@ class Examples:
         return self.where(self.labels != UNLABELLED) if (self.labels == UNLABELLED).any() else self
 
 
+def scorer_of(classifier: Sequence[Op]) -> Scorer:
+    return lambda values: step_batches(classifier, None, values)[1]
+
+
 def examples_of(
     graph: Graph,
     encoding: Encoding,
     dataset: Dataset,
+    labels_of: Callable[[Recording, Segments, float | None], Ints],
     cuts: Sequence[Ints | None] | None = None,
     *,
     unlabelled: bool = False,
 ) -> Examples:
     """The labelled segments at `cuts`, or where a device finds them; on request also its unlabelled ones."""
-    front = front_of(graph)
     parts = []
-    for index, recording in enumerate(track(dataset.recordings, f"Describing {front.name}")):
+    for index, recording in enumerate(track(dataset.recordings, "Computing features")):
         samples = encoding.centre(recording.samples)
         for at, labelled in [(cuts[index] if cuts else None, True), (None, False)][: 1 + unlabelled]:
             segments = run(graph, samples, at=at)
-            labels = front.truth(recording, segments, dataset.rate_hz).pure
+            labels = labels_of(recording, segments, dataset.rate_hz)
             kept = (labels != UNLABELLED) == labelled
             places = np.full(kept.sum(), index), segments.first[kept], segments.last[kept]
             parts.append((segments.values[kept], labels[kept], *places))

@@ -1,34 +1,34 @@
 """Training, step by step: `prepare` the data, split it, `featurize` it, `fit` a classifier, and `assemble` a model."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from sklearn.base import clone
 from threadpoolctl import threadpool_limits
 
-from hartool import __version__
+from hartool import __version__, progress
 from hartool.errors import InputError
 from hartool.messages import listed, log
 from hartool.model import Model
-from hartool.progress import task
 from hartool.quantize.quantizer import check_bits, quantize_graph
 from hartool.recording import Dataset
 from hartool.train.augmentation import altered_copy, check_augmentation
-from hartool.train.confidence import calibrated_gain
 from hartool.train.data.conform import conform, resample, signature_of
 from hartool.train.data.selection import class_counts, keep_subjects, renamed, subjects_of, translated
-from hartool.train.decision import check_decision, decision_stages
+from hartool.train.decision import check_decision
 from hartool.train.evaluation.exposure import separate_test
 from hartool.train.evaluation.scoring import measure
 from hartool.train.evaluation.splits import Split, split_dataset
-from hartool.train.examples import Examples, examples_of
+from hartool.train.examples import Examples, scorer_of
 from hartool.train.features.pruning import without_untested_features
 from hartool.train.features.selection import check_selection, selected_and_reduced
-from hartool.train.frontends import TrainingSetup, choose_front_end, front_ends, front_of
+from hartool.train.frontends import TrainingSetup, choose_front_end, front_ends
 from hartool.train.frontends.encoding import choose_encoding
 from hartool.train.models import Classifier, new_estimator
 from hartool.train.options import TrainOptions
 from hartool.train.settings import indexed_weights, settings_of, spell
+from hartool.train.tasks import Learned, Task, choose_task
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,10 @@ class Featurized:
 
     setup: TrainingSetup
     examples: Examples
+
+    @property
+    def task(self) -> Task:
+        return choose_task(self.setup.options, self.setup.front_end)
 
 
 def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) -> tuple[Model, Dataset]:
@@ -52,15 +56,16 @@ def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) 
     # A sum that is split between threads rounds differently for each number of them, and would change the model.
     with threadpool_limits(1):
         featurized = featurize(split.training, options, estimator)
-        model = assemble(featurized, fit(estimator, featurized.examples), options.bits)
+        model = assemble(featurized, fit(estimator, featurized.examples, featurized.task), options.bits)
     return tested(model, split, options), split.test
 
 
 def tested(model: Model, split: Split, options: TrainOptions) -> Model:
-    figures = measure(model, split.test, str(split.protocol), aligned=options.aligned)
-    if untested := [name for name, each in figures.per_class.items() if not each.support]:
+    metrics = measure(model, split.test, split.protocol, aligned=options.aligned)
+    met = {*(metrics.coverage.per_class if metrics.coverage else ()), model.training.get("background")}
+    if untested := [name for name, each in metrics.per_class.items() if not each.support and name not in met]:
         log.warning("The test data has no example of %s.", listed(untested))
-    return replace(model, test=figures)
+    return replace(model, test=metrics)
 
 
 def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOptions]:
@@ -75,7 +80,6 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
             "--smooth takes the rows to be in order of time. If they are sorted by class, it flatters the model."
         )
     options = replace(options, segment=front.name, model=options.model or front.default_model)
-    _require_classes([name for name, count in class_counts(dataset).items() if count], "The data")
     rate = front.default_rate_hz if options.device_rate is None else options.device_rate
     if rate is not None and not front.rates_hz[0] <= rate <= front.rates_hz[1]:
         raise InputError(
@@ -87,6 +91,8 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
     if rate is not None and rate != dataset.rate_hz:
         before, dataset = dataset.rate_hz, resample(dataset, rate)
         log.info("Resampled the data from %g Hz to the device's %g Hz.", before, rate)
+    dataset, options = choose_task(options, front).prepare(dataset, options)
+    _require_classes([name for name, count in class_counts(dataset).items() if count], "The data")
     return front.prepare(dataset, options), options
 
 
@@ -111,12 +117,13 @@ def hold_out(dataset: Dataset, options: TrainOptions, test: Dataset | None = Non
 
 def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) -> Featurized:
     """Design the front end for the training data, and compute its examples. Classes without any are dropped."""
-    front, signature = choose_front_end(options.segment, dataset), signature_of(dataset)
+    front = choose_front_end(options.segment, dataset)
+    task = choose_task(options, front)
+    signature = signature_of(dataset)
     encoding = choose_encoding(signature, options.counts_per_unit)
-    setup = TrainingSetup(dataset, signature, encoding, options, estimator.features)
+    setup = TrainingSetup(front, dataset, signature, encoding, options, estimator.features)
     graph = front.design(setup)
-    cuts = front.training_cuts(graph, dataset)
-    examples = examples_of(graph, encoding, dataset, cuts, unlabelled=estimator.learns_unlabelled)
+    examples = task.examples(graph, setup, dataset, estimator.learns_unlabelled)
     labelled = examples.labelled
     if not len(labelled.labels):
         raise front.no_examples(graph, dataset, "the training data")
@@ -124,7 +131,7 @@ def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) ->
     _require_classes(found, f"Cut into {front.name}, the training data")
     refined = front.refine(graph, labelled.values, labelled.labels, setup)
     if refined is not graph:
-        examples = examples_of(refined, encoding, dataset, cuts, unlabelled=estimator.learns_unlabelled)
+        examples = task.examples(refined, setup, dataset, estimator.learns_unlabelled)
     if lost := [name for name in dataset.classes if name not in found]:
         log.warning(
             "The training data has no %s of %s, so the model will not know it.", front.name, listed(lost)
@@ -132,16 +139,15 @@ def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) ->
         labels = translated(examples.labels, dataset.classes, found)
         examples = replace(examples, dataset=renamed(dataset, dataset.classes, found), labels=labels)
     examples = selected_and_reduced(examples, options)
-    return Featurized(setup, _with_copies(examples, setup) if options.augment else examples)
+    return Featurized(setup, _with_copies(examples, setup, task) if options.augment else examples)
 
 
-def _with_copies(examples: Examples, setup: TrainingSetup) -> Examples:
+def _with_copies(examples: Examples, setup: TrainingSetup, task: Task) -> Examples:
     graph, rng, copies = examples.graph, np.random.default_rng(setup.options.seed), []
-    front = front_of(graph)
     for _ in range(setup.options.augment):
-        span = front.gap(setup.dataset, setup.options)
+        span = setup.front_end.gap(setup.dataset, setup.options)
         altered, origins = altered_copy(examples.dataset, setup.encoding.zero, span, rng)
-        copy = examples_of(graph, setup.encoding, altered, front.training_cuts(graph, altered))
+        copy = task.examples(graph, setup, altered)
         recordings, starts, lengths = origins[copy.recordings].T
         altered_lengths = np.array([len(piece.labels) for piece in altered.recordings])[copy.recordings]
         first, last = (starts + at * lengths // altered_lengths for at in (copy.first, copy.last))
@@ -149,11 +155,13 @@ def _with_copies(examples: Examples, setup: TrainingSetup) -> Examples:
     return examples.joined(copies)
 
 
-def fit(estimator: Classifier, examples: Examples) -> Classifier:
-    """A fitted copy of `estimator`, whose class weights may name the classes."""
+def fit(estimator: Classifier, examples: Examples, task: Task | None = None) -> Classifier:
+    """A fitted copy of `estimator`, whose class weights may name the classes. A `task` may fit more than once."""
+    if task:
+        return task.fit(partial(fit, estimator), examples)
     fitted: Classifier = clone(estimator)
     fitted.class_weight = indexed_weights(estimator.class_weight, examples.dataset.classes)
-    with task(f"Training {estimator.name}"):
+    with progress.task(f"Training {estimator.name}"):
         fitted.fit_examples(examples)
     fitted.class_weight = estimator.class_weight
     return fitted
@@ -168,10 +176,9 @@ def assemble(
     """
     setup, examples = featurized.setup, featurized.examples.labelled
     classifier, classes = fitted.lower(), examples.dataset.classes
-    gain, calibrated_on = calibrated_gain(
-        classifier, featurized.examples, (lambda part: fit(fitted, part).lower()) if hold_back else None
-    )
-    decision = decision_stages(gain, len(classes), setup.options.smooth, setup.options.unknown_below)
+    task = featurized.task
+    refit = (lambda part: scorer_of(fit(fitted, part, task).lower())) if hold_back else None
+    decision, chosen = task.last_stages(Learned(setup, featurized.examples, scorer_of(classifier), refit))
     stages = (*examples.graph.stages, *classifier, *decision)
     reference = without_untested_features(replace(examples.graph, stages=stages))
     recordings = [recording.samples for recording in setup.dataset.recordings]
@@ -181,19 +188,29 @@ def assemble(
         "model": fitted.name,
         "settings": {name: spell(getattr(fitted, name)) for name in (*settings_of(fitted), "class_weight")},
         "seed": fitted.random_state,
-        "segment": front_of(reference).name,
-        "features": list(front_of(reference).features(examples.graph, setup)),
+        "segment": setup.front_end.name,
+        "features": list(setup.front_end.features(examples.graph, setup)),
         "select": setup.options.select,
         "reduce": setup.options.reduce,
         "examples": len(examples.labels),
         "augment": setup.options.augment,
         "smooth": setup.options.smooth,
         "unknown_below": setup.options.unknown_below,
-        "calibrated_on": calibrated_on,
+        **chosen,
         "subjects": subjects_of(setup.dataset),
         "findings": fitted.findings(classes),
     }
-    return Model(classes, setup.signature, setup.encoding, reference, fixed, quantization, training)
+    return Model(
+        classes,
+        setup.signature,
+        setup.encoding,
+        reference,
+        fixed,
+        quantization,
+        training,
+        front_end=setup.front_end.name,
+        task=task.name,
+    )
 
 
 def _require_classes(classes: list[str], where: str) -> None:

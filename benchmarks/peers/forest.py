@@ -25,8 +25,8 @@ from hartool.ops.windows import Rows
 from hartool.quantize.quantizer import quantize_graph
 from hartool.recording import Channel, Dataset, Signature
 from hartool.train import pipeline
-from hartool.train.crossvalidation import scored_examples
-from hartool.train.evaluation.scoring import with_classes
+from hartool.train.crossvalidation import streamed
+from hartool.train.data.selection import with_classes
 from hartool.train.learning.trees import lower_trees
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
@@ -94,7 +94,8 @@ def _features(dataset: Dataset) -> tuple[Array, Array, Array]:
     split = pipeline.hold_out(dataset, options)
     featurized = pipeline.featurize(split.training, options, new_estimator("forest"))
     examples = featurized.examples
-    unseen = scored_examples(featurized, with_classes(split.test, examples.dataset.classes)).values
+    test = streamed(featurized, with_classes(split.test, examples.dataset.classes))
+    unseen = test.segments.values[test.labels(featurized.task) >= 0]
     unseen, scale = unseen[:: -(-len(unseen) // _ROWS)], 16384 / np.abs(examples.values).max(axis=0)
     counts = [np.clip(np.rint(values * scale), -32768, 32767) for values in (examples.values, unseen)]
     return counts[0], examples.labels, counts[1].astype(np.int16)

@@ -14,7 +14,7 @@ from hartool.model import Model
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.crossvalidation import Fold, cross_validate
-from hartool.train.evaluation.scoring import accuracy, measure
+from hartool.train.evaluation.scoring import measure
 from hartool.train.evaluation.splits import Split
 from hartool.train.models import Classifier, new_estimator
 from hartool.train.options import TrainOptions
@@ -58,12 +58,12 @@ class Trainer:
         return replace(model, test=self.test(model, self.options.aligned))
 
     def test(self, model: Model, aligned: bool = False) -> Metrics:
-        return measure(model, self.split.test, str(self.split.protocol), aligned=aligned)
+        return measure(model, self.split.test, self.split.protocol, aligned=aligned)
 
 
 def best_settings(name: str, grid: Sequence[Settings], folds: Sequence[Fold]) -> Settings:
     """The first of `grid` that does best on `folds`, which must hold training data alone."""
-    return max(grid, key=lambda each: accuracy(cross_validate(new_estimator(name, each), folds).sum(axis=0)))
+    return max(grid, key=lambda each: cross_validate(new_estimator(name, each), folds).accuracy)
 
 
 def mean_recall(figures: Metrics) -> float:

@@ -23,12 +23,13 @@ def _shuffled(dataset: Dataset) -> tuple[int, float, float]:
     featurized, right = pipeline.featurize(dataset, options, estimator), np.zeros(2)
     setup = replace(featurized.setup, dataset=replace(dataset, recordings=dataset.recordings[::6]))
     for fold in random_folds(featurized, 5):
-        fitted, test = pipeline.fit(estimator, fold.training), fold.test
+        fitted, test = pipeline.fit(estimator, fold.training), fold.test.segments
+        truth = fold.test.labels(featurized.task)
         model = pipeline.assemble(pipeline.Featurized(setup, fold.training), fitted, hold_back=False)
         # There is no filter, so an epoch in counts is its samples in counts.
         samples = test.values.reshape(len(test.values), len(dataset.channels), -1).mT + model.encoding.zero
         fixed = step_batches(model.fixed.stages, None, model.encoding.counts(samples).mT, FIXED)[1][:, 0]
-        right += (fitted.predict(test.values) == test.labels).sum(), (fixed == test.labels).sum()
+        right += (fitted.predict(test.values) == truth).sum(), (fixed == truth).sum()
     count = len(featurized.examples.labels)
     return count, *(right / count)
 

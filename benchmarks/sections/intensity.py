@@ -36,7 +36,7 @@ def table() -> str:
             trainer = Trainer(known, TrainOptions(segment="windows"))
             for row, (name, settings) in enumerate(_MODELS):
                 model = trainer.train(name, settings)
-                left_out = measure(model, _activities(split.test, {walk}), str(split.protocol))
+                left_out = measure(model, _activities(split.test, {walk}), split.protocol)
                 rates[row, column] += np.array([left_out.fixed_accuracy, model.test.fixed_accuracy]) / len(
                     splits
                 )

@@ -6,7 +6,7 @@ import numpy as np
 
 from hartool.recording import Dataset
 from hartool.train import pipeline
-from hartool.train.crossvalidation import scored_examples
+from hartool.train.crossvalidation import streamed
 from hartool.train.data.selection import subjects_of
 from hartool.train.evaluation.splits import split_dataset
 from hartool.train.models import new_estimator
@@ -22,7 +22,8 @@ def row(name: str, dataset: Dataset) -> list[str]:
     for fold in range(_FOLDS):
         trainer = Trainer(split_dataset(dataset, subjects[fold::_FOLDS]), TrainOptions(segment="windows"))
         featurized = trainer.featurized("marcel")
-        test = scored_examples(featurized, trainer.split.test)
+        test = streamed(featurized, trainer.split.test)
+        values, truth = test.segments.values, test.labels(featurized.task)
         whole, apart, single = (
             pipeline.fit(new_estimator("marcel", settings), featurized.examples)
             for settings in ({}, {"diversity": 0.0}, {"modalities": "all"})
@@ -30,9 +31,9 @@ def row(name: str, dataset: Dataset) -> list[str]:
         fewer = replace(trainer.split.training, recordings=trainer.split.training.recordings[::5])
         calibrated = replace(featurized, setup=replace(featurized.setup, dataset=fewer))
         fixed = trainer.test(pipeline.assemble(calibrated, whole, hold_back=False))
-        answers = [each.predict(test.values) for each in (whole, apart, single)]
-        answers += list(apart.network_outputs(test.values).argmax(axis=2))
-        right.append([fixed.fixed_accuracy * fixed.n, *((each == test.labels).sum() for each in answers)])
+        answers = [each.predict(values) for each in (whole, apart, single)]
+        answers += list(apart.network_outputs(values).argmax(axis=2))
+        right.append([fixed.fixed_accuracy * fixed.n, *((each == truth).sum() for each in answers)])
         count += fixed.n
     fixed, whole, without, single, *alone = np.sum(right, axis=0) / count
     best = f"{percent(max(alone))} ({list(apart.modalities_)[np.argmax(alone)]})"

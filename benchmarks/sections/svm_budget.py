@@ -1,7 +1,6 @@
 """`hf-svm` on HAPT against its features and its budget of vectors."""
 
 from hartool.train.crossvalidation import cross_validate, subject_folds
-from hartool.train.evaluation.scoring import accuracy
 from hartool.train.models import new_estimator
 from sections import markdown, percent
 from sections.hapt import COSTS, costs, trainer
@@ -21,7 +20,7 @@ def table() -> str:
     for features, vectors in _CHOICES:
         own, settings = trainer(features=tuple(features.split(","))), {"vectors": vectors}
         folds = subject_folds(own.featurized("hf-svm"), 4)
-        validated = accuracy(cross_validate(new_estimator("hf-svm", settings), folds).sum(axis=0))
+        validated = cross_validate(new_estimator("hf-svm", settings), folds).accuracy
         model = own.train("hf-svm", settings)
         rows.append(
             [features, vectors, percent(validated, 2), percent(model.test.fixed_accuracy, 2), *costs(model)]

@@ -9,7 +9,7 @@ from importlib.resources import files
 
 from hartool.arrays import Array
 from hartool.codegen import text
-from hartool.codegen.c.emitting import Neighbours, emit_segmenter, emit_stage, hop_of, reads
+from hartool.codegen.c.emitting import Neighbours, emit, emit_segmenter, emit_stage, hop_of, reads
 from hartool.codegen.c.program import Probe, Program, Segment, Stage, by_alignment
 from hartool.codegen.c.selftest import plan_selftest
 from hartool.codegen.rendering import render
@@ -45,6 +45,8 @@ def generate(model: Model, target: Target, name: str = "model") -> Sources:
         "NAME": name.upper(),
         "model": model,
         "program": program,
+        "outputs": sorted(model.fixed.outputs, key=lambda output: output.name),
+        "withholds": any(stage.withholds for stage in model.fixed.result_stages),
         "state": by_alignment(program.state),
         "notes": [textwrap.wrap(note, 110) for note in program.notes],
         "hash": model_hash(model),
@@ -72,7 +74,7 @@ def build_program(graph: Graph, target: Target, name: str) -> Program:
         graph.segmenter, front[-1][1], Neighbours(graph.channels, tuple(front[:-1]), reading)
     )
     calls = []
-    for position, op in enumerate(graph.stages, len(front)):
+    for position, op in enumerate(graph.until_decision.stages, len(front)):
         call, out = emit_stage(op, names[position], program, source, port)
         if out is not source:
             program.scratch.release(source.scratch if isinstance(source, Segment) else source)
@@ -80,6 +82,9 @@ def build_program(graph: Graph, target: Target, name: str) -> Program:
             program.probes.append(Probe(names[position], position, _as_stored))
         calls.append(call)
         source, port = out, op.output(port)
+    for position, op in enumerate(graph.result_stages, len(front) + len(calls)):
+        emit(op, stage := Stage(program, names[position], port, op.output(port)))
+        program.responses.append(stage.symbol())
     finish(calls)
     return program
 

@@ -58,8 +58,8 @@ class Program:
     types: list[str] = field(default_factory=list)
     """Definitions that the state needs, for the public header."""
     state: list[Field] = field(default_factory=list)
-    result: list[Field] = field(default_factory=list)
-    """Members of a result beyond those that every model has."""
+    responses: list[str] = field(default_factory=list)
+    """The functions of the result stages, in their order."""
     notes: list[str] = field(default_factory=list)
     """Paragraphs on timing and use, for the public header."""
     macros: dict[str, tuple[int, str]] = field(default_factory=dict)
@@ -100,11 +100,11 @@ class Stage:
     given: Port
     port: Port
     source: Buffer | Segment | None = None
-    """Its input. Filters and segmenters have none."""
+    """Its input. Filters, segmenters and result stages have none."""
     in_place: bool = False
     """Set by a stage whose output may overwrite its input."""
     decides: bool = False
-    """Set by the last stage, which writes `result` and not `out`."""
+    """Set by the decision, which writes `result` and not `out`."""
     uses_state: bool = False
 
     def symbol(self, suffix: str = "") -> str:
@@ -154,6 +154,12 @@ class Stage:
         given = f"const {self.input.ctype} *in" if self.input else None
         parameters = self._arguments(f"{self.program.name}_state_t *state", given, last)
         return f"HARTOOL_FUNCTION void {self.symbol()}({parameters})"
+
+    @property
+    def response(self) -> str:
+        """The signature of a result stage, which changes `result` in place and returns false to withhold it."""
+        name = self.program.name
+        return f"HARTOOL_FUNCTION bool {self.symbol()}({name}_state_t *state, {name}_result_t *result)"
 
     def call(self, out: str) -> str:
         given = self.input.address if self.input else None

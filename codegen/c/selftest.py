@@ -49,8 +49,7 @@ def plan_selftest(model: Model) -> SelfTest:
     stream, rows = Stream(model.fixed, FIXED), []
     signal = _signal(wide(channels), period, min(_MOST_SAMPLES, _MOST_VALUES // len(channels)))
     for end in range(_CHUNK, len(signal) + 1, _CHUNK):
-        results = Results.of(stream.push(signal[end - _CHUNK : end]))
-        rows += np.column_stack([results.sample, results.label, results.confidence, results.scores]).tolist()
+        rows += Results.of(stream.push(signal[end - _CHUNK : end])).columns.tolist()
         if len(rows) >= _WANTED_RESULTS:
             break
     return SelfTest(channels, period, signal[:end], len(rows), int(checksums(wide(rows).reshape(1, -1))[0]))

@@ -5,15 +5,18 @@ Values pass between operations as arrays:
 - signals, (samples, width), into and out of filters;
 - segments, (segments, width, length), out of a segmenter that cuts stretches of signal;
 - vectors, (segments, width), everywhere else.
+
+The chain ends in a decision, and then in any result stages. Those see whole results, and may withhold them.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
 from hartool.arrays import Array, Floats, Ints
+from hartool.graph.outputs import Output
 
 SAMPLE_BOUND = 1 << 15
 """Bound of samples, signals and features, which use all of int16."""
@@ -81,6 +84,11 @@ class Op:
         """The same for an operation's float and integer form, and fit for a C identifier."""
         return self.kind.removeprefix("fixed_")
 
+    @property
+    def outputs(self) -> tuple[Output, ...]:
+        """The named outputs that it adds to each result. Segmenters and result stages can have them."""
+        return ()
+
     def output(self, given: Port) -> Port:
         """The type of its output. Raises GraphError if it is malformed or cannot take `given`."""
         raise NotImplementedError
@@ -116,8 +124,21 @@ class Segments:
     first: Ints
     last: Ints
     values: Array
-    heart_rate: Array | None = None
-    """Of heartbeats: beats a minute, or 0 where the beat before is not known."""
+    outputs: Mapping[str, Array] = field(default_factory=dict)
+    """Each is (segments,), under the name of its `Output`."""
+
+    def where(self, chosen: Array | slice) -> "Segments":
+        outputs = {name: values[chosen] for name, values in self.outputs.items()}
+        return Segments(
+            self.sample[chosen], self.first[chosen], self.last[chosen], self.values[chosen], outputs
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Segments"]) -> "Segments":
+        arrays = zip(*((part.sample, part.first, part.last, part.values) for part in parts), strict=True)
+        sample, first, last, values = map(np.concatenate, arrays)
+        outputs = {name: np.concatenate([part.outputs[name] for part in parts]) for name in parts[0].outputs}
+        return cls(sample, first, last, values, outputs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +158,18 @@ class Segmenter(Op):
 
 
 @dataclass(frozen=True, eq=False)
+class ResultStage(Op):
+    """A stage after the decision. Its values are the decision's columns: the label, the confidence, then the scores."""
+
+    withholds: ClassVar[bool] = False
+    """Whether it may give fewer results than it takes."""
+
+    def respond(self, state: State, results: Segments) -> tuple[State, Segments]:
+        """The float definition: at most one result for each that it takes, with its own outputs added."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
 class Graph:
     """The path from raw samples to a label or, without a final decision, to features."""
 
@@ -148,6 +181,19 @@ class Graph:
     @property
     def ops(self) -> tuple[Op, ...]:
         return (*self.filters, self.segmenter, *self.stages)
+
+    @property
+    def outputs(self) -> tuple[Output, ...]:
+        return tuple(output for op in self.ops for output in op.outputs)
+
+    @property
+    def result_stages(self) -> tuple[ResultStage, ...]:
+        return tuple(op for op in self.stages if isinstance(op, ResultStage))
+
+    @property
+    def until_decision(self) -> "Graph":
+        """Without its result stages, so with one answer for each segment."""
+        return replace(self, stages=tuple(op for op in self.stages if not isinstance(op, ResultStage)))
 
     def output(self, *, fixed: bool) -> Port:
         """Check the whole graph and, if it is `fixed`, that no input can overflow it."""

@@ -1,12 +1,12 @@
 """Running a graph. The float and the integer evaluator differ only in the definitions that they pass."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hartool.arrays import Array, Ints
-from hartool.graph import Graph, Op, Segmenter, Segments, State
+from hartool.graph import Graph, Op, ResultStage, Segmenter, Segments, State
 
 _BATCH_VALUES = 1 << 19
 """Overlapping segments are views of one array. Stages copy them, so they get this many values at a time."""
@@ -17,18 +17,20 @@ class Definitions:
     step: Callable[[Op, State, Array], tuple[State, Array]]
     split: Callable[[Segmenter, State, Array], tuple[State, Segments]]
     cut: Callable[[Segmenter, Array, Ints], Segments]
+    respond: Callable[[ResultStage, State, Segments], tuple[State, Segments]]
 
 
 FLOAT = Definitions(
     step=lambda op, state, values: op.step(state, values),
     split=lambda segmenter, state, signals: segmenter.split(state, signals),
     cut=lambda segmenter, signals, at: segmenter.cut(signals, at),
+    respond=lambda stage, state, results: stage.respond(state, results),
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """A model's answers, one a segment. From an integer graph, confidence is Q15 and scores are counts."""
+    """A model's answers. From an integer graph, confidence is Q15 and scores are counts."""
 
     sample: Ints
     first: Ints
@@ -36,13 +38,30 @@ class Results:
     label: Ints
     confidence: Array
     scores: Array
-    heart_rate: Array | None = None
+    outputs: Mapping[str, Array] = field(default_factory=dict)
 
     @classmethod
     def of(cls, decided: Segments) -> "Results":
         label, confidence, scores = decided.values[:, 0], decided.values[:, 1], decided.values[:, 2:]
         where = decided.sample, decided.first, decided.last
-        return cls(*where, label.astype(np.int64), confidence, scores, decided.heart_rate)
+        return cls(*where, label.astype(np.int64), confidence, scores, decided.outputs)
+
+    @property
+    def heart_rate(self) -> Array | None:
+        """The released spelling of that output."""
+        return self.outputs.get("heart_rate")
+
+    @property
+    def columns(self) -> Array:
+        """(results, values): all that a device gives, in the order of its self-test's checksum."""
+        named = [self.outputs[name] for name in sorted(self.outputs)]
+        return np.column_stack([self.sample, self.label, self.confidence, self.scores, *named])
+
+    def where(self, chosen: Array | slice) -> "Results":
+        arrays = (self.sample, self.first, self.last, self.label, self.confidence, self.scores)
+        sample, first, last, label, confidence, scores = (array[chosen] for array in arrays)
+        outputs = {name: values[chosen] for name, values in self.outputs.items()}
+        return Results(sample, first, last, label, confidence, scores, outputs)
 
     def __len__(self) -> int:
         return len(self.sample)
@@ -71,6 +90,23 @@ def step_batches(
     return states, np.concatenate(parts)
 
 
+def finish(
+    stages: Sequence[Op], states: State, segments: Segments, definitions: Definitions = FLOAT
+) -> tuple[State, Segments]:
+    """Take `segments` through `stages`, of which the last may be result stages."""
+    plain = [op for op in stages if not isinstance(op, ResultStage)]
+    late = [op for op in stages if isinstance(op, ResultStage)]
+    chain, *before = states or [None] * (1 + len(late))
+    if plain:
+        chain, values = step_batches(plain, chain, segments.values, definitions)
+        segments = replace(segments, values=values)
+    after = [chain]
+    for op, state in zip(late, before, strict=True):
+        state, segments = definitions.respond(op, state, segments)
+        after.append(state)
+    return after, segments
+
+
 class Stream:
     """A graph in motion: push samples in chunks of any size."""
 
@@ -86,10 +122,8 @@ class Stream:
         graph, definitions = self._graph, self._definitions
         self._filters, signals = step_chain(graph.filters, self._filters, samples, definitions)
         self._segmenter, segments = definitions.split(graph.segmenter, self._segmenter, signals)
-        if not graph.stages:
-            return segments
-        self._stages, values = step_batches(graph.stages, self._stages, segments.values, definitions)
-        return replace(segments, values=values)
+        self._stages, segments = finish(graph.stages, self._stages, segments, definitions)
+        return segments
 
 
 def run(graph: Graph, samples: Array, definitions: Definitions = FLOAT, at: Ints | None = None) -> Segments:
@@ -97,4 +131,4 @@ def run(graph: Graph, samples: Array, definitions: Definitions = FLOAT, at: Ints
     if at is None:
         return Stream(graph, definitions).push(samples)
     segments = definitions.cut(graph.segmenter, step_chain(graph.filters, None, samples, definitions)[1], at)
-    return replace(segments, values=step_batches(graph.stages, None, segments.values, definitions)[1])
+    return finish(graph.stages, None, segments, definitions)[1]

@@ -3,14 +3,9 @@
 from dataclasses import dataclass
 
 from hartool.metrics.beats import BeatClassMetrics, BeatMetrics, Detection
-
-
-@dataclass(frozen=True)
-class ClassMetrics:
-    precision: float
-    recall: float
-    f1: float
-    support: int
+from hartool.metrics.confusion import ClassMetrics
+from hartool.metrics.coverage import Coverage
+from hartool.metrics.protocol import Protocol
 
 
 @dataclass(frozen=True)
@@ -19,7 +14,7 @@ class Metrics:
 
     protocol: str
     n: int
-    """Segments with one label throughout: those that accuracies count."""
+    """What accuracies count: the segments with one label throughout, or the labelled beats or events."""
     float_accuracy: float
     fixed_accuracy: float
     majority_n: int
@@ -33,6 +28,12 @@ class Metrics:
     confusion: tuple[tuple[int, ...], ...]
     """A row for each true class, and a column for each answer. The last column is unknown."""
     detection: Detection | None = None
-    """Only heartbeats have this and the next two. All their figures count missed and false beats as errors."""
+    """Only heartbeats have this and the next three. All their figures count missed and false beats as errors."""
     aami: dict[str, BeatClassMetrics] | None = None
     records: dict[str, BeatMetrics] | None = None
+    bxb: dict[str, BeatClassMetrics] | None = None
+    """`aami` as WFDB's bxb counts it, with escape beats in S."""
+    tested_on: Protocol | None = None
+    """What `protocol` says, as data."""
+    coverage: Coverage | None = None
+    """It and `tested_on` are None in a model file of format 1."""

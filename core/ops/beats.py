@@ -12,8 +12,10 @@ from hartool.ecg.detector import INTERVAL_BITS, Detector, Timing
 from hartool.ecg.template import Template
 from hartool.ecg.thesis import FS1, FS2
 from hartool.graph import SAMPLE_BOUND, FixedOp, Port, Segmenter, Segments, State, require
+from hartool.graph.outputs import Output
 
 FEATURE_SETS: dict[str, type[Describer]] = {"template": Template, "fs1": FS1, "fs2": FS2}
+HEART_RATE = Output("heart_rate", "uint16_t", "beats a minute, over the last few; 0 if not yet known")
 MIN_RATE_HZ, MAX_RATE_HZ = 100, 400
 MIN_FLOOR, MAX_HEIGHT = 64, 1 << 22
 BLOCK = 8
@@ -38,6 +40,10 @@ class BeatSegmenter(Segmenter):
     """The height of a usual beat in the detector's envelope."""
     floor: float
     """256 times the amplitude that counts as none."""
+
+    @property
+    def outputs(self) -> tuple[Output, ...]:
+        return (HEART_RATE,)
 
     @property
     def timing(self) -> Timing:
@@ -165,7 +171,7 @@ class Tracker:
             pulses.append(self._pulse)
         means: Any = np.array(pulses, np.int64)
         heart_rate = self._arithmetic.divide(minute(self._op.rate_hz), np.maximum(means, 1)) * (means > 0)
-        return Segments(samples, samples, samples, values, heart_rate)
+        return Segments(samples, samples, samples, values, {HEART_RATE.name: heart_rate})
 
 
 def minute(rate_hz: float) -> int:

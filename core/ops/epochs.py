@@ -5,7 +5,7 @@ takes its place. A candidate that lasts to the end of its epoch is a peak, and t
 sensor varied enough in it. So an epoch is known as soon as it is complete.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -81,7 +81,7 @@ class Epochs(PeakSegmenter):
     def split(self, state: State, signals: Array) -> tuple[State, Segments]:
         squares = (signals[:, self.axes] ** 2).sum(axis=1)
         state, epochs = self.around_peaks(state, signals, squares, self.threshold**2)
-        return state, only(epochs, epochs.values[:, self.axes].var(axis=2).sum(axis=1) >= self.deviation**2)
+        return state, epochs.where(epochs.values[:, self.axes].var(axis=2).sum(axis=1) >= self.deviation**2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +99,3 @@ class FixedEpochs(PeakSegmenter, FixedOp):
         require_axes(self.axes, given, self.gains)
         require(0 <= self.threshold < 2**32 and 0 <= self.variance < 2**61, "its thresholds are in range")
         return self.port(given.width, SAMPLE_BOUND, super().output(given).length)
-
-
-def only(segments: Segments, chosen: Array) -> Segments:
-    return replace(
-        segments, **{name: array[chosen] for name, array in vars(segments).items() if array is not None}
-    )

@@ -8,13 +8,13 @@
 #define PROTOCOL 1
 enum { HELLO, START, SAMPLES, STATUS, SELFTEST };
 enum { DONE, NOT_GREETED, REFUSED, FAULTED };
-enum { REPLY = 0x80, TRACED = 1 };
+enum { REPLY = 0x80, TRACED = 1, WITH_OUTPUTS = 2 };
 
 #define LARGER(a, b) ((a) > (b) ? (a) : (b))
 #define HEADER_BYTES 3
 #define SAMPLE_BYTES (2 * MODEL_CHANNELS)
 #define MOST_SAMPLES LARGER(1, 768 / SAMPLE_BYTES)
-#define RESULT_BYTES (16 + 4 * MODEL_CLASSES + 4 * MODEL_STAGES)
+#define RESULT_BYTES (16 + 4 * MODEL_CLASSES + 4 * MODEL_OUTPUTS + 4 * MODEL_STAGES)
 #define MOST_REPLY LARGER(256, HEADER_BYTES + 2 + RESULT_BYTES)
 #define MOST_NAME 48
 /* Call frames take far less than this margin. */
@@ -67,7 +67,9 @@ static inline __attribute__((always_inline)) void account(size_t taken)
     most_behind = LARGER(most_behind, behind);
 }
 
-static uint8_t *put_result(uint8_t *at, bool traced)
+#define PUT_OUTPUT(member) at = link_put(at, (uint32_t)result.member, 4);
+
+static uint8_t *put_result(uint8_t *at, bool traced, bool with_outputs)
 {
     at = link_put(at, result.sample, 4);
     at = link_put(at, result.label, 2);
@@ -77,6 +79,9 @@ static uint8_t *put_result(uint8_t *at, bool traced)
     since_result.instructions = since_result.cycles = 0;
     for (size_t i = 0; i < MODEL_CLASSES; i++)
         at = link_put(at, (uint32_t)result.scores[i], 4);
+    if (with_outputs) {
+        MODEL_EACH_OUTPUT(PUT_OUTPUT)
+    }
     for (size_t i = 0; traced && i < MODEL_STAGES; i++) {
         at = link_put(at, checksums[i], 4);
         checksums[i] = 0;
@@ -128,7 +133,7 @@ static uint8_t *serve_samples(const uint8_t *body, size_t length, uint8_t *at)
     size_t done = 0;
     uint8_t *end = at + 2;
     while ((size_t)(reply + MOST_REPLY - end) >= RESULT_BYTES && (burst || done < count) && run(&done, count, burst, traced))
-        end = put_result(end, traced);
+        end = put_result(end, traced, body[0] & WITH_OUTPUTS);
     link_put(at, (uint32_t)done, 2);
     return end;
 }
@@ -160,7 +165,7 @@ static uint8_t *serve_hello(uint8_t *at)
     at = link_put(at, board_info.counters, 1);
     for (size_t i = 0; i < MOST_NAME && board_info.name[i]; i++)
         at = link_put(at, (uint8_t)board_info.name[i], 1);
-    return link_put(at, 0, 1);
+    return link_put(link_put(at, 0, 1), MODEL_OUTPUTS, 1);
 }
 
 static uint8_t *serve_status(uint8_t *at)

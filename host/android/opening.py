@@ -21,6 +21,8 @@ def open_model(path: Path) -> AnyModel:
         manifest.labels,
         manifest.signature,
         Graph(len(manifest.channels), (), manifest.segmenter),
+        manifest.segmenter.name,
+        "classes",
         f"{'with integer weights' if manifest.quantized else 'in float32'} under {runner.runtime}",
         runner.run,
     )

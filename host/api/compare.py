@@ -23,7 +23,8 @@ from hartool.train.comparison import (
     check_protocols,
     lightly_calibrated,
 )
-from hartool.train.crossvalidation import fold_confusion
+from hartool.train.crossvalidation import score_fold
+from hartool.train.evaluation.scoring import warn_of_coverage
 from hartool.train.models import Classifier
 from hartool.train.models.baselines import Baseline
 from hartool.train.options import TrainOptions
@@ -72,15 +73,18 @@ def _entries(
     cache: FoldCache, estimators: Sequence[Classifier], protocols: Sequence[str], core: Target, team: Workers
 ) -> list[Entry]:
     with threadpool_limits(1):
-        plans = [{protocol: cache.folds(each, protocol) for protocol in protocols} for each in estimators]
+        plans = [{protocol: cache.plan(each, protocol) for protocol in protocols} for each in estimators]
+    warn_of_coverage(
+        plans[0][protocols[0]].coverage, cache.featurized(estimators[0], protocols[0]).setup.front_end.name
+    )
     work: list[Callable[[], Any]] = []
     for estimator, plan in zip(estimators, plans, strict=True):
         work.append(partial(_size, estimator, cache.featurized(estimator, protocols[0]), core))
-        work += [partial(fold_confusion, estimator, fold) for each, _ in plan.values() for fold in each]
+        work += [partial(score_fold, estimator, fold) for each in plan.values() for fold in each.folds]
     results, entries = iter(team.in_order(work, "Comparing")), []
     for estimator, plan in zip(estimators, plans, strict=True):
         cost, parameter_bytes = next(results)
-        scores = {key: Score.of(what, [next(results) for _ in each]) for key, (each, what) in plan.items()}
+        scores = {key: Score.of(each, [next(results) for _ in each.folds]) for key, each in plan.items()}
         classes = cache.featurized(estimator, protocols[0]).examples.dataset.classes
         entries.append(Entry(estimator.name, scores, cost, parameter_bytes, classes))
     return entries
@@ -89,7 +93,7 @@ def _entries(
 def _size(
     estimator: Classifier, featurized: pipeline.Featurized, target: Target
 ) -> tuple[Cost | None, int | None]:
-    fitted, setup = pipeline.fit(estimator, featurized.examples), featurized.setup
+    fitted, setup = pipeline.fit(estimator, featurized.examples, featurized.task), featurized.setup
     if isinstance(fitted, Baseline):
         return None, fitted.parameter_bytes()
     fewer = lightly_calibrated(setup, _CALIBRATION_SAMPLES)

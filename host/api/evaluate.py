@@ -13,4 +13,4 @@ from hartool.train.evaluation.scoring import measure
 def evaluate(model: AnyModel, data: Data, options: EvaluateKeywords) -> Metrics:
     """Test `model`, in float and in fixed point, on all of `data`."""
     dataset = data_for(model, data, options.data_options)
-    return measure(model, dataset, str(protocol_of(model, dataset)), aligned=options.aligned)
+    return measure(model, dataset, protocol_of(model, dataset), aligned=options.aligned)

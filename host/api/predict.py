@@ -1,18 +1,19 @@
 """A model's answers for recordings."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from hartool.arrays import Array, Floats, Ints
+from hartool.arrays import Array, Ints
 from hartool.errors import InputError
+from hartool.graph.outputs import Output
 from hartool.graph.stream import Results
 from hartool.host.api.keywords import PredictKeywords
 from hartool.host.api.read import Data, data_for
 from hartool.host.api.signatures import takes
 from hartool.messages import log
 from hartool.model import Model
-from hartool.ops.beats import Beats
 from hartool.progress import track
 from hartool.quantize.primitives import Q15
 from hartool.recording import Dataset
@@ -21,21 +22,21 @@ from hartool.train.data.ecg.annotations import write_annotations
 from hartool.train.evaluation.bouts import bouts_of
 from hartool.train.evaluation.exported import AnyModel
 from hartool.train.evaluation.scoring import fixed_results, float_results
-from hartool.train.frontends import front_of
+from hartool.train.tasks import task_named
 
 
 @takes(PredictKeywords)
 def predict(model: AnyModel, data: Data, options: PredictKeywords) -> pd.DataFrame:
     """A row for each result: source, start_s, end_s, label, confidence. A feature table's times count rows.
 
-    Heartbeats also have a heart_rate.
+    The model's named outputs follow, such as heart_rate.
     """
     annotations, runs, reading = options.annotations, options.runs, options.data_options
-    beats = isinstance(model.reference.segmenter, Beats)
+    outputs = model.reference.outputs
     if annotations is not None:
         if runs:
             raise InputError("WFDB annotations mark single beats.", "Leave --runs or --annotations out.")
-        if not beats:
+        if model.front_end != "beats":
             raise InputError("WFDB annotations are for a model of heartbeats.", "Leave --annotations out.")
         if not isinstance(data, Dataset):
             data = read.read_data(data, reading, needed=model.signature.channels)
@@ -48,7 +49,7 @@ def predict(model: AnyModel, data: Data, options: PredictKeywords) -> pd.DataFra
         else:
             results, certain = float_results(model, recording), 1
         first, last, answers, (confidence, *others) = (
-            _in_runs(results) if runs else (results.first, results.last, results.label, _measures(results))
+            _in_runs(results, outputs) if runs else _one_by_one(results, outputs)
         )
         rows += zip(
             [recording.source] * len(answers),
@@ -60,19 +61,24 @@ def predict(model: AnyModel, data: Data, options: PredictKeywords) -> pd.DataFra
             strict=True,
         )
     if not rows:
-        log.warning("There are no results: found no %s in the data.", front_of(model.reference).name)
+        log.warning(
+            "There are no results: found no %s in the data.", task_named(model.task).unit(model.front_end)
+        )
     table = pd.DataFrame(
-        rows, columns=["source", "start_s", "end_s", "label", "confidence", *["heart_rate"] * beats]
+        rows,
+        columns=["source", "start_s", "end_s", "label", "confidence", *(output.name for output in outputs)],
     )
     if annotations is not None and isinstance(data, Dataset):
         write_annotations(table, data, Path(annotations))
     return table
 
 
-def _in_runs(results: Results) -> tuple[Ints, Ints, Ints, list[Floats]]:
+def _in_runs(results: Results, outputs: Sequence[Output]) -> tuple[Ints, Ints, Ints, list[Array]]:
     bouts = bouts_of(results.first, results.last, results.label)
-    return bouts.first, bouts.last, bouts.label, [bouts.mean(each) for each in _measures(results)]
+    merged = [getattr(bouts, output.merged)(results.outputs[output.name]) for output in outputs]
+    return bouts.first, bouts.last, bouts.label, [bouts.mean(results.confidence), *merged]
 
 
-def _measures(results: Results) -> list[Array]:
-    return [results.confidence, *([] if results.heart_rate is None else [results.heart_rate])]
+def _one_by_one(results: Results, outputs: Sequence[Output]) -> tuple[Ints, Ints, Ints, list[Array]]:
+    named = [results.outputs[output.name] for output in outputs]
+    return results.first, results.last, results.label, [results.confidence, *named]

@@ -1,5 +1,7 @@
 """Holding a device's results against the integer reference."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hartool.arrays import Array, Ints
@@ -7,24 +9,24 @@ from hartool.codegen.c.generate import build_program
 from hartool.codegen.c.selftest import checksums
 from hartool.codegen.targets import TARGETS
 from hartool.graph import Graph
-from hartool.graph.stream import Results, step_batches
+from hartool.graph.stream import Results, finish, step_batches
 from hartool.host.device.protocol import Device
 from hartool.model import Model
 from hartool.quantize.evaluator import FIXED, run_fixed
 
 
-def same_results(got: Array, expected: Results) -> int:
-    """How many of the device's results equal the reference's in sample, label, confidence and every score."""
+def same_results(got: Array, expected: Results, *, outputs: bool = True) -> int:
+    """How many of the device's results equal the reference's in every value that the device sends."""
     count = min(len(got), len(expected))
-    got = got[:count]
-    same = got["sample"] == expected.sample[:count] % 2**32
-    same &= (got["label"] == expected.label[:count]) & (got["confidence"] == expected.confidence[:count])
-    return int((same & (got["scores"] == expected.scores[:count]).all(axis=1)).sum())
+    fields = ("sample", "label", "confidence", "scores", *["outputs"] * outputs)
+    sent = np.column_stack([got[name][:count] for name in fields])
+    wanted = expected.columns[:count, : sent.shape[1]]
+    return int(((sent - wanted) % 2**32 == 0).all(axis=1).sum())
 
 
 def first_differing_stage(device: Device, model: Model, counts: Ints) -> str | None:
     """Run `counts` again with each stage's checksum, and name the first stage that is not the reference's."""
-    graph, got = model.fixed, device.run(counts, trace=True)
+    graph, got = model.fixed.until_decision, device.run(counts, trace=True)
     probes = build_program(graph, TARGETS["portable"], "model").probes
     segments = run_fixed(Graph(graph.channels, graph.filters, graph.segmenter), counts)
     if not np.array_equal(got["sample"], segments.sample % 2**32):
@@ -37,8 +39,16 @@ def first_differing_stage(device: Device, model: Model, counts: Ints) -> str | N
         position = probe.position
         if (checksums(probe.select(values)) != got["checksums"][:, index]).any():
             return probe.name
-    decided = step_batches(graph.ops[position + 1 :], None, values, FIXED)[1]
-    expected = Results(
-        segments.sample, segments.first, segments.last, decided[:, 0], decided[:, 1], decided[:, 2:]
-    )
-    return None if same_results(got, expected) == len(got) else graph.ops[-1].name
+    decided = Results.of(finish(graph.ops[position + 1 :], None, replace(segments, values=values), FIXED)[1])
+    names = [output.name for output in model.fixed.outputs]
+    for column, name in enumerate(sorted(names)[: device.handshake.outputs]):
+        if name in decided.outputs and (got["outputs"][:, column] != decided.outputs[name]).any():
+            return probes[0].name
+    # A traced run stops at the decision, so the outputs of the result stages are not yet in it.
+    if same_results(got, decided, outputs=False) < len(got):
+        return graph.ops[-1].name
+    if late := model.fixed.result_stages:
+        got, expected = device.run(counts), Results.of(run_fixed(model.fixed, counts))
+        if same_results(got, expected) < max(len(got), len(expected)):
+            return "+".join(op.name for op in late)
+    return None

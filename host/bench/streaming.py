@@ -12,21 +12,22 @@ from hartool.host.bench.cost import Cost, cost_of
 from hartool.host.device.pacing import Deadlines, Pacer
 from hartool.host.device.profiler import StageCost
 from hartool.host.device.protocol import Device, Status
-from hartool.metrics.protocol import Protocol
+from hartool.messages import listed, log
+from hartool.metrics import Metrics
 from hartool.model import Model
 from hartool.modelfile import model_hash
 from hartool.progress import Advance, task
-from hartool.recording import Dataset, Recording
+from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Dataset, Recording
 from hartool.train.evaluation.exposure import protocol_of
 from hartool.train.evaluation.scoring import (
-    accuracy,
-    confusion_matrix,
     fixed_results,
     float_results,
-    true_labels,
-    with_classes,
+    score,
+    streams_for,
+    warn_of_coverage,
 )
-from hartool.train.frontends import front_of
+from hartool.train.frontends import front_end_named
+from hartool.train.tasks import Answers, task_named
 
 _STATUS_EVERY = 32
 """Requests between looks at the stack and the worst call, so that a run that breaks off has them too."""
@@ -52,10 +53,19 @@ class Run:
 
     def answers(self, unknown: int) -> Array:
         """The device's label for each result of the integer reference. One that it did not give is `unknown`."""
-        labels = np.full(len(self.fixed), unknown)
+        return np.minimum(self._paired(self.device["label"], np.full(len(self.fixed), unknown)), unknown)
+
+    def on_device(self, unknown: int) -> Results:
+        """The integer reference's results, with the device's labels and outputs in them."""
+        outputs = dict(self.fixed.outputs)
+        for name, sent in zip(sorted(outputs), self.device["outputs"].T, strict=False):
+            outputs[name] = self._paired(sent, np.zeros(len(self.fixed), np.int64))
+        return replace(self.fixed, label=self.answers(unknown), outputs=outputs)
+
+    def _paired(self, sent: Array, others: Array) -> Array:
         _, ours, theirs = np.intersect1d(self.fixed.sample, self.device["sample"], return_indices=True)
-        labels[ours] = np.minimum(self.device["label"][theirs], unknown)
-        return labels
+        others[ours] = sent[theirs]
+        return others
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,19 +73,13 @@ class Benchmark:
     """What `bench` found. Rates are fractions, and accuracies are None without labels."""
 
     device: str
-    protocol: str
-    tested_on: Protocol
-    """What `protocol` says, as data."""
     n: int
     """Results, labelled or not."""
     bit_exact: int
-    """How many equal the integer reference's in sample, label, confidence and every score."""
-    agreement: float
-    """Of the device's labels with the float reference's."""
-    labelled: int
-    device_accuracy: float | None
-    float_accuracy: float | None
-    confusion: tuple[tuple[int, ...], ...]
+    """How many equal the integer reference's in sample, label, confidence, every score and every output."""
+    test: Metrics
+    """Of the device's answers, as `evaluate` gives them of the integer reference's."""
+    answers: Answers
     cost: Cost
     retries: int
     runs: tuple[Run, ...]
@@ -86,6 +90,31 @@ class Benchmark:
     """Of a paced run."""
     instructions_per_second: float | None = None
     """Of signal. This is the steadier cost where results come at no fixed pace, as heartbeats do."""
+
+    @property
+    def protocol(self) -> str:
+        return self.test.protocol
+
+    @property
+    def agreement(self) -> float:
+        """Of the device's labels with the float reference's."""
+        return self.test.agreement
+
+    @property
+    def labelled(self) -> int:
+        return self.test.n
+
+    @property
+    def device_accuracy(self) -> float | None:
+        return self.test.fixed_accuracy if self.labelled else None
+
+    @property
+    def float_accuracy(self) -> float | None:
+        return self.test.float_accuracy if self.labelled else None
+
+    @property
+    def confusion(self) -> tuple[tuple[int, ...], ...]:
+        return self.test.confusion
 
     def check(self) -> None:
         """Raise the failure, if there was one."""
@@ -108,7 +137,13 @@ def bench_device(
             f"The device holds another model: its hash is {theirs.hex()}, and this one's is {model_hash(model).hex()}.",
             "Flash this model, or name the model file that the device was built from.",
         )
-    protocol, dataset = protocol_of(model, dataset), with_classes(dataset, model.classes)
+    if device.handshake.outputs < len(model.fixed.outputs):
+        log.warning(
+            "The device's firmware is too old to send %s, so that is not compared. Flash it again.",
+            listed(output.name for output in model.fixed.outputs),
+        )
+    protocol = front_end_named(model.front_end).noted_in(protocol_of(model, dataset), aligned=False)
+    given, dataset = dataset, streams_for(model, dataset)
     runs: list[Run] = []
     statuses: list[Status] = []
     failure: HartoolError | None = None
@@ -121,15 +156,34 @@ def bench_device(
             run, failure = _stream(device, model, recording, left, burst, pacer, advance, statuses)
             runs.append(run)
     if not any(run.results for run in runs):
-        raise failure or InputError(
-            f"The data holds no {front_of(model.reference).name}.", "Give longer recordings."
-        )
+        raise failure or InputError(f"The data holds no {model.front_end}.", "Give longer recordings.")
     if limit and sum(run.results for run in runs) >= limit:
         protocol = replace(protocol, first_results=limit)
     cost = cost_of(device, np.concatenate([run.device for run in runs]), statuses)
     failure = failure or _mismatch(device, model, runs)
-    found = _summary(model, runs, name, protocol, cost, device.link.retries, failure)
-    return replace(found, deadlines=pacer.deadlines(statuses)) if pacer else found
+    sent = replace(dataset, recordings=tuple(run.recording for run in runs))
+    answers = Answers(model.reference, sent, [run.on_device(len(model.classes)) for run in runs])
+    whole = not (limit or failure)
+    test = score(
+        task_named(model.task), answers, protocol, [run.floats for run in runs], given if whole else None
+    )
+    if whole:
+        warn_of_coverage(test.coverage, model.front_end)
+    return Benchmark(
+        device=name,
+        n=sum(run.results for run in runs),
+        bit_exact=sum(run.bit_exact for run in runs),
+        test=test,
+        answers=answers,
+        cost=cost,
+        retries=device.link.retries,
+        runs=tuple(runs),
+        failure=failure,
+        deadlines=pacer.deadlines([s.missed for s in statuses], [s.behind_cycles for s in statuses])
+        if pacer
+        else None,
+        instructions_per_second=_per_second(runs, model.signature.rate_hz) if cost.instructions else None,
+    )
 
 
 def _stream(
@@ -161,19 +215,18 @@ def _stream(
     statuses += [status] if status else []
     if failure:
         limit = min(received, limit or received)
+    whole = sent == len(recording.samples) and (limit is None or received < limit)
     recording = replace(recording, samples=recording.samples[:sent], labels=recording.labels[:sent])
     fixed, floats = fixed_results(model, recording), float_results(model, recording)
     if limit is not None and len(fixed) > limit:
         beyond = fixed.sample[limit]
-        fixed, floats = _before(fixed, beyond), _before(floats, beyond)
+        fixed, floats = fixed.where(fixed.sample < beyond), floats.where(floats.sample < beyond)
+    if not whole:
+        # What comes after the last result that is kept has had no chance, and so was not missed.
+        labels, slack = recording.labels.copy(), round(BEAT_TOLERANCE_S * (model.signature.rate_hz or 0))
+        labels[fixed.last[-1] + 1 + slack if len(fixed) else 0 :] = UNLABELLED
+        recording = replace(recording, labels=labels)
     return Run(recording, np.concatenate(parts)[:limit], fixed, floats), failure
-
-
-def _before(results: Results, sample: int) -> Results:
-    kept = results.sample < sample
-    return replace(
-        results, **{name: values[kept] for name, values in vars(results).items() if values is not None}
-    )
 
 
 def _mismatch(device: Device, model: Model, runs: list[Run]) -> HartoolError | None:
@@ -200,47 +253,6 @@ def _mismatch(device: Device, model: Model, runs: list[Run]) -> HartoolError | N
     )
     return CheckError(
         cause, "Build the firmware again from this model, with unedited sources or another compiler."
-    )
-
-
-def _summary(
-    model: Model,
-    runs: list[Run],
-    name: str,
-    protocol: Protocol,
-    cost: Cost,
-    retries: int,
-    failure: HartoolError | None,
-) -> Benchmark:
-    classes = len(model.classes)
-    on_device, in_float = np.zeros((2, classes, classes + 1), np.int64)
-    agreed = compared = 0
-    for run in runs:
-        answers = run.answers(classes)
-        on_device += confusion_matrix(true_labels(model, run.recording, run.fixed).pure, answers, classes)
-        in_float += confusion_matrix(
-            true_labels(model, run.recording, run.floats).pure, run.floats.label, classes
-        )
-        _, ours, theirs = np.intersect1d(run.floats.sample, run.device["sample"], return_indices=True)
-        agreed += int((run.floats.label[ours] == run.device["label"][theirs]).sum())
-        compared += len(run.floats) + len(run.device) - len(ours)
-    labelled = int(on_device.sum())
-    return Benchmark(
-        device=name,
-        protocol=str(protocol),
-        tested_on=protocol,
-        n=sum(run.results for run in runs),
-        bit_exact=sum(run.bit_exact for run in runs),
-        agreement=agreed / max(compared, 1),
-        labelled=labelled,
-        device_accuracy=accuracy(on_device) if labelled else None,
-        float_accuracy=accuracy(in_float) if labelled else None,
-        confusion=tuple(map(tuple, on_device.tolist())),
-        cost=cost,
-        retries=retries,
-        runs=tuple(runs),
-        failure=failure,
-        instructions_per_second=_per_second(runs, model.signature.rate_hz) if cost.instructions else None,
     )
 
 

@@ -1,10 +1,7 @@
 """Sending samples no sooner than a sensor would, and telling which deadlines were missed."""
 
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass
-
-from hartool.host.device.protocol import Status
 
 
 @dataclass(frozen=True)
@@ -44,12 +41,13 @@ class Pacer:
             self._late += min(max(int(elapsed_s * self._rate_hz) - first, 0), count)
             self._longest_s = max(self._longest_s, elapsed_s - first / self._rate_hz)
 
-    def deadlines(self, statuses: Sequence[Status]) -> Deadlines:
-        timed = self._clock_hz and statuses
+    def deadlines(self, missed: list[int], behind_cycles: list[int]) -> Deadlines:
+        """With what the device reported of each stream."""
+        timed = self._clock_hz and missed
         return Deadlines(
             self._samples,
-            sum(status.missed for status in statuses) if timed else None,
-            max(status.behind_cycles for status in statuses) / self._clock_hz if timed else None,
+            sum(missed) if timed else None,
+            max(behind_cycles) / self._clock_hz if timed else None,
             self._late,
             self._longest_s,
         )

@@ -4,16 +4,13 @@ import secrets
 import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hartool.arrays import Array, Ints
 from hartool.errors import DeviceError
 from hartool.host.device.link import TIMEOUT_S, Link, Transport
-
-if TYPE_CHECKING:
-    from hartool.host.device.pacing import Pacer
+from hartool.host.device.pacing import Pacer
 
 PROTOCOL = 1
 HELLO, START, SAMPLES, STATUS, SELFTEST = range(5)
@@ -21,6 +18,7 @@ MAX_BURST = 255
 _HANDSHAKE = struct.Struct("<B8sHHHHIIIB")
 _STATUS = struct.Struct("<5I")
 _COUNTS_INSTRUCTIONS, _MEASURES_CYCLES, _ESTIMATES_CYCLES = 1, 2, 4
+_TRACED, _WITH_OUTPUTS = 1, 2
 _REBUILD = "Build its firmware again with this version of hartool."
 
 
@@ -37,6 +35,8 @@ class Handshake:
     clock_hz: int
     counters: int
     board: str
+    outputs: int
+    """How many named outputs it can send with a result. Firmware of the first release sends none."""
 
     @property
     def counts_instructions(self) -> bool:
@@ -74,9 +74,9 @@ class Device:
         reply = self.link.request(HELLO, secrets.token_bytes(4))
         if reply[:1] != bytes([PROTOCOL]) or len(reply) < _HANDSHAKE.size:
             raise DeviceError(f"The device does not speak version {PROTOCOL} of the protocol.", _REBUILD)
-        board = reply[_HANDSHAKE.size :].split(b"\0")[0].decode("utf-8", "replace")
-        board = "".join(filter(str.isprintable, board))
-        self.handshake = Handshake(*_HANDSHAKE.unpack_from(reply), board)  # type: ignore[call-arg]
+        name, _, later = reply[_HANDSHAKE.size :].partition(b"\0")
+        board, outputs = "".join(filter(str.isprintable, name.decode("utf-8", "replace"))), sum(later[:1])
+        self.handshake = Handshake(*_HANDSHAKE.unpack_from(reply), board, outputs)  # type: ignore[call-arg]
         if not self.handshake.most_samples:
             raise DeviceError("The device's handshake makes no sense.", _REBUILD)
 
@@ -99,12 +99,13 @@ class Device:
         ]
         sizes = [
             ("scores", "<i4", (self.handshake.classes,)),
+            ("outputs", "<i4", (self.handshake.outputs,)),
             ("checksums", "<u4", (self.handshake.stages * trace,)),
         ]
         return np.dtype([*fields, *sizes])
 
     def stream(
-        self, counts: Ints, burst: int = 0, trace: bool = False, pacer: "Pacer | None" = None
+        self, counts: Ints, burst: int = 0, trace: bool = False, pacer: Pacer | None = None
     ) -> Iterator[tuple[int, Array]]:
         """Start afresh and send (samples, channels). Yields how many more it took, and the results they gave.
 
@@ -114,13 +115,14 @@ class Device:
         if pacer:
             pacer.restart()
         record, burst = self.record_type(trace), burst or MAX_BURST * trace
+        flags = _TRACED * trace | _WITH_OUTPUTS * bool(self.handshake.outputs)
         done, pending = 0, True
         while done < len(counts) or pending:
             batch = counts[done : done + self.handshake.most_samples]
             if pacer and len(batch):
                 batch = batch[: pacer.await_sample(done + min(burst or 1, len(batch)) - 1) - done]
             # A last request with no samples polls for the results that are still due.
-            mode = bytes([trace, burst if len(batch) else 1])
+            mode = bytes([flags, burst if len(batch) else 1])
             reply = self.link.request(SAMPLES, mode + batch.astype("<i2").tobytes())
             taken = int.from_bytes(reply[:2], "little")
             if (

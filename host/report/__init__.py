@@ -8,14 +8,15 @@ from hartool.errors import HartoolError, InputError
 from hartool.host.api.bench import bench
 from hartool.host.api.compare import Entry
 from hartool.host.bench.streaming import Benchmark
-from hartool.host.report.answers import answers_in_fixed_point, answers_of_device
 from hartool.host.report.page import write_page
 from hartool.host.report.pareto import Contender, front_charts
-from hartool.host.report.sections import confusion_section, model_sections, reference_metrics
+from hartool.host.report.sections import confusion_section, model_sections
 from hartool.host.search import Search
 from hartool.messages import muted
 from hartool.model import Model
 from hartool.recording import Dataset
+from hartool.train.evaluation.scoring import fixed_results, streams_for
+from hartool.train.tasks import Answers
 
 _DEVICE_RESULTS = 200
 """A report that is not `bench`'s streams this many results through the emulator."""
@@ -39,15 +40,15 @@ def report_training(path: Path, model: Model, test: Dataset) -> None:
 
 
 def report_bench(path: Path, model: Model, found: Benchmark) -> None:
-    sections = model_sections(model, None, answers_of_device(model, found), found)
-    write_page(path, "bench", **sections, **reference_metrics(model, found))
+    write_page(path, "bench", **model_sections(model, found.test, found.answers, found))
 
 
 def report_comparison(path: Path, entries: Sequence[Entry], target: str) -> None:
     """Models are ranked by the first protocol."""
     protocol = next(iter(entries[0].scores))
-    ranked = sorted(entries, key=lambda entry: -entry.scores[protocol].accuracy)
-    contenders = [Contender(entry.model, entry.scores[protocol].accuracy, entry.cost) for entry in ranked]
+    ranked = sorted(entries, key=lambda entry: -entry.scores[protocol].merit)
+    top = ranked[0].scores[protocol]
+    contenders = [Contender(entry.model, entry.scores[protocol].merit, entry.cost) for entry in ranked]
     write_page(
         path,
         "compare",
@@ -55,7 +56,9 @@ def report_comparison(path: Path, entries: Sequence[Entry], target: str) -> None
         protocol=protocol,
         target=target,
         charts=front_charts(contenders),
-        confusion=confusion_section(ranked[0].scores[protocol].confusion, (*ranked[0].classes, "no answer")),
+        confusion=confusion_section(
+            top.confusion, (*ranked[0].classes, "no answer"), top.per_class, top.macro_f1
+        ),
     )
 
 
@@ -83,4 +86,7 @@ def _tested(model: Model, test: Dataset, target: str) -> dict[str, object]:
             found = bench(model, test, target, limit=_DEVICE_RESULTS, profile=True)
         except HartoolError as error:
             why_not = error.cause
-        return model_sections(model, model.test, answers_in_fixed_point(model, test), found, why_not)
+        streams = streams_for(model, test)
+    answers = Answers(model.reference, streams, [fixed_results(model, each) for each in streams.recordings])
+    assert model.test is not None
+    return model_sections(model, model.test, answers, found, why_not)

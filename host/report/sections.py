@@ -1,25 +1,26 @@
 """The figures of each section of a page about one model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hartool.host.bench.streaming import Benchmark
-from hartool.host.report.answers import Answered, grouped
-from hartool.host.report.timeline import timeline
-from hartool.metrics import ClassMetrics, Metrics
+from hartool.host.report.timeline import timeline, wearers
+from hartool.metrics import Metrics
+from hartool.metrics.confusion import ClassMetrics
+from hartool.metrics.protocol import Protocol
 from hartool.model import Model
 from hartool.modelfile import model_hash
-from hartool.train.evaluation.scoring import agreeing, class_metrics, macro_f1, true_labels
-from hartool.train.frontends import front_of
+from hartool.train.evaluation.scoring import score
+from hartool.train.tasks import Answers, task_named
 
 _MOST_MISTAKES = 12
 _BINS = 40
 
 
 @dataclass(frozen=True)
-class Confusion:
+class ConfusionTable:
     counts: Sequence[Sequence[int]]
     labels: Sequence[str]
     """Of the columns. Unknown is one only if it was answered."""
@@ -39,57 +40,59 @@ class Latency:
     results_a_second: float | None
 
 
-def confusion_section(counts: Sequence[Sequence[int]], labels: Sequence[str]) -> Confusion | None:
+def confusion_section(
+    counts: Sequence[Sequence[int]],
+    labels: Sequence[str],
+    per_class: dict[str, ClassMetrics],
+    macro_f1: float,
+) -> ConfusionTable | None:
     matrix = np.array(counts)
-    if not matrix.any():
+    if not any(each.support for each in per_class.values()):
         return None
     mistakes = [
         (int(n), labels[true], labels[at]) for (true, at), n in np.ndenumerate(matrix) if true != at and n
     ]
-    return Confusion(
+    return ConfusionTable(
         counts,
         labels[: len(matrix) + bool(matrix[:, -1].any())],
-        class_metrics(matrix, labels[:-1]),
-        macro_f1(matrix),
+        per_class,
+        macro_f1,
         sorted(mistakes, key=lambda mistake: -mistake[0])[:_MOST_MISTAKES],
     )
 
 
 def model_sections(
     model: Model,
-    figures: Metrics | None,
-    answered: Sequence[Answered],
+    metrics: Metrics,
+    answers: Answers,
     device: Benchmark | None,
     why_no_device: str | None = None,
 ) -> dict[str, object]:
-    """Accuracy is that of `figures`, or else of `device`."""
-    tested, groups = figures or device, grouped(answered)
-    assert tested is not None
-    scored = [group for group in groups if group.labelled]
-    shown = dict.fromkeys([scored[len(scored) // 2], scored[0]] if scored else groups[:2])
+    """`metrics` are those of `answers`: the integer reference's, or the device's own."""
+    everyone = wearers(model, answers)
+    scored = [wearer for wearer in everyone if wearer.accuracy is not None]
+    shown = dict.fromkeys([scored[len(scored) // 2], scored[0]] if scored else everyone[:2])
+    on_device = device is not None and metrics is device.test
     return {
         "model": model,
         "hash": model_hash(model).hex(),
-        "segments": front_of(model.reference).name,
-        "figures": figures,
+        "segments": task_named(model.task).unit(model.front_end),
+        "metrics": metrics,
+        "on_device": on_device,
+        "reference": _of_the_reference(model, device) if device and on_device else metrics,
         "device": device,
         "why_no_device": why_no_device,
-        "confusion": confusion_section(tested.confusion, model.labels),
-        "groups": scored,
-        "timelines": [timeline(model, group) for group in shown],
+        "confusion": confusion_section(metrics.confusion, model.labels, metrics.per_class, metrics.macro_f1),
+        "wearers": scored,
+        "timelines": [timeline(model, wearer) for wearer in shown],
         "latency": _latency(model, device) if device else None,
     }
 
 
-def reference_metrics(model: Model, device: Benchmark) -> dict[str, float | None]:
+def _of_the_reference(model: Model, device: Benchmark) -> Metrics:
     """How the integer reference did on what the device was sent."""
-    runs = device.runs
-    right = sum(int((true_labels(model, r.recording, r.fixed).pure == r.fixed.label).sum()) for r in runs)
-    agreed, compared = np.sum([agreeing(run.floats, run.fixed) for run in runs], axis=0).tolist()
-    return {
-        "fixed_accuracy": right / device.labelled if device.labelled else None,
-        "fixed_agreement": agreed / max(compared, 1),
-    }
+    answers = replace(device.answers, results=[run.fixed for run in device.runs])
+    return score(task_named(model.task), answers, Protocol(), [run.floats for run in device.runs])
 
 
 def _latency(model: Model, device: Benchmark) -> Latency | None:

@@ -6,18 +6,33 @@ import numpy as np
 from markupsafe import Markup
 
 from hartool.arrays import Floats, Ints
-from hartool.host.report.answers import SubjectAnswers
 from hartool.host.report.plotting import thinned
+from hartool.metrics.confusion import Confusion
 from hartool.model import Model
-from hartool.ops.beats import Beats
 from hartool.recording import UNLABELLED
 from hartool.train.data.channels.sensors import sensors
-from hartool.train.evaluation.labels import runs
+from hartool.train.data.labels import labelled_runs
+from hartool.train.tasks import Answers, task_named
 
 WIDTH, HEIGHT = 2000, 200
 _MOST_RESULTS = 400
-_MOST_BEATS = 30
+_MOST_FOUND = 30
+"""Of results that the model finds, such as beats, each of which should be seen."""
+_LEAST_WIDTH = 5
 _MOST_SENSORS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Wearer:
+    """The recordings of one subject or, where there are no subjects, of one file."""
+
+    name: str
+    answers: Answers
+    confusion: Confusion
+
+    @property
+    def accuracy(self) -> float | None:
+        return self.confusion.accuracy if self.confusion.counts.any() else None
 
 
 @dataclass(frozen=True)
@@ -39,7 +54,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class Timeline:
-    group: SubjectAnswers
+    wearer: Wearer
     shown: int
     results: int
     seconds: float | None
@@ -51,49 +66,68 @@ class Timeline:
     mistakes: list[Span]
 
 
-def timeline(model: Model, group: SubjectAnswers) -> Timeline:
-    """The recordings of `group` end to end; if they are long, the stretch of them with the most classes."""
-    parts, rate = group.recordings, model.signature.rate_hz
-    offsets = np.cumsum([0, *(len(part.recording.samples) for part in parts)])
-    middles = np.concatenate(
-        [
-            (part.results.first + part.results.last + 1) / 2 + at
-            for part, at in zip(parts, offsets[:-1], strict=True)
-        ]
-    )
+def wearers(model: Model, answers: Answers) -> list[Wearer]:
+    """From the least accurate up; those with nothing to score come last."""
+    task, found = task_named(model.task), []
+    for name, own in answers.by_wearer().items():
+        title = f"subject {name}" if own.dataset.recordings[0].subject else name
+        wearer = Wearer(title, own, task.confusion(own))
+        if wearer.accuracy is not None or any(map(len, own.results)):
+            found.append(wearer)
+    return sorted(found, key=lambda wearer: (wearer.accuracy is None, wearer.accuracy or 0))
+
+
+def timeline(model: Model, wearer: Wearer) -> Timeline:
+    """The recordings of `wearer` end to end; if they are long, the stretch of them with the most classes."""
+    task, dataset, rate = task_named(model.task), wearer.answers.dataset, model.signature.rate_hz
+    offsets = np.cumsum([0, *(len(recording.samples) for recording in dataset.recordings)])
+    parts = list(zip(wearer.answers, offsets[:-1], strict=True))
+    middles = np.concatenate([(results.first + results.last + 1) / 2 + at for (_, results), at in parts])
+    answers = np.concatenate([results.label for results in wearer.answers.results])
+    wrong = np.concatenate([task.mistakes(*answered, dataset) + at + 0.5 for answered, at in parts])
+    labels = np.concatenate([recording.labels for recording in dataset.recordings])
+
     edges = np.concatenate([[0], (middles[1:] + middles[:-1]) / 2, offsets[-1:]])
-    truth, answers = (np.concatenate([getattr(part, name) for part in parts]) for name in ("truth", "labels"))
-    wrong = np.where((truth != UNLABELLED) & (truth != answers), 0, UNLABELLED)
-    most = _MOST_BEATS if isinstance(model.reference.segmenter, Beats) else _MOST_RESULTS
-    first = _richest(truth if group.labelled else answers, most)
+    most = _MOST_FOUND if task.finds else _MOST_RESULTS
+    first = _richest(labels, edges.astype(np.int64), answers, most)
     shown, edges = slice(first, first + most), edges[first : first + most + 1]
     start, stop = int(edges[0]), max(int(edges[-1]), int(edges[0]) + 1)
-    places = (edges - start) * WIDTH / (stop - start)
-    samples = np.concatenate([part.recording.samples for part in parts])[start:stop]
+    scale = WIDTH / (stop - start)
+
+    def span(left: float, right: float, label: int) -> Span:
+        width = max((right - left) * scale, _LEAST_WIDTH if task.finds else 1)
+        return Span(round(((left + right) / 2 - start) * scale - width / 2, 1), round(width, 1), int(label))
+
+    step = 0 if task.finds else float(np.median(np.diff(edges))) / 2
+    answered = (
+        [span(at, at, label) for at, label in zip(middles[shown], answers[shown], strict=True)]
+        if task.finds
+        else [span(edges[a], edges[b], answers[first + a]) for a, b in labelled_runs(answers[shown])]
+    )
+    samples = np.concatenate([recording.samples for recording in dataset.recordings])[start:stop]
     return Timeline(
-        group,
-        len(edges) - 1,
+        wearer,
+        len(middles[shown]),
         len(middles),
         (stop - start) / rate if rate else None,
         _panels(model, samples) if rate else [],
-        [round((at - start) * WIDTH / (stop - start), 1) for at in offsets.tolist() if start < at < stop],
-        *(_spans(labels[shown], places) for labels in (truth, answers, wrong)),
+        [round((at - start) * scale, 1) for at in offsets.tolist() if start < at < stop],
+        [span(start + a, start + b, labels[start + a]) for a, b in labelled_runs(labels[start:stop])],
+        answered,
+        [span(at - step, at + step, 0) for at in wrong.tolist() if start <= at < stop],
     )
 
 
-def _richest(labels: Ints, length: int) -> int:
-    """Where the first stretch of this length starts that has the most classes, and then the most labels."""
-    starts = range(0, max(len(labels) - length, 0) + 1, length // 4)
-    known = [part[part != UNLABELLED] for part in (labels[start : start + length] for start in starts)]
-    return starts[max(range(len(starts)), key=lambda at: (len(np.unique(known[at])), len(known[at])))]
+def _richest(labels: Ints, edges: Ints, answers: Ints, length: int) -> int:
+    """The first of so many results over which the most classes are labelled or, without labels, answered."""
+    labelled = (labels != UNLABELLED).any()
 
+    def classes(first: int) -> int:
+        last = min(first + length, len(edges) - 1)
+        part = labels[edges[first] : edges[last]] if labelled else answers[first:last]
+        return len(np.unique(part[part != UNLABELLED]))
 
-def _spans(labels: Ints, places: Floats) -> list[Span]:
-    return [
-        Span(round(places[start], 1), round(max(places[stop] - places[start], 1), 1), int(labels[start]))
-        for start, stop in runs(labels)
-        if labels[start] != UNLABELLED
-    ]
+    return max(range(0, max(len(answers) - length, 0) + 1, length // 4), key=classes)
 
 
 def _panels(model: Model, samples: Floats) -> list[Panel]:

@@ -123,10 +123,9 @@ def search(data: Data, options: SearchKeywords) -> Search:
             for window in dict.fromkeys(lengths)
         }
         deadline = start + seconds - (time.monotonic() - describing) / len(pools)
-        protocol = replace(folded.protocol, within_training=True)
         proposer = Proposer(pools, names, prepared, budget)
         with _progress(start, seconds, trials, lambda: len(rounds.trials)) as tick:
-            rounds = Rounds(pools, proposer, team, kept, core, budget, metric, protocol, tick)
+            rounds = Rounds(pools, proposer, team, kept, core, budget, metric, tick)
             _explore(rounds, trials or math.inf, deadline)
         if rounds.recalled:
             log.info("Resumed with %s from %s.", counted(rounds.recalled, "finished trial"), options.journal)
@@ -139,7 +138,7 @@ def search(data: Data, options: SearchKeywords) -> Search:
         next((t for t in rounds.trials if t.candidate == proposer.default and t.score), None),
         core.name,
         budget,
-        metric,
+        best.score.merit_name if best.score and metric == "accuracy" else metric,
         split.test,
     )
 

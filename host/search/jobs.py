@@ -10,11 +10,10 @@ from hartool.host.bench.cost import Cost, Count, measure_cost
 from hartool.host.search.budget import Budget
 from hartool.host.toolchain.firmware import DoesNotFit
 from hartool.model import Model
-from hartool.train import pipeline
-from hartool.train.crossvalidation import Fold, fold_confusion
+from hartool.train import crossvalidation, pipeline
+from hartool.train.crossvalidation import Fold
 from hartool.train.evaluation.scoring import fixed_results
 from hartool.train.features.selection import with_columns
-from hartool.train.frontends import front_of
 from hartool.train.models import Classifier
 from hartool.train.pipeline import Featurized
 
@@ -24,13 +23,9 @@ _LEAST_AGREEMENT = 0.99
 
 
 def score_fold(estimator: Classifier, fold: Fold, columns: list[int]) -> dict[str, Any]:
-    learnable, scored = (
-        replace(each, values=each.values[:, columns]) for each in (fold.learnable, fold.scored)
-    )
     try:
-        return {
-            "confusion": fold_confusion(estimator, replace(fold, learnable=learnable, scored=scored)).tolist()
-        }
+        found = crossvalidation.score_fold(estimator, fold.with_columns(columns))
+        return {"confusion": found.confusion.counts.tolist(), "merit": found.merit}
     except InputError as error:  # these settings need more examples or features than there are
         return {"error": error.cause}
 
@@ -63,7 +58,10 @@ def build(
 ) -> tuple[Model, Cost, int | None]:
     """Train, quantize, compile and measure. If 16-bit weights break the budget, 8 bits are tried."""
     featurized = replace(featurized, examples=with_columns(featurized.examples, columns))
-    fitted, bits = pipeline.fit(estimator, featurized.examples), featurized.setup.options.bits
+    fitted, bits = (
+        pipeline.fit(estimator, featurized.examples, featurized.task),
+        featurized.setup.options.bits,
+    )
     model = pipeline.assemble(featurized, fitted, bits, hold_back=final)
     cost = _cost(model, featurized, target)
     if (
@@ -81,7 +79,7 @@ def _cost(model: Model, featurized: Featurized, target: Target) -> Cost:
     """On the start of a training recording, since trees and detectors cost what their input makes them."""
     setup = featurized.setup
     longest = max(setup.dataset.recordings, key=lambda recording: len(recording.samples))
-    length = _COUNTED_SEGMENTS * max(front_of(model.reference).gap(setup.dataset, setup.options), 4)
+    length = _COUNTED_SEGMENTS * max(setup.front_end.gap(setup.dataset, setup.options), 4)
     samples = longest.samples[:length]
     enough = len(fixed_results(model, replace(longest, samples=samples))) > 2
     return measure_cost(model, target, counts=model.encoding.counts(samples) if enough else None)

@@ -13,6 +13,8 @@ from hartool.errors import InputError
 from hartool.system.atomic import write_files
 
 _HEADER = b"hartool search journal 1"
+_RESULTS_VERSION = 2
+"""It is raised when results change their form, so that earlier ones are computed again."""
 
 
 class Journal:
@@ -59,4 +61,4 @@ class Journal:
 
 
 def _key(job: object) -> str:
-    return hashlib.sha256(repr(job).encode()).hexdigest()[:24]
+    return hashlib.sha256(repr((_RESULTS_VERSION, job)).encode()).hexdigest()[:24]

@@ -12,11 +12,10 @@ from hartool.host.search.prices import Prices
 from hartool.ops.describe import Describe
 from hartool.recording import Dataset
 from hartool.train import pipeline
-from hartool.train.crossvalidation import example_folds, scored_examples
+from hartool.train.comparison import FoldPlan
+from hartool.train.crossvalidation import example_folds, streamed
 from hartool.train.evaluation.splits import Folds
-from hartool.train.examples import Examples
 from hartool.train.features.separation import Separation
-from hartool.train.frontends import front_of
 from hartool.train.options import TrainOptions
 
 GIVEN = "all"
@@ -49,8 +48,9 @@ class FeaturePool:
                 options, features=_SETS + _FURTHER_SETS * (len(dataset.channels) <= _FEW_CHANNELS)
             )
         self.featurized = pipeline.featurize(dataset, options, pipeline.estimator_for(options))
-        examples, scored = self.featurized.examples, scored_examples(self.featurized)
-        self.folds = example_folds(folds, _without_samples(examples), _without_samples(scored))
+        examples, test = self.featurized.examples, streamed(self.featurized)
+        self.folds = example_folds(folds, _without_samples(self.featurized), test)
+        self.plan = FoldPlan.of(self.folds, replace(folds.protocol, within_training=True), test)
         self.sets = self._named_sets() if named else {GIVEN: list(range(examples.values.shape[1]))}
         self.classes = len(examples.dataset.classes)
         self.scale: Floats = np.array([slowness, 1, 1])
@@ -98,7 +98,7 @@ class FeaturePool:
         """These sets read no jerk or magnitude, so their signals have the same numbers as in the pool."""
         setup, graph, sets = self.featurized.setup, self.featurized.examples.graph, {}
         for name in _SETS:
-            own = front_of(graph).design(replace(setup, options=replace(setup.options, features=(name,))))
+            own = setup.front_end.design(replace(setup, options=replace(setup.options, features=(name,))))
             (every,), (wanted,) = graph.stages, own.stages
             assert isinstance(every, Describe)
             assert isinstance(wanted, Describe)
@@ -109,16 +109,20 @@ class FeaturePool:
 
     def _fingerprint(self) -> str:
         digest = hashlib.sha256(f"{__version__} {self.featurized.setup.options}".encode())
-        first = self.folds[0]
-        arrays = [first.learnable.values, first.learnable.labels, first.scored.values, first.scored.labels]
-        for array in (*arrays, *(fold.tested for fold in self.folds if fold.tested is not None)):
+        examples = self.featurized.examples
+        arrays = [examples.values, examples.labels]
+        for fold in self.folds:
+            arrays += [fold.test.segments.values, *(r.labels for r in fold.test.dataset.recordings)]
+        for array in arrays:
             digest.update(array.tobytes())
         return digest.hexdigest()
 
 
-def _without_samples(examples: Examples) -> Examples:
+def _without_samples(featurized: pipeline.Featurized) -> pipeline.Featurized:
     """A fold needs only the features, and is sent to other processes."""
+    examples = featurized.examples
     recordings = tuple(
         replace(r, samples=r.samples[:0], labels=r.labels[:0]) for r in examples.dataset.recordings
     )
-    return replace(examples, dataset=replace(examples.dataset, recordings=recordings))
+    dataset = replace(examples.dataset, recordings=recordings)
+    return pipeline.Featurized(replace(featurized.setup, dataset=dataset), replace(examples, dataset=dataset))

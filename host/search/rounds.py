@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
-from hartool.arrays import Ints
 from hartool.codegen.targets import Target
 from hartool.host.search import jobs
 from hartool.host.search.budget import Budget
@@ -17,12 +17,13 @@ from hartool.host.search.journal import Journal
 from hartool.host.search.pool import FeaturePool
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.trial import Candidate, Trial
-from hartool.metrics.protocol import Protocol
+from hartool.metrics.confusion import Confusion
 from hartool.train.comparison import Score, lightly_calibrated
-from hartool.train.evaluation.scoring import accuracy, macro_f1
+from hartool.train.crossvalidation import FoldScore
 from hartool.train.parallel import Workers
 
-METRICS: dict[str, Callable[[Ints], float]] = {"accuracy": accuracy, "macro-f1": macro_f1}
+METRICS = {"accuracy": attrgetter("merit"), "macro-f1": attrgetter("macro_f1")}
+"""Of a `Score`. With events or counts, the first is that task's own figure."""
 _FIRST_FOLDS = 2
 _CALIBRATION_SAMPLES = 60_000
 _MORE_ERRORS, _MARGIN = 1.2, 0.003
@@ -41,7 +42,6 @@ class Rounds:
     target: Target
     budget: Budget
     metric: str
-    protocol: Protocol
     tick: Callable[[], None]
     trials: list[Trial] = field(default_factory=list)
     recalled: int = 0
@@ -91,20 +91,21 @@ class Rounds:
         if fold is not None:
             return f"{key} {fold}", partial(jobs.score_fold, estimator, pool.folds[fold], columns)
         setup = lightly_calibrated(pool.featurized.setup, _CALIBRATION_SAMPLES)
-        featurized = replace(pool.featurized, setup=setup, examples=pool.folds[0].learnable)
+        featurized = replace(pool.featurized, setup=setup, examples=pool.folds[0].learnable.examples)
         work = partial(jobs.measure, estimator, featurized, columns, self.target, self.budget)
         return f"{key} {self.target} {self.budget}", work
 
-    def _confusions(self, candidate: Candidate, folds: Sequence[int]) -> list[Ints] | None:
+    def _score(self, candidate: Candidate, folds: Sequence[int]) -> Score | None:
         results = [self._results[candidate, fold] for fold in folds]
-        return (
-            None if any("error" in each for each in results) else [np.array(e["confusion"]) for e in results]
-        )
+        if any("error" in each for each in results):
+            return None
+        scores = [FoldScore(Confusion(np.array(each["confusion"])), each["merit"]) for each in results]
+        return Score.of(self.pools[candidate.window].plan, scores)
 
     def _shortfall(self, candidate: Candidate, folds: Sequence[int]) -> float | None:
-        if (confusions := self._confusions(candidate, folds)) is None:
+        if (score := self._score(candidate, folds)) is None:
             return None
-        return 1 - METRICS[self.metric](total) if (total := np.sum(confusions, axis=0)).any() else 0.0
+        return float(1 - METRICS[self.metric](score)) if score.folds else 0.0
 
     def _promising(self, candidate: Candidate, folds: Sequence[int]) -> bool:
         if (own := self._shortfall(candidate, folds)) is None:
@@ -120,9 +121,8 @@ class Rounds:
         )
 
     def _trial(self, candidate: Candidate, folds: Sequence[int]) -> Trial:
-        confusions, measured = self._confusions(candidate, folds), self._results[candidate, None]
-        if confusions is None or "error" in measured:
+        score, measured = self._score(candidate, folds), self._results[candidate, None]
+        if score is None or "error" in measured:
             return Trial(candidate)
-        score = Score.of(self.protocol, confusions)
-        merit = score.accuracy if self.metric == "accuracy" else score.macro_f1
-        return Trial(candidate, score, merit, jobs.cost_from(measured["cost"]), measured["bits"])
+        cost = jobs.cost_from(measured["cost"])
+        return Trial(candidate, score, METRICS[self.metric](score), cost, measured["bits"])

@@ -1,6 +1,6 @@
 from hartool.arrays import Array
 from hartool.graph import Op, Segments, State
-from hartool.ops.epochs import Epochs, FixedEpochs, only
+from hartool.ops.epochs import Epochs, FixedEpochs
 from hartool.quantize.evaluator import split
 from hartool.quantize.ops.magnitude import common_scale, in_common_scale
 from hartool.quantize.rules import Context, quantize_op
@@ -20,4 +20,4 @@ def _split(op: FixedEpochs, state: State, signals: Array) -> tuple[State, Segmen
     state, epochs = op.around_peaks(state, signals, squares, op.threshold)
     axes = in_common_scale(epochs.values[:, op.axes].transpose(0, 2, 1), op.gains)
     variance = (op.length * (axes**2).sum(axis=1) - axes.sum(axis=1) ** 2).sum(axis=1)
-    return state, only(epochs, variance >= op.variance)
+    return state, epochs.where(variance >= op.variance)

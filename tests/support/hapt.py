@@ -36,4 +36,4 @@ def hapt_model(name):
     model = pipeline.assemble(
         replace(featurized, setup=replace(featurized.setup, dataset=fewer)), fitted, hold_back=False
     )
-    return replace(model, test=measure(model, split.test, str(split.protocol)))
+    return replace(model, test=measure(model, split.test, split.protocol))

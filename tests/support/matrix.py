@@ -86,7 +86,7 @@ def _vectors(name):
     hostile = hostile_inputs(channels, max(case.hostile_samples // 3, 4)).values()
     counts = np.vstack([case.model.encoding.counts(case.samples[: _MOST_VALUES // channels]), *hostile])
     results = Results.of(run_fixed(case.model.fixed, counts))
-    rows = np.column_stack([results.sample, results.label, results.confidence, results.scores])
+    rows = results.columns
     assert len(results) > 2
     return counts, initialiser(counts.ravel()), (len(results), int(checksums(rows.reshape(1, -1))[0]))
 

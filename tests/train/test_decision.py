@@ -108,7 +108,7 @@ def test_copies_are_learned_from_but_never_tested_on_nor_of_a_tested_subject():
         subject_folds(pipeline.featurize(motion(), TrainOptions(augment=n), new_estimator("linear")), 2)[0]
         for n in (0, 2)
     )
-    assert np.array_equal(augmented.test.values, plain.test.values)
+    assert np.array_equal(augmented.test.segments.values, plain.test.segments.values)
     assert len(augmented.training.labels) > 2.5 * len(plain.training.labels)
     assert set(augmented.training.recordings) == set(plain.training.recordings)
 

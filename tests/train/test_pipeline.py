@@ -6,11 +6,12 @@ import pytest
 import hartool
 from hartool.errors import InputError
 from hartool.graph.stream import Results
+from hartool.metrics.confusion import ClassMetrics, Confusion
 from hartool.recording import Channel, Dataset, Recording
 from hartool.train import pipeline
 from hartool.train.crossvalidation import cross_validate, random_folds, subject_folds
 from hartool.train.decision import fit_gain
-from hartool.train.evaluation.scoring import accuracy, agreeing, class_metrics, confusion_matrix
+from hartool.train.evaluation.scoring import agreeing
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.motion import blobs, motion, motion_model
@@ -132,14 +133,9 @@ def test_an_unpaired_result_disagrees():
 
 
 def test_figures_of_a_known_confusion():
-    confusion = confusion_matrix(np.array([0, 0, 0, 1, 1, -1]), np.array([0, 1, 2, 1, 1, 0]), 2)
-    assert confusion.tolist() == [[1, 1, 1], [0, 2, 0]]
-    assert vars(class_metrics(confusion, "ab")["b"]) == {
-        "precision": 2 / 3,
-        "recall": 1,
-        "f1": 0.8,
-        "support": 2,
-    }
+    confusion = Confusion.of(np.array([0, 0, 0, 1, 1, -1]), np.array([0, 1, 2, 1, 1, 0]), 2)
+    assert confusion.paired == ((1, 1, 1), (0, 2, 0))
+    assert confusion.classes[1] == ClassMetrics(precision=2 / 3, recall=1, f1=0.8, support=2)
 
 
 def test_the_gain_makes_confidence_match_accuracy_at_any_scale_of_scores():
@@ -156,12 +152,10 @@ def test_folds_of_subjects_never_train_on_the_subjects_that_they_test():
     estimator = new_estimator("pca")
     featurized = pipeline.featurize(motion(), TrainOptions(), estimator)
     folds = subject_folds(featurized, 2)
-    assert [(set(f.training.recordings), set(f.test.recordings)) for f in folds] == [
-        ({1, 3}, {0, 2}),
-        ({0, 2}, {1, 3}),
+    assert [(set(f.training.recordings), {r.subject for r in f.test.dataset.recordings}) for f in folds] == [
+        ({1, 3}, {"1", "3"}),
+        ({0, 2}, {"2", "4"}),
     ]
-    by_subject, shuffled = (
-        cross_validate(estimator, f).sum(axis=0) for f in (folds, random_folds(featurized, 3))
-    )
-    assert by_subject.sum() == shuffled.sum()
-    assert accuracy(by_subject) > 0.95
+    by_subject, shuffled = (cross_validate(estimator, f) for f in (folds, random_folds(featurized, 3)))
+    assert by_subject.n == shuffled.n
+    assert by_subject.accuracy > 0.95

@@ -14,8 +14,8 @@ from hartool.messages import listed, log
 from hartool.progress import track
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.train.clustering.kernel_cca import cluster_epochs
+from hartool.train.data.labels import span_truth
 from hartool.train.evaluation.bouts import bouts_of, pauses
-from hartool.train.evaluation.labels import span_truth
 from hartool.train.frontends.epochs import design_epochs, epoch_sizes
 
 MAX_CLUSTERS = 32

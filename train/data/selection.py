@@ -7,11 +7,11 @@ import numpy as np
 
 from hartool.arrays import Ints
 from hartool.errors import InputError
-from hartool.messages import listed
+from hartool.messages import listed, log
 from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Channel, Dataset, Recording
 from hartool.train.data.channels.matching import locate, rearranged
 from hartool.train.data.channels.units import spelled
-from hartool.train.data.names import in_order, require, words
+from hartool.train.data.names import find, in_order, require, words
 
 
 def subjects_of(dataset: Dataset) -> list[str]:
@@ -40,6 +40,28 @@ def renamed(dataset: Dataset, names: Sequence[str | None], classes: Sequence[str
         pairs = zip(dataset.recordings, recordings, strict=True)
         recordings = tuple(_excusing_events(old.labels, new, dataset.rate_hz) for old, new in pairs)
     return replace(dataset, recordings=recordings, classes=tuple(classes))
+
+
+def with_classes(dataset: Dataset, classes: Sequence[str]) -> Dataset:
+    """`dataset` with labels that index a model's `classes`. Samples of other classes become unlabelled."""
+    if foreign := lacking_classes(dataset, classes):
+        log.warning("The model has no class %s, so accuracy leaves those samples out.", listed(foreign))
+    return renamed(dataset, as_named_in(dataset.classes, classes), classes)
+
+
+def lacking_classes(dataset: Dataset, classes: Sequence[str]) -> list[str]:
+    """Those that `dataset` has samples of, and that are none of `classes`."""
+    pairs = zip(class_counts(dataset).items(), as_named_in(dataset.classes, classes), strict=True)
+    return [old for (old, count), new in pairs if new is None and count]
+
+
+def as_named_in(names: Sequence[str], classes: Sequence[str]) -> list[str | None]:
+    """A class that is there under its exact name is not also matched by a near spelling."""
+    found = [find(name, classes) for name in names]
+    return [
+        None if at is None or (classes[at] != name and classes[at] in names) else classes[at]
+        for name, at in zip(names, found, strict=True)
+    ]
 
 
 def _excusing_events(before: Ints, recording: Recording, rate_hz: float) -> Recording:

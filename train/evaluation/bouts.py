@@ -19,9 +19,12 @@ class Bouts:
     count: Ints
     """Of its results."""
 
-    def mean(self, values: Array) -> Floats:
+    def sum(self, values: Array) -> Array:
         """From a value for each result to one for each bout."""
-        return np.asarray(np.add.reduceat(values, self.start) / self.count if len(values) else values, float)
+        return np.add.reduceat(values, self.start) if len(values) else values
+
+    def mean(self, values: Array) -> Floats:
+        return np.asarray(self.sum(values) / self.count, float)
 
 
 def pauses(first: Ints, last: Ints) -> Ints:

@@ -20,6 +20,8 @@ class Exported:
     signature: Signature
     reference: Graph
     """It has only the segmenter."""
+    front_end: str
+    task: str
     manner: str
     """How it is run, in words that follow an accuracy."""
     run: Callable[[Floats], Results]

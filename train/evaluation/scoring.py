@@ -1,6 +1,7 @@
-"""Testing a model: both graphs run over whole recordings, and their answers are compared with the labels."""
+"""The one scorer. Whoever gave the answers, be it float, fixed point, a device or a fold, they are scored here."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,36 +9,19 @@ from hartool.arrays import Ints
 from hartool.errors import InputError
 from hartool.graph.stream import Results, run
 from hartool.messages import listed, log
-from hartool.metrics import ClassMetrics, Metrics
+from hartool.metrics import Metrics
+from hartool.metrics.coverage import ClassCoverage, Coverage
+from hartool.metrics.protocol import Protocol
 from hartool.model import Model
 from hartool.progress import track
 from hartool.quantize.evaluator import run_fixed
 from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.train.data.labels import labelled_runs
 from hartool.train.data.names import find
-from hartool.train.data.selection import class_counts, renamed
+from hartool.train.data.selection import class_counts
 from hartool.train.evaluation.exported import AnyModel, Exported
-from hartool.train.evaluation.labels import TrueLabels
-from hartool.train.frontends import TestedRecording, front_of
-
-
-def with_classes(dataset: Dataset, classes: Sequence[str]) -> Dataset:
-    """`dataset` with labels that index a model's `classes`. Samples of other classes become unlabelled."""
-    found = [find(name, classes) for name in dataset.classes]
-    # A class that is there under its exact name is not also matched by a near spelling.
-    names = [
-        None if at is None or (classes[at] != name and classes[at] in dataset.classes) else classes[at]
-        for name, at in zip(dataset.classes, found, strict=True)
-    ]
-    counts = class_counts(dataset)
-    foreign = [old for old, new in zip(dataset.classes, names, strict=True) if new is None and counts[old]]
-    if foreign:
-        log.warning("The model has no class %s, so accuracy leaves those samples out.", listed(foreign))
-    return renamed(dataset, names, classes)
-
-
-def true_labels(model: AnyModel, recording: Recording, results: Results) -> TrueLabels:
-    """The truth for each of `results`. The recording's labels must index the model's classes: `with_classes`."""
-    return front_of(model.reference).truth(recording, results, model.signature.rate_hz)
+from hartool.train.frontends import front_end_named
+from hartool.train.tasks import Answers, Task, task_named
 
 
 def float_results(model: AnyModel, recording: Recording, at: Ints | None = None) -> Results:
@@ -50,15 +34,109 @@ def fixed_results(model: Model, recording: Recording, at: Ints | None = None) ->
     return Results.of(run_fixed(model.fixed, model.encoding.counts(recording.samples), at))
 
 
+def streams_for(model: AnyModel, dataset: Dataset) -> Dataset:
+    """`dataset`, which has the model's channels and rate, as every evaluator is tested on it."""
+    return task_named(model.task).test_streams(model.reference, dataset, model.classes)
+
+
+def measure(model: AnyModel, dataset: Dataset, protocol: Protocol, *, aligned: bool = False) -> Metrics:
+    """Test `model` on `dataset`, which has its channels and rate."""
+    _check_labels(model, dataset)
+    front_end, streams = front_end_named(model.front_end), streams_for(model, dataset)
+    floats, fixed = [], []
+    for recording in track(streams.recordings, "Testing"):
+        at = front_end.aligned(model.reference, recording) if aligned else None
+        floats.append(float_results(model, recording, at))
+        fixed.append(fixed_results(model, recording, at) if isinstance(model, Model) else floats[-1])
+    answers = Answers(model.reference, streams, fixed)
+    metrics = score(
+        task_named(model.task), answers, front_end.noted_in(protocol, aligned=aligned), floats, dataset
+    )
+    if not np.any(metrics.confusion) and not metrics.n:
+        raise front_end.no_examples(model.reference, streams, "the test data")
+    warn_of_coverage(metrics.coverage, model.front_end)
+    return metrics
+
+
+def score(
+    task: Task,
+    answers: Answers,
+    protocol: Protocol,
+    floats: Sequence[Results] | None = None,
+    given: Dataset | None = None,
+) -> Metrics:
+    """`floats` are the float graph's results for the same recordings, if `answers` are not.
+
+    `given` is the data before it lost the classes that the model lacks, which count as left out.
+    """
+    floats = answers.results if floats is None else floats
+    confusion = task.confusion(answers)
+    in_float = confusion if floats is answers.results else task.confusion(replace(answers, results=floats))
+    agreed, results = np.sum([agreeing(*pair) for pair in zip(floats, answers.results, strict=True)], axis=0)
+    metrics = Metrics(
+        protocol=str(protocol),
+        tested_on=protocol,
+        n=confusion.n,
+        float_accuracy=in_float.accuracy,
+        fixed_accuracy=confusion.accuracy,
+        majority_n=confusion.n,
+        majority_accuracy=confusion.accuracy,
+        results=int(results),
+        agreement=float(agreed / results) if results else 1.0,
+        macro_f1=confusion.macro_f1,
+        per_class=dict(zip(answers.dataset.classes, confusion.classes, strict=True)),
+        confusion=confusion.paired,
+        coverage=coverage_of(task, answers, given),
+    )
+    return task.extend(metrics, answers)
+
+
 def agreeing(one: Results, other: Results) -> tuple[int, int]:
     """How many results have the same label at the same sample, and of how many. An unpaired one disagrees."""
     _, in_one, in_other = np.intersect1d(one.sample, other.sample, return_indices=True)
     return int((one.label[in_one] == other.label[in_other]).sum()), len(one) + len(other) - len(in_one)
 
 
-def measure(model: AnyModel, dataset: Dataset, protocol: str, *, aligned: bool = False) -> Metrics:
-    """Test `model` on `dataset`, which has its channels and rate."""
-    if not any(class_counts(dataset).values()):
+def warn_of_coverage(coverage: Coverage | None, segments: str) -> None:
+    if coverage and (thin := coverage.mostly_unscored):
+        log.warning(
+            "The figures say little of %s: most of their labelled time lies in no scored one of the %s "
+            "(%s of %s stretches have any). If they are short, train with --events or a shorter --window.",
+            listed(thin),
+            segments,
+            f"{sum(each.scored_stretches for each in thin.values()):,}",
+            f"{sum(each.stretches for each in thin.values()):,}",
+        )
+
+
+def coverage_of(task: Task, answers: Answers, given: Dataset | None = None) -> Coverage:
+    classes = answers.dataset.classes
+    # For each class: its labelled samples, the scored ones, its stretches, and those with a scored sample.
+    tally = {name: np.zeros(4, np.int64) for name in classes}
+    for recording, results in answers:
+        before = np.concatenate([[0], np.cumsum(task.scored_samples(recording, results))])
+        for start, stop in labelled_runs(recording.labels):
+            scored = before[stop] - before[start]
+            tally[classes[recording.labels[start]]] += stop - start, scored, 1, scored > 0
+    if given and (lacking := task.lacking(given, classes)):
+        tally |= {name: np.zeros(4, np.int64) for name in lacking}
+        for recording in given.recordings:
+            for start, stop in labelled_runs(recording.labels):
+                if (name := given.classes[recording.labels[start]]) in lacking:
+                    tally[name] += stop - start, 0, 1, 0
+    labelled, scored = np.sum(list(tally.values()), axis=0)[:2].tolist()
+    return Coverage(
+        1 - scored / labelled if labelled else 0.0,
+        {
+            name: ClassCoverage(float(1 - own[1] / own[0]), int(own[2]), int(own[3]))
+            for name, own in tally.items()
+            if own[0]
+        },
+    )
+
+
+def _check_labels(model: AnyModel, dataset: Dataset) -> None:
+    if not any((recording.labels != UNLABELLED).any() for recording in dataset.recordings):
         raise InputError(
             "The test data has no labels.",
             "Say where they are with --label-from or --labels. `hartool predict` needs none.",
@@ -69,69 +147,3 @@ def measure(model: AnyModel, dataset: Dataset, protocol: str, *, aligned: bool =
             f"but {listed(dataset.classes)}.",
             "Rename its classes with --merge NEW=OLD.",
         )
-    front, dataset = front_of(model.reference), with_classes(dataset, model.classes)
-    trials = []
-    for recording in track(dataset.recordings, "Testing"):
-        at = front.aligned(model.reference, recording) if aligned else None
-        answers = float_results(model, recording, at)
-        exact = fixed_results(model, recording, at) if isinstance(model, Model) else answers
-        trials.append(TestedRecording(recording, answers, exact, aligned))
-    floats, _ = _confusions(model, [(trial.recording, trial.floats) for trial in trials])
-    fixed, majority = _confusions(model, [(trial.recording, trial.fixed) for trial in trials])
-    if not fixed.any():
-        raise front.no_examples(model.reference, dataset, "the test data")
-    agreed, results = np.sum([agreeing(trial.floats, trial.fixed) for trial in trials], axis=0)
-    per_class = class_metrics(fixed, model.classes)
-    figures = Metrics(
-        protocol=f"{protocol}; {front.name} aligned to the labels" if aligned else protocol,
-        n=int(fixed.sum()),
-        float_accuracy=accuracy(floats),
-        fixed_accuracy=accuracy(fixed),
-        majority_n=int(majority.sum()),
-        majority_accuracy=accuracy(majority),
-        results=int(results),
-        agreement=float(agreed / results),
-        macro_f1=macro_f1(fixed),
-        per_class=per_class,
-        confusion=tuple(map(tuple, fixed.tolist())),
-    )
-    return front.extend(figures, trials, dataset)
-
-
-def confusion_matrix(truth: Ints, answers: Ints, classes: int) -> Ints:
-    """A row for each class and a column for each answer, the last being unknown. UNLABELLED does not count."""
-    known = truth != UNLABELLED
-    cells = truth[known].astype(np.int64) * (classes + 1) + answers[known]
-    return np.bincount(cells, minlength=classes * (classes + 1)).reshape(classes, classes + 1)
-
-
-def accuracy(confusion: Ints) -> float:
-    return float(np.trace(confusion) / max(confusion.sum(), 1))
-
-
-def class_metrics(confusion: Ints, classes: Sequence[str]) -> dict[str, ClassMetrics]:
-    figures = {}
-    for index, name in enumerate(classes):
-        right, support, answered = map(
-            int, (confusion[index, index], confusion[index].sum(), confusion[:, index].sum())
-        )
-        figures[name] = ClassMetrics(
-            right / max(answered, 1), right / max(support, 1), 2 * right / max(support + answered, 1), support
-        )
-    return figures
-
-
-def macro_f1(confusion: Ints) -> float:
-    """The mean over the classes that the test data has."""
-    figures = class_metrics(confusion, [str(index) for index in range(len(confusion))])
-    return float(np.mean([each.f1 for each in figures.values() if each.support]))
-
-
-def _confusions(model: AnyModel, answered: Sequence[tuple[Recording, Results]]) -> tuple[Ints, Ints]:
-    """By pure and by majority label."""
-    truths = [true_labels(model, recording, results) for recording, results in answered]
-    answers, classes = np.concatenate([results.label for _, results in answered]), len(model.classes)
-    return (
-        confusion_matrix(np.concatenate([truth.pure for truth in truths]), answers, classes),
-        confusion_matrix(np.concatenate([truth.majority for truth in truths]), answers, classes),
-    )

@@ -23,8 +23,8 @@ from hartool.metrics.protocol import (
     Protocol,
 )
 from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.train.data.labels import runs
 from hartool.train.data.selection import keep_subjects, subjects_of
-from hartool.train.evaluation.labels import runs
 
 TEST_SHARE = 0.25
 _NEVER = -1

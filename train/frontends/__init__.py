@@ -1,20 +1,18 @@
 """Front ends: the path from samples to what a classifier takes. Each file here adds a kind of `--segment`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from hartool.arrays import Floats, Ints
 from hartool.errors import InputError
-from hartool.graph import Graph, Segmenter, Segments
+from hartool.graph import Graph
 from hartool.graph.encoding import Encoding
-from hartool.graph.stream import Results
 from hartool.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from hartool.messages import listed
-from hartool.metrics import Metrics
+from hartool.metrics.protocol import Protocol
 from hartool.recording import Dataset, Recording, Signature
 from hartool.system.discovery import import_all
-from hartool.train.evaluation.labels import TrueLabels, span_truth
 from hartool.train.options import TrainOptions
 
 
@@ -22,6 +20,7 @@ from hartool.train.options import TrainOptions
 class TrainingSetup:
     """All that the design of a front end may depend on. It holds no test data."""
 
+    front_end: "FrontEnd"
     dataset: Dataset
     signature: Signature
     encoding: Encoding
@@ -30,23 +29,13 @@ class TrainingSetup:
     """The feature sets that the model prefers, or None if it takes the segments themselves."""
 
 
-@dataclass(frozen=True, eq=False)
-class TestedRecording:
-    """One test recording, and both graphs' answers to it."""
-
-    recording: Recording
-    floats: Results
-    fixed: Results
-    aligned: bool = False
-
-
 class FrontEnd:
     """A subclass registers itself under its `name`. It has no state: a graph holds all that was chosen."""
 
     name: ClassVar[str]
     """Its value of `--segment`, and the plural noun for its segments."""
-    segmenter: ClassVar[type[Segmenter]]
-    """The segmenter of its float graphs, by which a saved model's front end is found."""
+    task: ClassVar[str] = "classes"
+    """The task of its models, unless an option asks for another."""
     default_model: ClassVar[str] = "dpl"
     default_rate_hz: ClassVar[float | None] = None
     """Stands for `--device-rate`. With None, the data keeps its rate."""
@@ -95,12 +84,13 @@ class FrontEnd:
         """`graph` with its stages fitted to their own output on the training segments."""
         return graph
 
-    def truth(self, recording: Recording, segments: Segments | Results, rate_hz: float | None) -> TrueLabels:
-        return span_truth(recording.labels, segments.first, segments.last)
+    def in_words(self, graph: Graph, rate_hz: float) -> str:
+        """How `graph` cuts its segments, where there is something to say."""
+        return ""
 
-    def extend(self, figures: Metrics, trials: Sequence[TestedRecording], dataset: Dataset) -> Metrics:
-        """`figures` with those that only this kind of segment has."""
-        return figures
+    def noted_in(self, protocol: Protocol, *, aligned: bool) -> Protocol:
+        """`protocol`, with where the segments were cut."""
+        return replace(protocol, aligned=self.name * aligned)
 
 
 def front_ends() -> dict[str, FrontEnd]:
@@ -121,6 +111,8 @@ def choose_front_end(name: str | None, dataset: Dataset) -> FrontEnd:
     return front_ends()[name]
 
 
-def front_of(reference: Graph) -> FrontEnd:
-    """The front end that made a float graph."""
-    return next(front for front in front_ends().values() if isinstance(reference.segmenter, front.segmenter))
+def front_end_named(name: str) -> FrontEnd:
+    """That of a model."""
+    if name not in front_ends():
+        raise InputError(f"The model has the unknown front end {name[:40]!r}.", "Upgrade hartool to use it.")
+    return front_ends()[name]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -9,10 +10,10 @@ import numpy as np
 from hartool.arrays import Ints
 from hartool.ecg.detector import Timing, envelope, sharpness
 from hartool.errors import InputError
-from hartool.graph import Graph, Op, Segments
-from hartool.graph.stream import Results, step_chain
+from hartool.graph import Graph, Op
+from hartool.graph.stream import step_chain
 from hartool.messages import listed, log
-from hartool.metrics import Metrics
+from hartool.metrics.protocol import Protocol
 from hartool.ops.adaptive import MAX_FLOOR, MAX_REFERENCES, MIN_FLOOR, TAPS, Adaptive
 from hartool.ops.baseline import BaselineRemoval
 from hartool.ops.beats import FEATURE_SETS, MAX_RATE_HZ, MIN_RATE_HZ, Beats
@@ -21,10 +22,9 @@ from hartool.ops.low_pass import LowPass
 from hartool.recording import Dataset, Recording
 from hartool.train.data.channels.units import quantity
 from hartool.train.data.ecg import aami
+from hartool.train.data.labels import annotated
 from hartool.train.data.selection import channel_indices, keep_channels
-from hartool.train.evaluation.beats import annotated, matched_labels, with_beat_metrics
-from hartool.train.evaluation.labels import TrueLabels
-from hartool.train.frontends import FrontEnd, TestedRecording, TrainingSetup
+from hartool.train.frontends import FrontEnd, TrainingSetup
 from hartool.train.options import TrainOptions
 
 _DEFAULT_FEATURES = "template"
@@ -34,7 +34,7 @@ _GAP_S = 5
 
 class BeatsFrontEnd(FrontEnd):
     name = "beats"
-    segmenter = Beats
+    task = "beats"
     default_model = "dbn"
     default_rate_hz = 114.0
     rates_hz = (MIN_RATE_HZ, 1000)
@@ -125,12 +125,8 @@ class BeatsFrontEnd(FrontEnd):
             "Check the lead (--channels), its unit (--units), and that the labels mark the R peaks.",
         )
 
-    def truth(self, recording: Recording, segments: Segments | Results, rate_hz: float | None) -> TrueLabels:
-        labels = matched_labels(recording, segments.sample, rate_hz or 1.0)
-        return TrueLabels(labels, labels)
-
-    def extend(self, figures: Metrics, trials: Sequence[TestedRecording], dataset: Dataset) -> Metrics:
-        return with_beat_metrics(figures, trials, dataset)
+    def noted_in(self, protocol: Protocol, *, aligned: bool) -> Protocol:
+        return replace(super().noted_in(protocol, aligned=aligned), detected_beats=not aligned)
 
 
 def _feature_set(options: TrainOptions) -> str:

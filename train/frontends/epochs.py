@@ -29,7 +29,6 @@ _LEAST_MOTION, _LEAST_PEAK = 1 / 8, 1 / 4
 
 class EpochsFrontEnd(FrontEnd):
     name = "epochs"
-    segmenter = Epochs
     default_model = "pca"
     settings: ClassVar[Mapping[str, Mapping[str, object]]] = {
         "pca": {"sets": 4, "components": 25, "ridge": 10.0},
@@ -69,6 +68,14 @@ class EpochsFrontEnd(FrontEnd):
         return InputError(
             f"Found no peak of motion in {whose} whose epoch has one label throughout.",
             "Epochs suit repeated movements. Choose a shorter --window, or use --segment windows.",
+        )
+
+    def in_words(self, graph: Graph, rate_hz: float) -> str:
+        epochs = graph.segmenter
+        assert isinstance(epochs, Epochs)
+        return (
+            f"{epochs.length / rate_hz:g} s ({epochs.length:,} samples) around peaks over {epochs.threshold:.3g}, "
+            f"at least {epochs.distance / rate_hz:g} s apart"
         )
 
     def refine(self, graph: Graph, values: Floats, labels: Ints, setup: TrainingSetup) -> Graph:

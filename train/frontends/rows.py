@@ -14,7 +14,6 @@ from hartool.train.options import TrainOptions
 
 class RowsFrontEnd(FrontEnd):
     name = "rows"
-    segmenter = Rows
 
     def claims(self, dataset: Dataset) -> bool:
         return dataset.rate_hz is None

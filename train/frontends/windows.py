@@ -13,7 +13,7 @@ from hartool.ops.gravity import Gravity
 from hartool.ops.windows import Windows
 from hartool.recording import Dataset, Recording
 from hartool.train.data.channels.sensors import sensors
-from hartool.train.evaluation.labels import labelled_runs
+from hartool.train.data.labels import labelled_runs
 from hartool.train.frontends import FrontEnd, TrainingSetup
 from hartool.train.frontends.description import varying, with_feature_sets, without_features
 from hartool.train.options import TrainOptions
@@ -27,7 +27,6 @@ _ENOUGH_WINDOWS = 3000
 class WindowsFrontEnd(FrontEnd):
     name = "windows"
     default_model = "hf-svm"
-    segmenter = Windows
 
     def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
         check_channels(dataset)
@@ -80,6 +79,13 @@ class WindowsFrontEnd(FrontEnd):
         return InputError(
             f"{window} is longer than every {what} in {whose}: the longest has {longest / rate:g} s.",
             "Train with a shorter --window, or give longer recordings.",
+        )
+
+    def in_words(self, graph: Graph, rate_hz: float) -> str:
+        windows = graph.segmenter
+        assert isinstance(windows, Windows)
+        return (
+            f"{windows.length / rate_hz:g} s ({windows.length:,} samples), every {windows.hop / rate_hz:g} s"
         )
 
     def refine(self, graph: Graph, values: Floats, labels: Ints, setup: TrainingSetup) -> Graph:

@@ -15,7 +15,7 @@ from hartool.codegen.c.emitting import (
     probe_statement,
 )
 from hartool.codegen.c.memory import Buffer
-from hartool.codegen.c.program import Field, Probe, Stage
+from hartool.codegen.c.program import Probe, Stage
 from hartool.ecg.boundaries import Limits
 from hartool.ecg.detector import FLOOR_BITS
 from hartool.ecg.thesis import FS2
@@ -83,9 +83,6 @@ def _filters(op: FixedBeats, stage: Stage, front: Neighbours) -> list[str]:
 
 def _document(op: FixedBeats, stage: Stage) -> None:
     program, timing, prefix = stage.program, op.timing, stage.program.name.upper()
-    program.result.append(
-        Field("uint16_t", "heart_rate", (), "beats a minute, over the last few; 0 if not yet known")
-    )
     latest = (timing.wait + timing.reach + BLOCK + 1) * op.stride + op.delay
     program.macros["LATEST_SAMPLES"] = latest, "the most that a result comes after its beat"
     program.macros["SETTLING_SAMPLES"] = (

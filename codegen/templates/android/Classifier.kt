@@ -40,9 +40,12 @@ abstract class Classifier protected constructor(
         val sample: Long,
         /** That sample's time on the sensors' clock, or null if it came through [push]. */
         val timestampNs: Long?,
+        /** What else this model gives, by the names of the C result's members, such as `count`. */
+        val outputs: Map<String, Int>,
+    ) {
         /** Of a heartbeat: beats a minute, once two are known. */
-        val heartRate: Int?,
-    )
+        val heartRate: Int? get() = outputs["heart_rate"]?.takeIf { it > 0 }
+    }
 
     private val sensorTypes = channels.mapNotNull { it.sensorType }.distinct()
     private val unserved = channels.firstOrNull { it.sensorType == null }
@@ -133,9 +136,15 @@ abstract class Classifier protected constructor(
 
     protected open fun release() = Unit
 
-    protected fun report(label: Int, confidence: Float, scores: DoubleArray, sample: Long, heartRate: Int? = null) {
+    protected fun report(
+        label: Int,
+        confidence: Float,
+        scores: DoubleArray,
+        sample: Long,
+        outputs: Map<String, Int> = emptyMap(),
+    ) {
         val timestampNs = originNs?.plus((sample * 1e9 / rateHz).roundToLong())
-        onResult(Result(label, labels[label], confidence, scores, sample, timestampNs, heartRate))
+        onResult(Result(label, labels[label], confidence, scores, sample, timestampNs, outputs))
     }
 
     private fun restart(timeNs: Long?) {

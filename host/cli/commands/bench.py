@@ -27,7 +27,7 @@ def bench(
     if as_json:
         print_json(bench_json(found))
     else:
-        print_bench(found)
+        print_bench(found, loaded)
     if report:
         report_bench(report, loaded, found)
     found.check()

@@ -17,7 +17,7 @@ def demo(
     """Train on bundled smartwatch recordings, export C, and verify it on an emulated Cortex-M4."""
     from hartool.host.api.demo import run_demo
     from hartool.host.cli.views.bench import bench_json, print_bench
-    from hartool.host.cli.views.metrics import print_confusion
+    from hartool.host.cli.views.metrics import print_tables
     from hartool.host.cli.views.model import model_json, print_quantization
 
     done = run_demo(output)
@@ -35,8 +35,7 @@ def demo(
         out.print()
         print_quantization(done.model.quantization)
         out.print()
-        print_confusion(done.benchmark.confusion, done.model.labels)
-        out.print()
-        print_bench(done.benchmark)
+        print_tables(done.benchmark.test, done.model)
+        print_bench(done.benchmark, done.model)
     done.benchmark.check()
     hint("train", "YOUR_RECORDINGS")

@@ -7,8 +7,10 @@ from hartool.errors import CheckError
 from hartool.host.bench.streaming import Benchmark
 from hartool.host.cli.console import new_table, out, print_facts
 from hartool.host.cli.views.cost import cost_facts, cost_json
+from hartool.host.cli.views.metrics import metrics_facts, metrics_json
 from hartool.host.device.pacing import Deadlines
 from hartool.host.device.profiler import StageCost
+from hartool.model import Model
 
 _KEYS = "device protocol n bit_exact agreement labelled device_accuracy float_accuracy confusion retries"
 
@@ -16,6 +18,7 @@ _KEYS = "device protocol n bit_exact agreement labelled device_accuracy float_ac
 def bench_json(found: Benchmark) -> dict[str, object]:
     return {
         **{key: getattr(found, key) for key in _KEYS.split()},
+        **metrics_json(found.test if found.labelled else None),
         **cost_json(found.cost),
         "instructions_per_second": found.instructions_per_second,
         "profile": [asdict(stage) for stage in found.profile] or None,
@@ -24,16 +27,12 @@ def bench_json(found: Benchmark) -> dict[str, object]:
     }
 
 
-def print_bench(found: Benchmark) -> None:
+def print_bench(found: Benchmark, model: Model) -> None:
     if found.profile:
         _print_profile(found.profile)
         out.print()
-    facts = {"Device": found.device, "Tested on": found.protocol}
-    if found.labelled:
-        facts["Accuracy"] = (
-            f"{found.device_accuracy:.2%} on the device and {found.float_accuracy:.2%} in float, "
-            f"on {found.labelled:,} labelled results"
-        )
+    manner = f"on the device and {found.test.float_accuracy:.2%} in float"
+    facts = {"Device": found.device, **metrics_facts(found.test, model, manner)}
     facts["Agreement"] = f"{found.agreement:.2%} of the device's labels are float's"
     facts["Bit-exact"] = f"{found.bit_exact:,} of {found.n:,} results equal the integer reference"
     if found.retries:

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from hartool.host.api.compare import Entry
 from hartool.host.cli.console import new_table, out
 from hartool.host.cli.views.cost import cost_json
+from hartool.host.cli.views.tasks.classes import coverage_text
 
 
 def comparison_json(entries: Sequence[Entry], target: str) -> dict[str, object]:
@@ -20,13 +21,21 @@ def print_comparison(entries: Sequence[Entry], target: str) -> None:
         out.print(f"In float, on {first.protocol}", style="bold", soft_wrap=True)
         several = first.deviation is not None
         table = new_table(
-            "Model", "Accuracy", *["Deviation", "Worst fold", "Best fold"] * several, "Macro F1"
+            "Model",
+            "Macro F1",
+            first.merit_name[0].upper() + first.merit_name[1:],
+            *["Deviation", "Worst fold", "Best fold"] * several,
         )
-        for entry in sorted(entries, key=lambda entry: -entry.scores[key].accuracy):
+        for entry in sorted(entries, key=lambda entry: -entry.scores[key].merit):
             score = entry.scores[key]
-            spread = [score.deviation or 0, min(score.folds), max(score.folds)] * several
-            table.add_row(entry.model, *(f"{rate:.1%}" for rate in (score.accuracy, *spread, score.macro_f1)))
+            spread = [
+                score.deviation or 0,
+                min(score.folds, default=0),
+                max(score.folds, default=0),
+            ] * several
+            table.add_row(entry.model, *(f"{rate:.1%}" for rate in (score.macro_f1, score.merit, *spread)))
         out.print(table)
+        out.print(f"Left out: {coverage_text(first.coverage)}", soft_wrap=True)
         out.print()
     out.print(f"From samples to a label, on an emulated {target}", style="bold")
     table = new_table("Model", "Flash", "RAM", "Instructions")

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from importlib import import_module
+from types import ModuleType
 
 from rich.text import Text
 
 from hartool.host.cli.console import new_table, out, print_facts
-from hartool.host.cli.views.beats import detection_text, print_aami
 from hartool.messages import shortened
 from hartool.metrics import Metrics
 from hartool.train.evaluation.exported import AnyModel, Exported
-from hartool.train.frontends import front_of
+from hartool.train.tasks import task_named
 
 _MOST_MISTAKES = 10
 
@@ -20,51 +21,63 @@ def metrics_json(figures: Metrics | None, *, paired: bool = True) -> dict[str, o
     if figures is None:
         return {"test": None}
     test = {key: value for key, value in asdict(figures).items() if value is not None}
+    test.pop("tested_on", None)  # `protocol` says the same
+    for each in test["per_class"].values():
+        del each["missed"], each["false"]  # the tasks that have them give them with their own figures
     if not paired:
         test["agreement"] = None
     return {"test": test} | ({"detection": test["detection"]} if figures.detection else {})
 
 
-def print_metrics(figures: Metrics, model: AnyModel) -> None:
-    print_confusion(figures.confusion, model.labels)
-    out.print()
-    print_aami(figures)
-    segments = front_of(model.reference).name
-    manner = f"in fixed point and {figures.float_accuracy:.2%} in float"
-    if isinstance(model, Exported):
-        manner = model.manner
-    facts = {
-        "Tested on": figures.protocol,
-        "Accuracy": f"{figures.fixed_accuracy:.2%} {manner}, on {figures.n:,} {segments}",
-    }
-    if figures.detection:
-        facts["Detection"] = detection_text(figures.detection)
-    if figures.majority_n != figures.n:
-        facts["By majority"] = (
-            f"{figures.majority_accuracy:.2%} on {figures.majority_n:,} {segments}, with those that span two labels"
-        )
-    facts["Macro F1"] = f"{figures.macro_f1:.2%}"
+def print_metrics(metrics: Metrics, model: AnyModel) -> None:
+    print_tables(metrics, model)
+    manner = f"in fixed point and {metrics.float_accuracy:.2%} in float"
+    facts = metrics_facts(metrics, model, model.manner if isinstance(model, Exported) else manner)
     if not isinstance(model, Exported):
-        facts["Agreement"] = f"{figures.agreement:.2%} of {figures.results:,} results are the same in both"
+        facts["Agreement"] = f"{metrics.agreement:.2%} of {metrics.results:,} results are the same in both"
     print_facts(facts)
 
 
-def print_confusion(confusion: Sequence[Sequence[int]], labels: Sequence[str]) -> None:
+def print_tables(metrics: Metrics, model: AnyModel) -> None:
+    _print_confusion(metrics, model.labels)
+    out.print()
+    _view_of(model).print_tables(metrics)
+
+
+def metrics_facts(metrics: Metrics, model: AnyModel, manner: str) -> dict[str, str]:
+    """`manner` follows the accuracy, and says whose it is."""
+    facts = {"Tested on": metrics.protocol}
+    unit = task_named(model.task).unit(model.front_end)
+    return facts | (_view_of(model).facts(metrics, unit, manner) if metrics.n or metrics.results else {})
+
+
+def _view_of(model: AnyModel) -> ModuleType:
+    return import_module(f"{__package__}.tasks.{model.task}")
+
+
+def _print_confusion(metrics: Metrics, labels: Sequence[str]) -> None:
     """A row for each true class and a column for each answer. If that is too wide, the commonest mistakes."""
-    names = [shortened(label, 28) for label in labels]
-    classes = len(confusion)
+    names, confusion = [shortened(label, 28) for label in labels], metrics.confusion
+    per_class, classes = list(metrics.per_class.values()), len(confusion)
     answers = classes + any(row[-1] for row in confusion)
+    finds = any(each.missed or each.false for each in per_class)
+    totals = [*["Missed", "False"] * finds, "Recall", "Precision"]
     headings = [*map(str, range(1, classes + 1)), "?"][:answers]
     widths = [max(len(headings[at]), *(len(str(row[at])) for row in confusion)) + 2 for at in range(answers)]
-    fits = max(16, max(map(len, names)) + 4) + sum(widths) + len("  Recall  Precision") <= out.width
-    table = new_table("True \\ answered" if fits else "Class", *headings * fits, "Recall", "Precision")
+    fits = max(16, max(map(len, names)) + 4) + sum(widths) + len("  ".join(["", *totals])) <= out.width
+    table = new_table("True \\ answered" if fits else "Class", *headings * fits, *totals)
     for index, row in enumerate(confusion):
         cells = [
             Text(str(count), "bold green" if at == index else "red") if count else Text(".", "dim")
             for at, count in enumerate(row[:answers])
         ]
-        totals = sum(row), sum(other[index] for other in confusion)
-        rates = [f"{row[index] / total:.1%}" if total else "-" for total in totals]
+        each = per_class[index]
+        answered = each.false + sum(other[index] for other in confusion)
+        rates = [f"{each.missed:,}", f"{each.false:,}"] * finds
+        rates += [
+            f"{rate:.1%}" if count else "-"
+            for rate, count in ((each.recall, each.support), (each.precision, answered))
+        ]
         table.add_row(Text(f"{index + 1:>{len(str(classes))}} {names[index]}"), *cells * fits, *rates)
     out.print(table)
     mistakes = [

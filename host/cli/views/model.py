@@ -10,8 +10,7 @@ from hartool.host.cli.views.metrics import metrics_json, print_metrics
 from hartool.messages import listed, log, shortened
 from hartool.model import Model, Quantization
 from hartool.modelfile import load_model, model_hash
-from hartool.ops.epochs import Epochs
-from hartool.ops.windows import Windows
+from hartool.train.frontends import front_end_named
 
 _LOW_AGREEMENT = 0.97
 
@@ -38,6 +37,8 @@ def model_json(model: Model) -> dict[str, object]:
     return {
         "model": model.training.get("model"),
         "hash": model_hash(model).hex(),
+        "task": model.task,
+        "outputs": [output.name for output in model.fixed.outputs],
         "classes": model.classes,
         "rate_hz": model.signature.rate_hz,
         "channels": [channel.name for channel in channels],
@@ -57,16 +58,13 @@ def print_model(model: Model, *, in_full: bool = False) -> None:
         "Model": shortened(str(training.get("model", "not recorded"))),
         "Input": f"{listed(channels, 9)} at {rate:g} Hz" if rate else f"rows of {len(channels):,} features",
     }
-    if rate and isinstance(windows := model.reference.segmenter, Windows):
-        facts["Windows"] = (
-            f"{windows.length / rate:g} s ({windows.length:,} samples), every {windows.hop / rate:g} s"
-        )
-    if rate and isinstance(epochs := model.reference.segmenter, Epochs):
-        facts["Epochs"] = (
-            f"{epochs.length / rate:g} s ({epochs.length:,} samples) around peaks over {epochs.threshold:.3g}, "
-            f"at least {epochs.distance / rate:g} s apart"
-        )
-    facts["Path"] = " > ".join(f"{name} {width}" for name, width in _stages(model)[:-1]) + " > decide"
+    facts[model.front_end.capitalize()] = front_end_named(model.front_end).in_words(
+        model.reference, rate or 1
+    )
+    stages, decision = _stages(model), len(model.reference.until_decision.ops) - 1
+    facts["Path"] = " > ".join(
+        [*(f"{name} {width}" for name, width in stages[:decision]), *(name for name, _ in stages[decision:])]
+    )
     facts["Decision"] = _decision(model)
     if model.host_only:
         facts["Runs on"] = "the host only; in fixed point too, its pursuit is in float"

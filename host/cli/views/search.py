@@ -10,6 +10,9 @@ from hartool.host.search import Search
 from hartool.host.search.trial import Trial
 from hartool.messages import counted
 
+_TOO_LONG = ("confusion", "per_class", "coverage")
+"""For each of many trials."""
+
 
 def search_json(found: Search) -> dict[str, object]:
     def shown(trial: Trial) -> dict[str, object]:
@@ -19,7 +22,7 @@ def search_json(found: Search) -> dict[str, object]:
             "features": trial.candidate.features,
             "window_s": trial.candidate.window,
             "bits": trial.bits,
-            "score": trial.score and {k: v for k, v in asdict(trial.score).items() if k != "confusion"},
+            "score": trial.score and {k: v for k, v in asdict(trial.score).items() if k not in _TOO_LONG},
             "cost": trial.cost and cost_json(trial.cost),
             "fits": trial.cost and trial.used(found.budget) <= 1,
         }

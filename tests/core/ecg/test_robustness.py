@@ -99,7 +99,7 @@ def test_the_heart_rate_is_unknown_at_first_and_then_follows_the_beats(bpm):
     signal, beats, _ = simulate(5, 60, RATE, bpm)
     found = results(signal)
     assert_finds(found.sample, beats[: len(found)])
-    assert found.heart_rate[0] == 0
+    assert found.outputs["heart_rate"][0] == 0
     assert np.median(found.heart_rate) == pytest.approx(60 * RATE / np.diff(beats).mean(), rel=0.05)
 
 

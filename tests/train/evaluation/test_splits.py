@@ -7,9 +7,9 @@ from hartool import compare, train_model
 from hartool.errors import InputError
 from hartool.recording import Dataset, Recording
 from hartool.train import pipeline
-from hartool.train.crossvalidation import scored_examples, subject_folds
+from hartool.train.crossvalidation import streamed, subject_folds
+from hartool.train.data.labels import span_truth
 from hartool.train.data.selection import subjects_of
-from hartool.train.evaluation.labels import span_truth
 from hartool.train.evaluation.splits import each_left_out, fold_dataset, fold_each_recording, split_dataset
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
@@ -107,12 +107,15 @@ def test_in_one_recording_every_window_is_tested_once_and_a_window_away_from_tho
     options = TrainOptions(window=1, augment=augment)
     featurized = pipeline.featurize(motion(subjects=1), options, new_estimator("linear"))
     folds = subject_folds(featurized, 4)
-    assert sum(len(fold.test.labels) for fold in folds) == len(scored_examples(featurized).labels)
+    assert sum(len(fold.test.recordings) for fold in folds) == len(streamed(featurized).recordings)
     for fold in folds:
-        learned, tested = fold.training, fold.test
+        learned, tested = (
+            fold.training,
+            fold.test.segments.where((truth := fold.test.labels(featurized.task)) >= 0),
+        )
         apart = np.maximum(learned.first[:, None] - tested.last, tested.first - learned.last[:, None])
         assert apart.min() > RATE_HZ
-        assert set(learned.labels) == set(tested.labels) == {0, 1, 2}
+        assert set(learned.labels) == set(truth[truth >= 0]) == {0, 1, 2}
         assert learned.augmented.any() == bool(augment)
 
 

@@ -42,4 +42,4 @@ def test_the_svms_tables_fit_10_kb():
 
 
 def test_aligned_windows_are_those_of_the_publishers():
-    assert measure(hapt_model("dpl"), hapt_split().test, "", aligned=True).n == 2996
+    assert measure(hapt_model("dpl"), hapt_split().test, hapt_split().protocol, aligned=True).n == 2996

@@ -5,7 +5,6 @@ import pytest
 from hartool import read_data, train_model
 from hartool.train import pipeline
 from hartool.train.crossvalidation import cross_validate, random_folds
-from hartool.train.evaluation.scoring import accuracy
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.needs import reference_data
@@ -17,7 +16,7 @@ def test_dictionary_pairs_beat_the_thesis_on_ten_folds_of_wisdm(name, paper):
     featurized = pipeline.featurize(
         read_data(reference_data("wisdm"), task="features"), TrainOptions(), estimator
     )
-    assert accuracy(cross_validate(estimator, random_folds(featurized, 10)).sum(axis=0)) > paper
+    assert cross_validate(estimator, random_folds(featurized, 10)).accuracy > paper
 
 
 def test_dbn_beats_the_thesis_on_hapts_twelve_classes():

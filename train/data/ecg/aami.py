@@ -1,6 +1,9 @@
 """Annotated ECG: the five classes of ANSI/AAMI EC57, the WFDB symbols of each, and the lead to use."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from hartool.recording import UNLABELLED, Channel, Dataset
 from hartool.train.data.channels.units import quantity
@@ -11,6 +14,8 @@ CLASSES = ("N", "S", "V", "F", "Q")
 _SYMBOLS = ("NLRBejn", "AaJS", "VEr", "F", "/fQ?")
 
 CLASS_OF = {symbol: index for index, symbols in enumerate(_SYMBOLS) for symbol in symbols}
+ESCAPE, ESCAPE_SYMBOLS = "escape beat", ("e", "j", "n")
+"""They are N here, as in de Chazal et al. (2004), and S to WFDB's bxb. So recordings keep them as marks."""
 NOT_BEATS = frozenset("[]!x()ptu`'^|~+sT*D=\"@")
 """Symbols for rhythms, waves, noise and comments."""
 
@@ -32,7 +37,15 @@ def with_aami_classes(dataset: Dataset) -> Dataset:
     if dataset.classes == CLASSES or not holds_beats(dataset):
         return dataset
     names = [CLASSES[CLASS_OF[name]] if name in CLASS_OF else None for name in dataset.classes]
-    return renamed(dataset, names, [name for name in CLASSES if name in names])
+    escapes = [at for at, name in enumerate(dataset.classes) if name in ESCAPE_SYMBOLS]
+    recordings = []
+    for recording in dataset.recordings:
+        times = recording.start_s + np.flatnonzero(np.isin(recording.labels, escapes)) / (
+            dataset.rate_hz or 1
+        )
+        recordings.append(replace(recording, marks={**recording.marks, ESCAPE: tuple(times.tolist())}))
+    marked = replace(dataset, recordings=tuple(recordings))
+    return renamed(marked, names, [name for name in CLASSES if name in names])
 
 
 def usual_lead(channels: Sequence[Channel]) -> int:

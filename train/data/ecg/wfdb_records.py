@@ -51,6 +51,7 @@ def read_record(header: File, request: Request) -> Dataset:
         check_rate(record.fs, f"The rate of {header.source}")
         labels = np.full(record.sig_len, UNLABELLED, np.int32)
         flutter: Spans = ()
+        noted = {}
         if annotations := _beside(header, f"{name}.atr", request):
             Path(folder, f"{name}.atr").write_bytes(content := annotations.read())
             if not content.endswith(b"\0\0"):
@@ -59,6 +60,8 @@ def read_record(header: File, request: Request) -> Dataset:
                 marks = wfdb.rdann(path, "atr")
             _mark(labels, marks, record.fs, annotations.source, request.tally)
             flutter = _flutter(marks, record.fs, len(labels))
+            escapes = marks.sample[np.isin(marks.symbol, aami.ESCAPE_SYMBOLS)] / (marks.fs or record.fs)
+            noted[aami.ESCAPE] = tuple(escapes.tolist())
     present = [
         Channel(lead or f"ch{number}", spelled(unit or ""))
         for number, (lead, unit) in enumerate(zip(record.sig_name, record.units, strict=True), 1)
@@ -73,7 +76,7 @@ def read_record(header: File, request: Request) -> Dataset:
         times, no_lines = np.arange(len(labels)) / rate_hz, np.zeros(len(labels), np.int32)
         rows = Stamped(source, times, samples, labels, no_lines, name)
         recordings = tuple(evenly(rows, channels, rate_hz, request.tally))
-    recordings = tuple(replace(recording, unscored_s=flutter) for recording in recordings)
+    recordings = tuple(replace(recording, unscored_s=flutter, marks=noted) for recording in recordings)
     return Dataset(recordings, channels, rate_hz, aami.CLASSES if annotations else ())
 
 

@@ -1,4 +1,4 @@
-"""The true label of a segment, from the labels of its samples."""
+"""The labels of samples: their runs, and the true label of a span of them."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from hartool.arrays import Array, Ints
-from hartool.recording import UNLABELLED
+from hartool.recording import UNLABELLED, Recording
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,11 @@ def span_truth(labels: Ints, first: Ints, last: Ints) -> TrueLabels:
         pure[count == length] = label
         majority[2 * count > length] = label
     return TrueLabels(pure, majority)
+
+
+def annotated(recording: Recording) -> Ints:
+    """Its labelled samples."""
+    return np.flatnonzero(recording.labels != UNLABELLED)
 
 
 def runs(values: Array) -> list[tuple[int, int]]:

@@ -6,7 +6,7 @@ import pytest
 from hartool.graph.stream import Results
 from hartool.recording import UNLABELLED, Channel, Dataset, Recording
 from hartool.train.data.selection import keep_classes
-from hartool.train.evaluation.beats import beat_confusion, beat_metrics, matched_labels
+from hartool.train.tasks.beats import beat_confusion, beat_metrics, matched_labels
 
 CLASSES = tuple("NSVFQ")
 

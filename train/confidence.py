@@ -9,8 +9,8 @@ from hartool.errors import InputError
 from hartool.messages import muted
 from hartool.progress import track
 from hartool.recording import UNLABELLED
+from hartool.train.data.splits import class_blocks, halvings
 from hartool.train.decision import fit_gain, spread
-from hartool.train.evaluation.splits import class_blocks, halvings
 from hartool.train.examples import Examples, Scorer
 
 _LEAST_OF_A_CLASS = 4

@@ -16,8 +16,8 @@ from hartool.metrics.coverage import Coverage
 from hartool.metrics.protocol import Protocol
 from hartool.progress import track
 from hartool.recording import UNLABELLED, Dataset
+from hartool.train.data.splits import Folds, each_left_out, fold_dataset
 from hartool.train.evaluation.scoring import coverage_of, score
-from hartool.train.evaluation.splits import Folds, each_left_out, fold_dataset
 from hartool.train.examples import Examples, Scorer
 from hartool.train.models import Classifier
 from hartool.train.parallel import in_parallel

@@ -16,10 +16,10 @@ from hartool.recording import Dataset
 from hartool.train.augmentation import altered_copy, check_augmentation
 from hartool.train.data.conform import conform, resample, signature_of
 from hartool.train.data.selection import class_counts, keep_subjects, renamed, subjects_of, translated
+from hartool.train.data.splits import Split, split_dataset
 from hartool.train.decision import check_decision
 from hartool.train.evaluation.exposure import separate_test
 from hartool.train.evaluation.scoring import measure
-from hartool.train.evaluation.splits import Split, split_dataset
 from hartool.train.examples import Examples, scorer_of
 from hartool.train.features.pruning import without_untested_features
 from hartool.train.features.selection import check_selection, selected_and_reduced

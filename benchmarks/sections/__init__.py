@@ -14,8 +14,8 @@ from hartool.model import Model
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.crossvalidation import Fold, cross_validate
+from hartool.train.data.splits import Split
 from hartool.train.evaluation.scoring import measure
-from hartool.train.evaluation.splits import Split
 from hartool.train.models import Classifier, new_estimator
 from hartool.train.options import TrainOptions
 

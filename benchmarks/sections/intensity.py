@@ -6,8 +6,8 @@ import numpy as np
 
 from hartool.recording import Dataset
 from hartool.train.data.selection import merge_classes
+from hartool.train.data.splits import Split, split_dataset
 from hartool.train.evaluation.scoring import measure
-from hartool.train.evaluation.splits import Split, split_dataset
 from hartool.train.options import TrainOptions
 from sections import Trainer, markdown, percent, public_set
 

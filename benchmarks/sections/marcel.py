@@ -8,7 +8,7 @@ from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.crossvalidation import streamed
 from hartool.train.data.selection import subjects_of
-from hartool.train.evaluation.splits import split_dataset
+from hartool.train.data.splits import split_dataset
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from sections import Trainer, markdown, percent, public_set

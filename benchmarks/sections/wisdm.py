@@ -11,7 +11,7 @@ from hartool.metrics.protocol import Protocol
 from hartool.recording import Dataset
 from hartool.train.crossvalidation import random_folds, subject_folds
 from hartool.train.data.selection import subjects_of
-from hartool.train.evaluation.splits import Split
+from hartool.train.data.splits import Split
 from hartool.train.options import TrainOptions
 from sections import Trainer, against, best_settings, markdown, percent, public_set
 

@@ -31,7 +31,7 @@ from hartool.progress import task
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.comparison import check_protocols
-from hartool.train.evaluation.splits import fold_dataset
+from hartool.train.data.splits import fold_dataset
 from hartool.train.options import TrainOptions
 from hartool.train.parallel import workers
 

@@ -14,7 +14,7 @@ from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.comparison import FoldPlan
 from hartool.train.crossvalidation import example_folds, streamed
-from hartool.train.evaluation.splits import Folds
+from hartool.train.data.splits import Folds
 from hartool.train.features.separation import Separation
 from hartool.train.options import TrainOptions
 

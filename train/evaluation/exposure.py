@@ -6,8 +6,8 @@ from hartool.messages import listed, log
 from hartool.metrics.protocol import GIVEN, SEPARATE, Protocol
 from hartool.recording import Dataset
 from hartool.train.data.selection import subjects_of
+from hartool.train.data.splits import Split
 from hartool.train.evaluation.exported import AnyModel
-from hartool.train.evaluation.splits import Split
 
 
 def separate_test(training: Dataset, test: Dataset) -> Split:

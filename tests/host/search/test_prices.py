@@ -12,7 +12,7 @@ from hartool.host.search.families import FAMILIES
 from hartool.host.search.pool import FeaturePool
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.trial import Candidate
-from hartool.train.evaluation.splits import fold_dataset
+from hartool.train.data.splits import fold_dataset
 from hartool.train.features.separation import Separation
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions

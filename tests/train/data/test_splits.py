@@ -10,7 +10,7 @@ from hartool.train import pipeline
 from hartool.train.crossvalidation import streamed, subject_folds
 from hartool.train.data.labels import span_truth
 from hartool.train.data.selection import subjects_of
-from hartool.train.evaluation.splits import each_left_out, fold_dataset, fold_each_recording, split_dataset
+from hartool.train.data.splits import each_left_out, fold_dataset, fold_each_recording, split_dataset
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.motion import CHANNELS, RATE_HZ, activity, motion

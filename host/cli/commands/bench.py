@@ -16,7 +16,8 @@ def bench(
 ) -> None:
     """Stream recordings through the model's firmware, and compare it with the references and the labels."""
     from hartool.host.api import bench as benching
-    from hartool.host.cli.views.bench import bench_json, print_bench
+    from hartool.host.cli.views.bench import print_bench
+    from hartool.host.figures import bench_json
     from hartool.host.report import check_report, report_bench
     from hartool.modelfile import load_model
 

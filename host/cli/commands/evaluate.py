@@ -11,8 +11,9 @@ def evaluate(
     """Test a saved model on labelled data, in float and in fixed point."""
     from hartool.host.android.opening import open_model
     from hartool.host.api import evaluate as api
-    from hartool.host.cli.views.metrics import metrics_json, print_metrics
+    from hartool.host.cli.views.metrics import print_metrics
     from hartool.host.cli.views.model import hint_export
+    from hartool.host.figures import metrics_json
     from hartool.model import Model
 
     loaded = open_model(model)

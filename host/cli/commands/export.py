@@ -43,8 +43,9 @@ def export(
     from hartool.errors import HartoolError
     from hartool.host.api import export as exporting
     from hartool.host.bench.cost import measure_cost
-    from hartool.host.cli.views.cost import cost_facts, cost_json
+    from hartool.host.cli.views.cost import cost_facts
     from hartool.host.device.emulator import is_emulated
+    from hartool.host.figures import cost_json
     from hartool.host.toolchain.boards import qemu_board_for
     from hartool.modelfile import load_model
 

@@ -25,7 +25,8 @@ def quantize(
 ) -> None:
     """Quantize a model again, at another width or calibrated on other data."""
     from hartool.host.api.quantize import quantize_model
-    from hartool.host.cli.views.model import model_json, print_quantization
+    from hartool.host.cli.views.model import print_quantization
+    from hartool.host.figures import model_json
     from hartool.modelfile import check_replaceable, load_model, save_model
 
     output = output or model

@@ -21,7 +21,8 @@ def search(
 ) -> None:
     """Find the most accurate model that fits a budget, and test it on data that the search has not seen."""
     from hartool.host import search as searching
-    from hartool.host.cli.views.search import print_search, search_json
+    from hartool.host.cli.views.search import print_search
+    from hartool.host.figures import search_json
     from hartool.host.report import check_report, report_search
     from hartool.modelfile import check_replaceable, save_model
 

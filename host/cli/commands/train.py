@@ -14,7 +14,8 @@ def train(
 ) -> None:
     """Train a model, quantize it, and test it on data that it has not seen."""
     from hartool.host.api.train import train_and_test
-    from hartool.host.cli.views.model import hint_export, model_json, print_model
+    from hartool.host.cli.views.model import hint_export, print_model
+    from hartool.host.figures import model_json
     from hartool.host.report import check_report, report_training
     from hartool.modelfile import check_replaceable, save_model
 

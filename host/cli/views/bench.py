@@ -1,30 +1,15 @@
 """Showing what a device did and what it cost."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 
 from hartool.errors import CheckError
 from hartool.host.bench.streaming import Benchmark
 from hartool.host.cli.console import new_table, out, print_facts
-from hartool.host.cli.views.cost import cost_facts, cost_json
-from hartool.host.cli.views.metrics import metrics_facts, metrics_json
+from hartool.host.cli.views.cost import cost_facts
+from hartool.host.cli.views.metrics import metrics_facts
 from hartool.host.device.pacing import Deadlines
 from hartool.host.device.profiler import StageCost
 from hartool.model import Model
-
-_KEYS = "device protocol n bit_exact agreement labelled device_accuracy float_accuracy confusion retries"
-
-
-def bench_json(found: Benchmark) -> dict[str, object]:
-    return {
-        **{key: getattr(found, key) for key in _KEYS.split()},
-        **metrics_json(found.test if found.labelled else None),
-        **cost_json(found.cost),
-        "instructions_per_second": found.instructions_per_second,
-        "profile": [asdict(stage) for stage in found.profile] or None,
-        "deadlines": found.deadlines and asdict(found.deadlines),
-        "failure": str(found.failure) if found.failure else None,
-    }
 
 
 def print_bench(found: Benchmark, model: Model) -> None:

@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 from hartool.host.api.compare import Entry
 from hartool.host.cli.console import new_table, out
-from hartool.host.cli.views.cost import cost_json
 from hartool.host.cli.views.tasks.classes import coverage_text
+from hartool.host.figures import cost_json
 
 
 def comparison_json(entries: Sequence[Entry], target: str) -> dict[str, object]:

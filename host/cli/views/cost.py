@@ -1,12 +1,6 @@
 """Showing what a model costs on a device."""
 
-from dataclasses import asdict
-
 from hartool.host.bench.cost import Cost, Count
-
-
-def cost_json(cost: Cost) -> dict[str, object]:
-    return {**asdict(cost), "ram_bytes": cost.ram_bytes}
 
 
 def cost_facts(cost: Cost) -> dict[str, str]:

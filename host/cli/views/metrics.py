@@ -1,7 +1,6 @@
 """Showing how a model did on test data."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from importlib import import_module
 from types import ModuleType
 
@@ -14,19 +13,6 @@ from hartool.train.evaluation.exported import AnyModel, Exported
 from hartool.train.tasks import task_named
 
 _MOST_MISTAKES = 10
-
-
-def metrics_json(figures: Metrics | None, *, paired: bool = True) -> dict[str, object]:
-    """Unless there was a float and an integer graph to pair, there is no agreement."""
-    if figures is None:
-        return {"test": None}
-    test = {key: value for key, value in asdict(figures).items() if value is not None}
-    test.pop("tested_on", None)  # `protocol` says the same
-    for each in test["per_class"].values():
-        del each["missed"], each["false"]  # the tasks that have them give them with their own figures
-    if not paired:
-        test["agreement"] = None
-    return {"test": test} | ({"detection": test["detection"]} if figures.detection else {})
 
 
 def print_metrics(metrics: Metrics, model: AnyModel) -> None:

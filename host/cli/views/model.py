@@ -1,12 +1,11 @@
 """Showing a model: what it takes, how it was trained, what quantization cost, and how it tested."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from hartool.graph import Port, stage_names
 from hartool.host.cli.console import hint, new_table, out, print_facts, print_json
-from hartool.host.cli.views.metrics import metrics_json, print_metrics
+from hartool.host.cli.views.metrics import print_metrics
+from hartool.host.figures import model_json, stage_widths
 from hartool.messages import listed, log, shortened
 from hartool.model import Model, Quantization
 from hartool.modelfile import load_model, model_hash
@@ -32,25 +31,6 @@ def hint_export(model: Model, path: str | Path) -> None:
         hint("export", path, "--target", "cortex-m4")
 
 
-def model_json(model: Model) -> dict[str, object]:
-    channels = model.signature.channels
-    return {
-        "model": model.training.get("model"),
-        "hash": model_hash(model).hex(),
-        "task": model.task,
-        "outputs": [output.name for output in model.fixed.outputs],
-        "classes": model.classes,
-        "rate_hz": model.signature.rate_hz,
-        "channels": [channel.name for channel in channels],
-        "units": [channel.unit for channel in channels],
-        "counts_per_unit": model.encoding.counts_per_unit.tolist(),
-        "stages": [{"name": name, "outputs": width} for name, width in _stages(model)],
-        "training": model.training,
-        "quantization": {**asdict(model.quantization), "agreement": model.quantization.agreement},
-        **metrics_json(model.test),
-    }
-
-
 def print_model(model: Model, *, in_full: bool = False) -> None:
     training, rate = model.training, model.signature.rate_hz
     channels = [f"{c.name} ({c.unit})" if c.unit else c.name for c in model.signature.channels]
@@ -61,7 +41,7 @@ def print_model(model: Model, *, in_full: bool = False) -> None:
     facts[model.front_end.capitalize()] = front_end_named(model.front_end).in_words(
         model.reference, rate or 1
     )
-    stages, decision = _stages(model), len(model.reference.until_decision.ops) - 1
+    stages, decision = stage_widths(model), len(model.reference.until_decision.ops) - 1
     facts["Path"] = " > ".join(
         [*(f"{name} {width}" for name, width in stages[:decision]), *(name for name, _ in stages[decision:])]
     )
@@ -131,12 +111,3 @@ def _plain(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_plain, value))
     return f"{value:.3g}" if isinstance(value, float) else shortened(str(value), 200)
-
-
-def _stages(model: Model) -> list[tuple[str, int]]:
-    """The name of each operation, and the number of its outputs."""
-    port, widths = Port(model.reference.channels), []
-    for op in model.reference.ops:
-        port = op.output(port)
-        widths.append(port.width)
-    return list(zip(stage_names(model.reference.ops), widths, strict=True))

@@ -1,41 +1,10 @@
 """Showing what a search tried and chose."""
 
-from dataclasses import asdict
-
 from hartool.host.cli.console import new_table, out, print_facts
-from hartool.host.cli.views.cost import cost_facts, cost_json
-from hartool.host.cli.views.metrics import metrics_json, print_metrics
-from hartool.host.cli.views.model import model_json
+from hartool.host.cli.views.cost import cost_facts
+from hartool.host.cli.views.metrics import print_metrics
 from hartool.host.search import Search
-from hartool.host.search.trial import Trial
 from hartool.messages import counted
-
-_TOO_LONG = ("confusion", "per_class", "coverage")
-"""For each of many trials."""
-
-
-def search_json(found: Search) -> dict[str, object]:
-    def shown(trial: Trial) -> dict[str, object]:
-        return {
-            "model": trial.candidate.model,
-            "settings": dict(trial.candidate.settings),
-            "features": trial.candidate.features,
-            "window_s": trial.candidate.window,
-            "bits": trial.bits,
-            "score": trial.score and {k: v for k, v in asdict(trial.score).items() if k not in _TOO_LONG},
-            "cost": trial.cost and cost_json(trial.cost),
-            "fits": trial.cost and trial.used(found.budget) <= 1,
-        }
-
-    return {
-        **(model_json(found.model) if found.model else metrics_json(None)),
-        "target": found.target,
-        "budget": found.budget.limits,
-        "best": shown(found.best),
-        "default": found.default and shown(found.default),
-        "front": [shown(trial) for trial in found.front],
-        "trials": [shown(trial) for trial in found.trials],
-    }
 
 
 def print_search(found: Search) -> None:

@@ -39,6 +39,12 @@ def respond(stage: ResultStage, state: State, results: Segments) -> tuple[State,
     return stage.respond(state, results)
 
 
+@singledispatch
+def listen(stage: ResultStage, state: State, samples: Array) -> State:
+    """How an integer result stage takes raw samples."""
+    raise NotImplementedError(f"{stage.kind} has no integer definition")
+
+
 def _step(op: Op, state: State, values: Array) -> tuple[State, Array]:
     import_all("hartool.quantize.ops")
     return step(op, state, wide(values))
@@ -59,7 +65,12 @@ def _respond(stage: ResultStage, state: State, results: Segments) -> tuple[State
     return respond(stage, state, results)
 
 
-FIXED = Definitions(_step, _split, _cut, _respond)
+def _listen(stage: ResultStage, state: State, samples: Array) -> State:
+    import_all("hartool.quantize.ops")
+    return listen(stage, state, wide(samples))
+
+
+FIXED = Definitions(_step, _split, _cut, _respond, _listen)
 
 
 def run_fixed(graph: Graph, counts: Ints, at: Ints | None = None) -> Segments:

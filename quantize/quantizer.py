@@ -58,7 +58,11 @@ def quantize_graph(
             for index, (name, stage) in enumerate(zip(names[first:], stages, strict=True))
         ]
     errors[1:] = [replace(error, agreement=error.agreement * data.paired) for error in errors[1:]]
-    late = _quantize_blind(result_stages, stages[-1].port, stages[-1].scale)[0]
+    raw, decided = 1 / encoding.counts_per_unit, stages[-1]
+    late = [
+        _quantize_blind([op], decided.port, raw if op.listens_to else decided.scale)[0][0]
+        for op in result_stages
+    ]
     fixed = replace(front, stages=(*(stage.op for stage in stages), *late))
     return fixed, Quantization(tuple(errors), len(data.floats))
 

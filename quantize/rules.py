@@ -30,7 +30,7 @@ class Context:
 
     port: Port
     scale: Floats
-    """(width,), the float value of one count of each input."""
+    """(width,), the float value of one count of each input. For a stage that listens, of each raw channel."""
     floats: Array
     """The operation's input in the float graph, on the calibration data."""
     counts: Array

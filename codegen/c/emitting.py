@@ -6,7 +6,7 @@ from functools import singledispatch
 
 from hartool.codegen.c.memory import Buffer
 from hartool.codegen.c.program import Program, Segment, Stage, ctype_of
-from hartool.graph import Op, Port, Segmenter
+from hartool.graph import Op, Port, ResultStage, Segmenter
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,8 @@ class Neighbours:
     filters: tuple[tuple[Op, Stage], ...]
     reading: SignalUse
     """For the hop that `hop_of` gave."""
+    listeners: tuple[tuple[ResultStage, Stage], ...] = ()
+    """The result stages that take raw samples."""
 
     def touched(self, wanted: frozenset[int]) -> frozenset[int]:
         """The signals that the filters need room for, to give those that are `wanted`."""
@@ -73,6 +75,12 @@ def emit(op: Op, stage: Stage) -> None:
 def emit_filter(op: Op, stage: Stage, block: Block) -> str:
     """The statements that filter `block`."""
     raise NotImplementedError(f"{op.kind} has no C as a filter")
+
+
+@singledispatch
+def emit_listener(op: ResultStage, stage: Stage, block: Block) -> str:
+    """The statements that give it the raw samples of `block`, before any filter changes them."""
+    raise NotImplementedError(f"{op.kind} has no C as a listener")
 
 
 @singledispatch

@@ -70,8 +70,14 @@ def build_program(graph: Graph, target: Target, name: str) -> Program:
         front.append((op, Stage(program, stage_name, port, op.output(port))))
         port = front[-1][1].port
     reading = reads(graph.stages[0], port, hop_of(graph.segmenter))
+    decided = graph.until_decision.output(fixed=True)
+    late = [
+        (op, Stage(program, stage_name, decided, op.output(decided)))
+        for op, stage_name in zip(graph.result_stages, names[len(graph.until_decision.ops) :], strict=True)
+    ]
+    listeners = tuple((op, stage) for op, stage in late if op.listens_to)
     source, finish = emit_segmenter(
-        graph.segmenter, front[-1][1], Neighbours(graph.channels, tuple(front[:-1]), reading)
+        graph.segmenter, front[-1][1], Neighbours(graph.channels, tuple(front[:-1]), reading, listeners)
     )
     calls = []
     for position, op in enumerate(graph.until_decision.stages, len(front)):
@@ -82,8 +88,8 @@ def build_program(graph: Graph, target: Target, name: str) -> Program:
             program.probes.append(Probe(names[position], position, _as_stored))
         calls.append(call)
         source, port = out, op.output(port)
-    for position, op in enumerate(graph.result_stages, len(front) + len(calls)):
-        emit(op, stage := Stage(program, names[position], port, op.output(port)))
+    for op, stage in late:
+        emit(op, stage)
         program.responses.append(stage.symbol())
     finish(calls)
     return program

@@ -147,6 +147,8 @@ class Segmenter(Op):
 
     remembers: ClassVar[bool] = False
     """Whether a segment's values depend on the segments before it."""
+    passes_samples: ClassVar[bool] = False
+    """Whether a result stage can listen to the raw samples."""
 
     def split(self, state: State, signals: Array) -> tuple[State, Segments]:
         """Find and cut the segments that `signals` complete."""
@@ -163,6 +165,15 @@ class ResultStage(Op):
 
     withholds: ClassVar[bool] = False
     """Whether it may give fewer results than it takes."""
+
+    @property
+    def listens_to(self) -> frozenset[int]:
+        """The channels whose raw samples it also takes."""
+        return frozenset()
+
+    def listen(self, state: State, samples: Array) -> State:
+        """The float definition of taking raw samples. It may hear some that come after the next result."""
+        raise NotImplementedError
 
     def respond(self, state: State, results: Segments) -> tuple[State, Segments]:
         """The float definition: at most one result for each that it takes, with its own outputs added."""
@@ -197,6 +208,9 @@ class Graph:
 
     def output(self, *, fixed: bool) -> Port:
         """Check the whole graph and, if it is `fixed`, that no input can overflow it."""
+        heard = {channel for op in self.result_stages for channel in op.listens_to}
+        require(all(0 <= channel < self.channels for channel in heard), "its stages listen to its channels")
+        require(self.segmenter.passes_samples or not heard, "its segmenter passes samples on")
         return chain_output(self.ops, Port(self.channels, None, SAMPLE_BOUND if fixed else None))
 
 

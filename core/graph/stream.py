@@ -18,6 +18,7 @@ class Definitions:
     split: Callable[[Segmenter, State, Array], tuple[State, Segments]]
     cut: Callable[[Segmenter, Array, Ints], Segments]
     respond: Callable[[ResultStage, State, Segments], tuple[State, Segments]]
+    listen: Callable[[ResultStage, State, Array], State]
 
 
 FLOAT = Definitions(
@@ -25,6 +26,7 @@ FLOAT = Definitions(
     split=lambda segmenter, state, signals: segmenter.split(state, signals),
     cut=lambda segmenter, signals, at: segmenter.cut(signals, at),
     respond=lambda stage, state, results: stage.respond(state, results),
+    listen=lambda stage, state, samples: stage.listen(state, samples),
 )
 
 
@@ -91,9 +93,13 @@ def step_batches(
 
 
 def finish(
-    stages: Sequence[Op], states: State, segments: Segments, definitions: Definitions = FLOAT
+    stages: Sequence[Op],
+    states: State,
+    segments: Segments,
+    definitions: Definitions = FLOAT,
+    samples: Array | None = None,
 ) -> tuple[State, Segments]:
-    """Take `segments` through `stages`, of which the last may be result stages."""
+    """Take `segments` through `stages`, of which the last may be result stages. One that listens needs `samples`."""
     plain = [op for op in stages if not isinstance(op, ResultStage)]
     late = [op for op in stages if isinstance(op, ResultStage)]
     chain, *before = states or [None] * (1 + len(late))
@@ -102,6 +108,9 @@ def finish(
         segments = replace(segments, values=values)
     after = [chain]
     for op, state in zip(late, before, strict=True):
+        if op.listens_to:
+            assert samples is not None
+            state = definitions.listen(op, state, samples)
         state, segments = definitions.respond(op, state, segments)
         after.append(state)
     return after, segments
@@ -122,7 +131,7 @@ class Stream:
         graph, definitions = self._graph, self._definitions
         self._filters, signals = step_chain(graph.filters, self._filters, samples, definitions)
         self._segmenter, segments = definitions.split(graph.segmenter, self._segmenter, signals)
-        self._stages, segments = finish(graph.stages, self._stages, segments, definitions)
+        self._stages, segments = finish(graph.stages, self._stages, segments, definitions, samples)
         return segments
 
 
@@ -131,4 +140,4 @@ def run(graph: Graph, samples: Array, definitions: Definitions = FLOAT, at: Ints
     if at is None:
         return Stream(graph, definitions).push(samples)
     segments = definitions.cut(graph.segmenter, step_chain(graph.filters, None, samples, definitions)[1], at)
-    return finish(graph.stages, None, segments, definitions)[1]
+    return finish(graph.stages, None, segments, definitions, samples)[1]

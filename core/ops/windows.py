@@ -15,6 +15,7 @@ class Windows(Segmenter):
     """Windows of `length` samples that start at 0, `hop`, 2 `hop`..., each reported at its last sample."""
 
     kind = "windows"
+    passes_samples = True
     length: int
     hop: int
 

@@ -5,6 +5,7 @@ first step is a short one.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from hartool.codegen.c.emitting import (
     Finish,
     Neighbours,
     emit_filter,
+    emit_listener,
     emit_segmenter,
     hop_of,
     probe_statement,
@@ -34,7 +36,8 @@ def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish
     regular = op.length % step == op.hop % step == 0
     used = front.touched(reading.used)
     whole = sorted(used if reading.block == op.length else reading.whole)
-    stored = sorted(signal for signal in used.difference(whole) if signal < front.channels)
+    heard = used.union(*(listener.listens_to for listener, _ in front.listeners))
+    stored = sorted(signal for signal in heard.difference(whole) if signal < front.channels)
     derived = sorted(used.difference(whole, stored))
 
     stage.include("hartool_window.h")
@@ -62,7 +65,9 @@ def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish
         step if regular else f"{step} - start",
         aligned=regular and (op.length - step) % 2 == 0,
     )
-    filters = [emit_filter(filter_op, filter_stage, block) for filter_op, filter_stage in front.filters]
+    filters = [emit_listener(listener, own, block) for listener, own in front.listeners]
+    block = replace(block, rows=tuple(row if at in used else None for at, row in enumerate(block.rows)))
+    filters += [emit_filter(filter_op, filter_stage, block) for filter_op, filter_stage in front.filters]
 
     sizes = {signal: op.length if signal in whole else step for signal in sorted(reading.used)}
     shown = [probe_statement(program, rows[signal], size) for signal, size in sizes.items()]

@@ -15,6 +15,8 @@ _REPLY = 0x80
 _DONE, _NOT_GREETED, _REFUSED, _FAULTED = range(4)
 _LONGEST_FRAME = 1 << 16
 _LEAST_TRIES = 3
+_PROBE, _PROBES = 0x7F, 6
+"""A request that is no command. Its refusal is the shortest exchange that there is."""
 _SAMPLE_BYTES = 400
 """How much of what is no frame is kept, to tell the user what it may be."""
 TIMEOUT_S = 5.0
@@ -76,15 +78,35 @@ class Link:
                 self._learnt_s = 1.5 * self._patience_s
             tries += 1
             self.transport.write(encoded)
-            if (reply := self._await_reply()) is not None:
+            if (reply := self._await_reply(self._patience_s)) is not None:
                 if tries == 1:  # else it is not known which try was answered
                     self._learnt_s = max(0.8 * self._patience_s, 2 * (time.monotonic() - start))
                 self._answered = True
                 return _body(reply)
-        raise self._unanswered(time.monotonic() - start)
+        waited_s = time.monotonic() - start
+        if not self._answered or (reply := self._probe()) is None:
+            raise self._unanswered(waited_s)
+        if reply[2] & ~_REPLY == _REFUSED:
+            raise DeviceError(
+                f"The line is too noisy: the device answers the shortest request, but {tries} tries of a longer one "
+                "were all damaged.",
+                "Try a shorter cable, a lower --baud, or a longer --timeout.",
+            )
+        return _body(reply)
 
-    def _await_reply(self) -> bytes | None:
-        deadline = time.monotonic() + self._patience_s
+    def _probe(self) -> bytes | None:
+        """A device ignores a damaged request, so a noisy line seems silent until a shorter one gets through.
+
+        It has the number of the request in hand, so a device that did serve that repeats its reply.
+        """
+        for _ in range(_PROBES):
+            self.transport.write(frame(_HEADER.pack(self._sequence, _PROBE)))
+            if (reply := self._await_reply(self.transport.patience_s)) is not None:
+                return reply
+        return None
+
+    def _await_reply(self, patience_s: float) -> bytes | None:
+        deadline = time.monotonic() + patience_s
         while True:
             data = self.transport.read(max(deadline - time.monotonic(), 0))
             self._noise = (self._noise + data)[-_SAMPLE_BYTES:]
@@ -121,8 +143,9 @@ class Link:
                 f"The device prints text, such as {shown!r}, and does not answer.", f"{flash}."
             )
         return DeviceError(
-            "The device sends bytes that make no sense, as at a wrong baud rate.",
-            "Give the --baud that its firmware was built with; that is 115200 unless you chose another.",
+            "The device sends bytes that make no sense, as at a wrong baud rate or on a noisy line.",
+            "Give the --baud that its firmware was built with; that is 115200 unless you chose another. "
+            "If that is right, check the cable.",
         )
 
 

@@ -62,5 +62,10 @@ def _check_noise(noise: bytes, name: str, overdue: bool) -> None:
         )
     if overdue or len(noise) >= LONGEST_LINE:
         lines = noise.decode("ascii", "replace").strip().splitlines()[-2:]
-        heard = f"only text such as {max(lines, key=len)[:60]!r}" if lines else "nothing"
+        if not is_text(noise):
+            heard = f"only {len(noise)} bytes of noise"
+        elif lines:
+            heard = f"only text such as {max(lines, key=len)[:60]!r}"
+        else:
+            heard = "only blank lines" if noise else "nothing"
         raise DeviceError(f"{name} sent {heard}, so nothing was saved.", PRINT_SAMPLES)

@@ -180,3 +180,11 @@ def test_a_port_that_cannot_be_opened_says_why(tmp_path):
 def test_options_that_do_not_go_together_get_one_message(files, options):
     outcome = hartool("bench", *files, *options.split())
     assert (outcome.code, outcome.out, outcome.err.count("\n")) == (2, "", 1)
+
+
+def test_a_line_that_damages_every_long_request_is_called_noisy(virtual, files):
+    sound, noise = board(), random.Random(0)
+    virtual.line = lambda data: sound(bytes(byte ^ 4 * (noise.random() < 0.02) for byte in data))
+    outcome = hartool("bench", *files, "--port", "virtual")
+    assert outcome.code == 1
+    assert "The line is too noisy" in outcome.err

@@ -11,7 +11,7 @@ from typing import NoReturn
 from hartool.errors import InputError
 from hartool.model import Model
 from hartool.modelfile.schema import decode, encode
-from hartool.system.atomic import write_files
+from hartool.system.atomic import check_writable, write_files
 
 FORMAT_VERSION = 1
 MAGIC = b"\x89HARTOOL"
@@ -54,8 +54,9 @@ def is_model_file(path: str | os.PathLike[str]) -> bool:
 
 
 def check_replaceable(path: Path) -> None:
-    """Refuse an output path that holds something else than a model, such as the recordings."""
-    if path.is_dir() or (path.is_file() and path.stat().st_size and not is_model_file(path)):
+    """Refuse an output path that holds something else than a model, such as the recordings, or is unwritable."""
+    check_writable(path)
+    if path.is_file() and path.stat().st_size and not is_model_file(path):
         raise InputError(f"{path} exists and is not a model file.", "Choose another name for the model.")
 
 

@@ -1,1 +1,1 @@
-"""What the library asks of the machine: files written whole, modules found, and TensorFlow loaded quietly."""
+"""What the library asks of the machine: files written whole, locks, modules found, and a quiet TensorFlow."""

@@ -1,7 +1,6 @@
 """Building firmware for a board."""
 
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,7 +18,8 @@ from hartool.host.toolchain.firmware import build_for_board, ram_needed
 from hartool.host.toolchain.formats import as_bin, as_hex, as_uf2
 from hartool.host.toolchain.image import Image
 from hartool.model import Model
-from hartool.system.atomic import write_files
+from hartool.system.atomic import check_writable, write_files
+from hartool.system.temporary import temporary_folder
 
 SKETCHES = ("bench", "logger", "live")
 
@@ -53,6 +53,7 @@ def build(
     force: bool = False,
 ) -> Built:
     """Write the firmware into `folder` as ELF, HEX, BIN and UF2. The `sketch` logger needs no model."""
+    check_writable(Path(folder), folder=True)
     with compiled(model, find_board(board).at_baud(baud), sketch, cc, force) as (firmware, _):
         image, stem = firmware.image, firmware.board.name + f"-{sketch}" * (sketch != "bench")
         forms = {
@@ -74,7 +75,7 @@ def compiled(
     _check_choices(model, board, sketch, cc)
     if model and sketch != "logger" and not force:
         check_agreement(model)
-    with tempfile.TemporaryDirectory(prefix="hartool-") as folder:
+    with temporary_folder() as folder:
         if model and not board.fqbn:
             export = generate(model, board.target).files
             image = build_for_board(export, board, find_compiler(cc))
@@ -82,7 +83,7 @@ def compiled(
         else:
             firmware = Firmware(
                 board,
-                compile_sketch(_library(model, board, sketch), sketch.title(), board, Path(folder)),
+                compile_sketch(_library(model, board, sketch), sketch.title(), board, folder),
                 None,
             )
         span = firmware.image.span
@@ -92,7 +93,7 @@ def compiled(
                 f"{board.flash.start:#x} and end by {board.flash.stop:#x}, clear of any bootloader or SoftDevice.",
                 "Check --board, and the version of its Arduino core.",
             )
-        yield firmware, Path(folder)
+        yield firmware, folder
 
 
 def _check_choices(model: Model | None, board: Board, sketch: str, cc: str | None) -> None:

@@ -14,7 +14,7 @@ from hartool.host.report import report_bench
 from hartool.messages import muted
 from hartool.model import Model
 from hartool.modelfile import check_replaceable, save_model
-from hartool.system.atomic import write_files
+from hartool.system.atomic import check_writable, write_files
 from hartool.train.data.selection import keep_subjects, subjects_of
 
 
@@ -32,6 +32,8 @@ def run_demo(folder: Path) -> Demo:
     """Train, export, bench on the subjects that training did not see, and report."""
     recordings, model_file, export_folder = folder / "watch.zip", folder / "model.hartool", folder / "c"
     check_replaceable(model_file)
+    check_writable(export_folder, folder=True)
+    check_writable(report := folder / "report.html")
     content = (files("hartool.host") / "watch" / "watch.zip").read_bytes()
     if recordings.is_file() and recordings.read_bytes() != content:
         raise InputError(
@@ -43,7 +45,7 @@ def run_demo(folder: Path) -> Demo:
     export(model, export_folder)
     save_model(model, model_file)
     unseen = tuple(subject for subject in subjects_of(dataset) if subject not in model.training["subjects"])
-    found, report = bench(model, keep_subjects(dataset, unseen), profile=True), folder / "report.html"
+    found = bench(model, keep_subjects(dataset, unseen), profile=True)
     with muted():  # the command lists the report among its files
         report_bench(report, model, found)
     return Demo(model, replace(found, profile=()), recordings, model_file, export_folder, report)

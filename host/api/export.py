@@ -91,10 +91,12 @@ def write_export(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
 
 
 def _is_foreign(path: Path) -> bool:
+    if not os.path.isfile(path):  # noqa: PTH113, since Path's raises for some names
+        return os.path.lexists(path) and not os.path.isdir(path)  # noqa: PTH112
     try:
         with path.open("rb") as file:
             if path.suffix == ".tflite":
                 return MANIFEST.encode() not in file.read()
             return MARK.encode() not in file.readline(512)
     except OSError:
-        return os.path.lexists(path) and not path.is_dir()
+        return True

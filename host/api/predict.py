@@ -18,7 +18,7 @@ from hartool.progress import track
 from hartool.quantize.primitives import Q15
 from hartool.recording import Dataset
 from hartool.train.data import read
-from hartool.train.data.ecg.annotations import write_annotations
+from hartool.train.data.ecg.annotations import check_annotations, write_annotations
 from hartool.train.evaluation.bouts import bouts_of
 from hartool.train.evaluation.exported import AnyModel
 from hartool.train.evaluation.scoring import fixed_results, float_results
@@ -38,6 +38,7 @@ def predict(model: AnyModel, data: Data, options: PredictKeywords) -> pd.DataFra
             raise InputError("WFDB annotations mark single beats.", "Leave --runs or --annotations out.")
         if model.front_end != "beats":
             raise InputError("WFDB annotations are for a model of heartbeats.", "Leave --annotations out.")
+        check_annotations(Path(annotations))
         if not isinstance(data, Dataset):
             data = read.read_data(data, reading, needed=model.signature.channels)
     dataset = data_for(model, data, reading)

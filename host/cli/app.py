@@ -28,6 +28,7 @@ from hartool.host.cli.commands.segment import segment
 from hartool.host.cli.commands.train import train
 from hartool.host.cli.console import reporting, say
 from hartool.host.cli.flags import with_flags
+from hartool.host.cli.stdout import guarded_stdout
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (
@@ -81,7 +82,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a class name may not fit the terminal's encoding
     try:
-        with reporting(), _terminable():
+        with guarded_stdout(), reporting(), _terminable():
             app(arguments, prog_name="hartool")
     except HartoolError as error:
         say("Error", str(error), "bold red")

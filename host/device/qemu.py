@@ -3,7 +3,6 @@
 import re
 import shutil
 import subprocess
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from hartool.host.device.ports import SerialPort, open_port
 from hartool.host.device.protocol import Device
 from hartool.host.toolchain.boards import Board, board_names, find_board
 from hartool.host.toolchain.image import Image
+from hartool.system.temporary import temporary_folder
 
 _PROGRAM = "qemu-system-arm"
 _START_S = 60.0
@@ -42,9 +42,9 @@ def check_qemu(board: Board) -> None:
 def start_qemu(image: Image, board: Board) -> Iterator[SerialPort]:
     """The UART of a QEMU that boots `image`, and is stopped after the block."""
     check_qemu(board)
-    with tempfile.TemporaryDirectory(prefix="hartool-") as folder:
-        (Path(folder) / "firmware.elf").write_bytes(image.elf)
-        log = Path(folder) / "qemu.log"
+    with temporary_folder() as folder:
+        (folder / "firmware.elf").write_bytes(image.elf)
+        log = folder / "qemu.log"
         command = [
             *(str(Path(shutil.which(_PROGRAM) or _PROGRAM).absolute()), "-machine", board.qemu),
             *("-display", "none", "-monitor", "none", "-nic", "none"),

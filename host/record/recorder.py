@@ -16,7 +16,7 @@ from hartool.host.record.lines import (
     usual_shape,
 )
 from hartool.host.record.listening import PRINT_SAMPLES, Line, listen
-from hartool.host.record.take import Take, check_appendable
+from hartool.host.record.take import Take, reserved
 from hartool.host.toolchain.boards import DEFAULT_BAUD
 from hartool.progress import task
 
@@ -51,9 +51,12 @@ def record(
 ) -> Recorded:
     """Add a recording to a CSV file, for `seconds` or until Ctrl-C. Whatever ends it, the samples so far are kept."""
     _check(label, subject, channels, seconds)
-    check_appendable(Path(path))
     session, failure = _Session(Path(path), label.strip(), subject.strip(), tuple(channels)), None
-    with open_port(port, baud) as line, task(f"Recording from {line.name}; Ctrl-C ends it"):
+    with (
+        reserved(Path(path)),
+        open_port(port, baud) as line,
+        task(f"Recording from {line.name}; Ctrl-C ends it"),
+    ):
         try:
             for arrived in listen(line, seconds):
                 session.add(arrived)

@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from hartool.arrays import Floats
 from hartool.errors import InputError
 from hartool.host.record.arrivals import sample_times
-from hartool.system.atomic import write_files
+from hartool.system.atomic import check_writable, explaining_failure, write_files
+from hartool.system.locks import sole_writer
 from hartool.train.data.channels.units import factor
 from hartool.train.data.names import channel_of
 from hartool.train.data.tables.roles import role_named
@@ -20,12 +22,18 @@ _LAST = ["label", "subject", "recording"]
 _OTHER_FILE = "Choose another file with -o; `train` reads a folder of them."
 
 
-def check_appendable(path: Path) -> None:
-    """Before the user starts to walk."""
-    _earlier(path)
-    if not path.exists():
-        write_files({path: b""})
-        path.unlink()
+@contextmanager
+def reserved(path: Path) -> Iterator[None]:
+    """Keep other recorders from the file. All that would stop the saving is found before the user starts to walk."""
+    check_writable(path)
+    with ExitStack() as stack:
+        with explaining_failure(path):
+            path.resolve().parent.mkdir(parents=True, exist_ok=True)
+            alone = stack.enter_context(sole_writer(path))
+        if not alone:
+            raise InputError(f"Another `hartool record` is adding to {path}.", _OTHER_FILE)
+        _earlier(path)
+        yield
 
 
 class Take:

@@ -1,5 +1,6 @@
 """Reports: one HTML page that needs no network and no script."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from hartool.host.search import Search
 from hartool.messages import muted
 from hartool.model import Model
 from hartool.recording import Dataset
+from hartool.system.atomic import check_writable
 from hartool.train.evaluation.scoring import fixed_results, streams_for
 from hartool.train.tasks import Answers
 
@@ -28,10 +30,9 @@ def check_report(path: Path | None, model_file: Path | None = None) -> None:
         return
     if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
         raise InputError(f"Cannot write a report to {path}.", "Give a file name that ends in .html.")
-    if model_file is not None and path.resolve() == model_file.resolve():
+    if model_file is not None and os.path.realpath(path) == os.path.realpath(model_file):
         raise InputError(f"{path} cannot be both the model and the report.", "Give each a name of its own.")
-    if not (holder := next(folder for folder in path.absolute().parents if folder.exists())).is_dir():
-        raise InputError(f"Cannot write {path}: {holder} is not a folder.", "Choose another place for it.")
+    check_writable(path)
 
 
 def report_training(path: Path, model: Model, test: Dataset) -> None:

@@ -13,7 +13,7 @@ from hartool.arrays import Floats
 from hartool.errors import InputError
 from hartool.messages import counted, shortened
 from hartool.recording import UNLABELLED, Dataset, Recording
-from hartool.system.atomic import write_files
+from hartool.system.atomic import check_writable, write_files
 from hartool.train.data.channels.sensors import sensors
 
 if TYPE_CHECKING:
@@ -30,8 +30,10 @@ _STYLE: Any = {"font.size": 9, "text.parse_math": False, "svg.hashsalt": "hartoo
 
 
 def picture_format(path: Path) -> str:
+    """Refuses a path that no picture can be written to."""
     if (suffix := path.suffix.lower()[1:]) not in _FORMATS:
         raise InputError(f"Cannot draw into {path}.", "Give a name that ends in .png, .svg or .pdf.")
+    check_writable(path)
     return suffix
 
 

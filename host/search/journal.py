@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hartool.errors import InputError
-from hartool.system.atomic import write_files
+from hartool.system.atomic import check_writable, write_files
 
 _HEADER = b"hartool search journal 1"
 _RESULTS_VERSION = 2
@@ -22,8 +22,10 @@ class Journal:
         """With no `path`, it only remembers."""
         self._path = path
         self._results: dict[str, Any] = {}
-        if path is not None and path.exists():
-            self._read(path)
+        if path is not None:
+            check_writable(path)
+            if path.exists():
+                self._read(path)
 
     def get(self, job: object) -> Any:
         """`job` is anything whose `repr` says all that its result depends on."""

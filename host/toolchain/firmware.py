@@ -2,11 +2,9 @@
 
 import os
 import re
-import tempfile
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib.resources import files
-from pathlib import Path
 
 from hartool.codegen import text
 from hartool.codegen.targets import Target
@@ -15,6 +13,7 @@ from hartool.host.toolchain.boards import Board, board_names
 from hartool.host.toolchain.compilers import Compiler
 from hartool.host.toolchain.image import Image
 from hartool.progress import task
+from hartool.system.temporary import temporary_folder
 
 _FLAGS = ("-std=c99", "-g", "-fomit-frame-pointer", "-ffunction-sections", "-fdata-sections", "-DMODEL_TRACE")
 SHRINK = "Train a smaller model, quantize it with fewer --bits, or choose a larger board."
@@ -50,8 +49,7 @@ def build_firmware(
     if any(flag.startswith("-mfloat-abi") for flag in flags):  # given two, GCC links the libraries of neither
         core = [flag for flag in core if not flag.startswith("-mfloat-abi")]
     options = [*core, f"-DBENCH_{target.core.upper().replace('-', '_')}", *flags]
-    with task(f"Compiling for {target.core}"), tempfile.TemporaryDirectory(prefix="hartool-") as temporary:
-        folder = Path(temporary)
+    with task(f"Compiling for {target.core}"), temporary_folder() as folder:
         for name, content in sources.items():
             (folder / name).write_text(content, "utf-8")
 

@@ -170,3 +170,27 @@ def test_a_real_process_has_its_samples_on_disk_before_it_is_stopped(file):
         found = json.loads(process.communicate()[0])
     assert process.returncode == 0
     assert found["samples"] == len(pd.read_csv(file)) >= 10
+
+
+def test_a_second_recorder_on_the_same_file_is_refused_and_no_sample_is_lost(printing, file):
+    port, second = printing(lines(600), then=KeyboardInterrupt), []
+    read = port.read
+
+    def read_and_start_another(timeout_s):
+        if port.now > 5 and not second:
+            second.append(None)
+            (alias := file.with_name("alias.csv")).symlink_to(file)
+            second.append(record(alias, label="run"))
+        return read(timeout_s)
+
+    port.read = read_and_start_another
+    assert record(file).json["samples"] == len(pd.read_csv(file)) == 600
+    assert second[1].code == 2
+    assert "Another `hartool record` is adding to" in second[1].err
+    assert {path.name for path in file.parent.iterdir()} == {"alias.csv", "data.csv"}
+
+
+@pytest.mark.parametrize(("sent", "heard"), [(b"\xfe\x00\xfc", "3 bytes of noise"), (b"\n\n", "blank lines")])
+def test_a_port_that_sent_something_is_not_said_to_be_silent(printing, file, sent, heard):
+    printing([(1, sent)])
+    assert heard in record(file, "--seconds", 1).err

@@ -1,6 +1,5 @@
 """Writing a model's heartbeats as WFDB annotation files, which `bxb` and other WFDB tools read."""
 
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
@@ -11,11 +10,17 @@ from hartool.arrays import Ints
 from hartool.errors import InputError
 from hartool.messages import listed, log
 from hartool.recording import Dataset
-from hartool.system.atomic import write_files
+from hartool.system.atomic import check_writable, write_files
+from hartool.system.temporary import temporary_folder
 from hartool.train.data.ecg.aami import CLASS_OF
 
 _ANNOTATOR = "cls"
 _NO_BEATS = b"\0\0"
+
+
+def check_annotations(path: Path) -> None:
+    """Refuse a place that cannot be written, before the work is done."""
+    check_writable(path, folder=not _is_one_file(path))
 
 
 def write_annotations(beats: pd.DataFrame, dataset: Dataset, path: Path) -> None:
@@ -34,9 +39,13 @@ def write_annotations(beats: pd.DataFrame, dataset: Dataset, path: Path) -> None
     log.info("Wrote %s.", listed(files, 3))
 
 
-def _files(sources: Sequence[str], path: Path) -> list[Path]:
+def _is_one_file(path: Path) -> bool:
     """A path with a suffix is the file of a single record. Any other is a folder."""
-    if path.suffix and not path.is_dir():
+    return bool(path.suffix) and not path.is_dir()
+
+
+def _files(sources: Sequence[str], path: Path) -> list[Path]:
+    if _is_one_file(path):
         if len(sources) > 1:
             raise InputError(f"There are {len(sources)} records, but {path} is one file.", "Name a folder.")
         if path.suffix.lower() in (".atr", ".hea", ".dat", ".csv") and path.exists():
@@ -55,6 +64,6 @@ def _encoded(samples: Ints, symbols: list[str], rate_hz: float) -> bytes:
 
     if not symbols:
         return _NO_BEATS
-    with tempfile.TemporaryDirectory(prefix="hartool-") as folder:
-        wfdb.wrann("beats", _ANNOTATOR, samples, symbols, fs=rate_hz, write_dir=folder)
+    with temporary_folder() as folder:
+        wfdb.wrann("beats", _ANNOTATOR, samples, symbols, fs=rate_hz, write_dir=str(folder))
         return Path(folder, f"beats.{_ANNOTATOR}").read_bytes()

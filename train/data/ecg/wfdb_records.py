@@ -5,7 +5,6 @@ folder of its own, which also lets it come from an archive.
 """
 
 import re
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -19,6 +18,7 @@ from hartool.arrays import Ints
 from hartool.errors import InputError
 from hartool.messages import Tally, shortened
 from hartool.recording import UNLABELLED, Channel, Dataset, Recording, Spans
+from hartool.system.temporary import temporary_folder
 from hartool.train.data.channels.matching import locate
 from hartool.train.data.channels.units import spelled
 from hartool.train.data.ecg import aami
@@ -43,9 +43,9 @@ def read_record(header: File, request: Request) -> Dataset:
     import wfdb
 
     name = _record_name(header)
-    with tempfile.TemporaryDirectory(prefix="hartool-") as folder:
+    with temporary_folder() as folder:
         path = str(Path(folder, name))
-        _stage(header, request, Path(folder))
+        _stage(header, request, folder)
         with _parsing(header.source):
             record = wfdb.rdrecord(path)
         check_rate(record.fs, f"The rate of {header.source}")

@@ -2,7 +2,6 @@
 
 import http.client
 import re
-import tempfile
 import time
 import urllib.error
 import urllib.request
@@ -13,6 +12,7 @@ from pathlib import Path
 from hartool import __version__, limits
 from hartool.errors import InputError
 from hartool.progress import task
+from hartool.system.temporary import temporary_folder
 from hartool.train.data.files import File, check_unpacked, find_files, whole_path
 from hartool.train.data.names import require
 from hartool.train.data.public import layouts
@@ -42,8 +42,8 @@ def download(layout: Layout, url: str | None = None) -> Path:
         )
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder.parent) as staging:
-            archive, unpacked = Path(staging, "download"), Path(staging, "unpacked")
+        with temporary_folder(folder.parent) as staging:
+            archive, unpacked = staging / "download", staging / "unpacked"
             _fetch(url, archive, layout.name)
             _unpack(archive, unpacked, layout, url)
             if not folder.is_dir():  # another process may have got there first

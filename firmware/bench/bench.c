@@ -38,6 +38,7 @@ static model_result_t result;
 static int16_t samples[MOST_SAMPLES * MODEL_CHANNELS];
 static uint32_t checksums[MODEL_STAGES];
 static board_cost_t since_result, worst_call;
+static uint64_t all_instructions, all_cycles; /* a day on a slow core takes more than 32 bits */
 static uint32_t peak_stack;
 
 /* Had the samples come `period` cycles apart, the model would be `behind` by this many cycles. */
@@ -55,6 +56,7 @@ static void probe(size_t stage, const void *values, size_t count, size_t size)
 static inline __attribute__((always_inline)) void account(size_t taken)
 {
     since_result.instructions += meter_cost.instructions, since_result.cycles += meter_cost.cycles;
+    all_instructions += meter_cost.instructions, all_cycles += meter_cost.cycles;
     worst_call.instructions = LARGER(worst_call.instructions, meter_cost.instructions);
     worst_call.cycles = LARGER(worst_call.cycles, meter_cost.cycles);
     if (!period)
@@ -143,6 +145,7 @@ static uint8_t *serve_start(uint8_t *at)
     model_init(&bench_state);
     meter_calibrate(); /* this also takes what the built-in emulator has counted so far */
     since_result.instructions = since_result.cycles = worst_call.instructions = worst_call.cycles = 0;
+    all_instructions = all_cycles = 0;
     peak_stack = period = behind = most_behind = missed = 0;
     for (size_t i = 0; i < MODEL_STAGES; i++)
         checksums[i] = 0;
@@ -168,13 +171,19 @@ static uint8_t *serve_hello(uint8_t *at)
     return link_put(link_put(at, 0, 1), MODEL_OUTPUTS, 1);
 }
 
+static uint8_t *put_wide(uint8_t *at, uint64_t value)
+{
+    return link_put(link_put(at, (uint32_t)value, 4), (uint32_t)(value >> 32), 4);
+}
+
 static uint8_t *serve_status(uint8_t *at)
 {
     at = link_put(at, peak_stack, 4);
     at = link_put(at, worst_call.instructions, 4);
     at = link_put(at, worst_call.cycles, 4);
     at = link_put(at, missed, 4);
-    return link_put(at, most_behind, 4);
+    at = link_put(at, most_behind, 4);
+    return put_wide(put_wide(at, all_instructions), all_cycles);
 }
 
 /* Returns the end of the reply's body, or NULL to refuse the request. */

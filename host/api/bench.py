@@ -67,7 +67,7 @@ def bench(model: Model, data: Data, options: BenchKeywords) -> Benchmark:
     emulator = Profiler(image, core, model.fixed) if options.profile else Emulator(image, core)
     name = f"emulated {core.core}{', plain C' * (core.kernels == 'plain')} ({compiler.name} -O2)"
     found = bench_device(Device(emulator), name, model, dataset, limit, burst)
-    return replace(found, profile=emulator.stages(found.n)) if isinstance(emulator, Profiler) else found
+    return replace(found, profile=emulator.stages()) if isinstance(emulator, Profiler) else found
 
 
 def _check_options(given: set[str]) -> None:

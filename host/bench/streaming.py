@@ -8,7 +8,7 @@ from hartool.arrays import Array
 from hartool.errors import CheckError, DeviceError, HartoolError, InputError
 from hartool.graph.stream import Results
 from hartool.host.bench.bit_exactness import first_differing_stage, same_results
-from hartool.host.bench.cost import Cost, cost_of
+from hartool.host.bench.cost import Cost, Metered, cost_of, step_through, withholds
 from hartool.host.device.pacing import Deadlines, Pacer
 from hartool.host.device.profiler import StageCost
 from hartool.host.device.protocol import Device, Status
@@ -42,6 +42,8 @@ class Run:
     """Records with `sample`, `label`, `confidence`, `scores`, `instructions` and `cycles`."""
     fixed: Results
     floats: Results
+    status: Status | None
+    """The last that the device gave."""
 
     @property
     def results(self) -> int:
@@ -88,8 +90,11 @@ class Benchmark:
     profile: tuple[StageCost, ...] = ()
     deadlines: Deadlines | None = None
     """Of a paced run."""
-    instructions_per_second: float | None = None
-    """Of signal. This is the steadier cost where results come at no fixed pace, as heartbeats do."""
+
+    @property
+    def instructions_per_second(self) -> float | None:
+        """Of signal. This is the steadier cost where results come at no fixed pace, as heartbeats do."""
+        return self.cost.instructions.per_second if self.cost.instructions else None
 
     @property
     def protocol(self) -> str:
@@ -145,7 +150,6 @@ def bench_device(
     protocol = front_end_named(model.front_end).noted_in(protocol_of(model, dataset), aligned=False)
     given, dataset = dataset, streams_for(model, dataset)
     runs: list[Run] = []
-    statuses: list[Status] = []
     failure: HartoolError | None = None
     pacer = Pacer(dataset.rate_hz, device.handshake.clock_hz) if pace and dataset.rate_hz else None
     with task("Streaming", limit or sum(len(r.samples) for r in dataset.recordings)) as advance:
@@ -153,13 +157,20 @@ def bench_device(
             left = limit and limit - sum(run.results for run in runs)
             if failure or left == 0:
                 break
-            run, failure = _stream(device, model, recording, left, burst, pacer, advance, statuses)
+            run, failure = _stream(device, model, recording, left, burst, pacer, advance)
             runs.append(run)
     if not any(run.results for run in runs):
         raise failure or InputError(f"The data holds no {model.front_end}.", "Give longer recordings.")
     if limit and sum(run.results for run in runs) >= limit:
         protocol = replace(protocol, first_results=limit)
-    cost = cost_of(device, np.concatenate([run.device for run in runs]), statuses)
+    statuses, stepped = [run.status for run in runs if run.status], None
+    if not failure and (withholds(model) or all(len(run.device) < 2 for run in runs)):
+        longest = max((run.recording.samples for run in runs), key=len)
+        try:
+            stepped = step_through(device, model, model.encoding.counts(longest), burst)
+        except DeviceError as error:
+            failure = error
+    cost = cost_of(device, model, [Metered(run.device, run.status) for run in runs], stepped)
     failure = failure or _mismatch(device, model, runs)
     sent = replace(dataset, recordings=tuple(run.recording for run in runs))
     answers = Answers(model.reference, sent, [run.on_device(len(model.classes)) for run in runs])
@@ -182,7 +193,6 @@ def bench_device(
         deadlines=pacer.deadlines([s.missed for s in statuses], [s.behind_cycles for s in statuses])
         if pacer
         else None,
-        instructions_per_second=_per_second(runs, model.signature.rate_hz) if cost.instructions else None,
     )
 
 
@@ -194,7 +204,6 @@ def _stream(
     burst: int,
     pacer: Pacer | None,
     advance: Advance,
-    statuses: list[Status],
 ) -> tuple[Run, DeviceError | None]:
     parts, sent, received, failure = [np.empty(0, device.record_type())], 0, 0, None
     status = None
@@ -212,7 +221,6 @@ def _stream(
         failure = error
     except KeyboardInterrupt:
         failure = DeviceError("The run was interrupted.", "Use --limit for a shorter one.")
-    statuses += [status] if status else []
     if failure:
         limit = min(received, limit or received)
     whole = sent == len(recording.samples) and (limit is None or received < limit)
@@ -226,7 +234,7 @@ def _stream(
         labels, slack = recording.labels.copy(), round(BEAT_TOLERANCE_S * (model.signature.rate_hz or 0))
         labels[fixed.last[-1] + 1 + slack if len(fixed) else 0 :] = UNLABELLED
         recording = replace(recording, labels=labels)
-    return Run(recording, np.concatenate(parts)[:limit], fixed, floats), failure
+    return Run(recording, np.concatenate(parts)[:limit], fixed, floats, status), failure
 
 
 def _mismatch(device: Device, model: Model, runs: list[Run]) -> HartoolError | None:
@@ -254,10 +262,3 @@ def _mismatch(device: Device, model: Model, runs: list[Run]) -> HartoolError | N
     return CheckError(
         cause, "Build the firmware again from this model, with unedited sources or another compiler."
     )
-
-
-def _per_second(runs: list[Run], rate_hz: float | None) -> float | None:
-    answered = [run.device for run in runs if len(run.device)]
-    samples = sum(int(results["sample"][-1]) + 1 for results in answered)
-    spent = sum(int(results["instructions"].sum()) for results in answered)
-    return spent * rate_hz / samples if rate_hz else None

@@ -105,10 +105,14 @@ class Emulator:
         if offset == _RECEIVE:
             return next(self._received, 0xFFFFFFFF)
         if offset == _INSTRUCTIONS:
-            instructions, self._cycles = divmod(self._cost, 1 << 32)
-            self._cost = 0
-            return instructions
+            return self._end_call()
         return self._cycles
+
+    def _end_call(self) -> int:
+        """The firmware asks for the instructions after each call of the model, and then for its cycles."""
+        instructions, self._cycles = divmod(self._cost, 1 << 32)
+        self._cost = 0
+        return instructions
 
     def _write_register(self, cpu: Any, offset: int, size: int, value: int, _: None) -> None:
         self._sent.append(value)

@@ -23,7 +23,7 @@ _WATCHED_BLOCKS = 300_000
 
 @dataclass(frozen=True)
 class StageCost:
-    """Counts are means for one result."""
+    """Counts are steady means, as in `Count`."""
 
     stage: str
     instructions: float
@@ -48,12 +48,18 @@ class Profiler(Emulator):
         )
         self._entries = {image.symbols[name].address for name in _ENTRIES}
         self._places: dict[int, tuple[str, str | None]] = {}
+        self._decision = self._names[len(graph.until_decision.ops) - 1]
         self._totals: Counter[str] = Counter()
+        self._pending: Counter[str] = Counter()
+        """Since the last call that made a decision."""
+        self._decisions = self._pending_decisions = 0
+        self._steady = False
         self._callers: dict[str, set[str]] = {}
         self._depths: Counter[str] = Counter()
         self._stage, self._top, self._watched = SHARED, 0, 0
 
-    def stages(self, results: int) -> tuple[StageCost, ...]:
+    def stages(self) -> tuple[StageCost, ...]:
+        results = self._decisions or 1
         flash: Counter[str] = Counter()
         for _, name in self._symbols:
             callers = self._callers.get(name, ())
@@ -86,6 +92,14 @@ class Profiler(Emulator):
         owners = [name for name in self._names if f"{symbol}_".startswith(f"model_{name}_")]
         return max(owners, key=len, default=None)
 
+    def _end_call(self) -> int:
+        if self._pending_decisions:
+            if self._steady:
+                self._totals += self._pending
+                self._decisions += self._pending_decisions
+            self._pending, self._pending_decisions, self._steady = Counter(), 0, True
+        return super()._end_call()
+
     def _count(self, cpu: Any, address: int, size: int, _: None) -> None:
         before = self._cost
         super()._count(cpu, address, size, None)
@@ -93,8 +107,11 @@ class Profiler(Emulator):
             symbol = self._symbols[max(bisect_right(self._symbols, address, key=lambda s: s[0]) - 1, 0)][1]
             self._places[address] = symbol, self._owner(symbol)
         symbol, owner = self._places[address]
-        self._stage = owner or self._stage
-        self._totals[self._stage] += self._cost - before
+        if owner and owner != self._stage:
+            self._stage = owner
+            self._pending_decisions += owner == self._decision
+            self._steady &= owner != SHARED  # `init` starts a stream
+        self._pending[self._stage] += self._cost - before
         if self._watched < _WATCHED_BLOCKS and self._stage != SHARED:
             self._watched += 1
             pointer = cpu.reg_read(arm_const.UC_ARM_REG_SP)

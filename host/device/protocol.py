@@ -2,7 +2,8 @@
 
 import secrets
 import struct
-from collections.abc import Callable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,7 @@ PROTOCOL = 1
 HELLO, START, SAMPLES, STATUS, SELFTEST = range(5)
 MAX_BURST = 255
 _HANDSHAKE = struct.Struct("<B8sHHHHIIIB")
-_STATUS = struct.Struct("<5I")
+_STATUS, _TOTALS = struct.Struct("<5I"), struct.Struct("<2Q")
 _COUNTS_INSTRUCTIONS, _MEASURES_CYCLES, _ESTIMATES_CYCLES = 1, 2, 4
 _TRACED, _WITH_OUTPUTS = 1, 2
 _REBUILD = "Build its firmware again with this version of hartool."
@@ -64,6 +65,10 @@ class Status:
     """Samples that would have come while the model was busy, at the period that the stream was started with."""
     behind_cycles: int
     """The longest time from a sample's arrival to the end of the work on it."""
+    samples: int
+    """How many the stream has taken."""
+    totals: tuple[int, int] | None
+    """The instructions and cycles of the whole stream. Firmware of the first release does not tell."""
 
 
 class Device:
@@ -71,6 +76,7 @@ class Device:
 
     def __init__(self, transport: Transport, timeout_s: float = TIMEOUT_S) -> None:
         self.link = Link(transport, timeout_s)
+        self._taken = 0
         reply = self.link.request(HELLO, secrets.token_bytes(4))
         if reply[:1] != bytes([PROTOCOL]) or len(reply) < _HANDSHAKE.size:
             raise DeviceError(f"The device does not speak version {PROTOCOL} of the protocol.", _REBUILD)
@@ -86,7 +92,10 @@ class Device:
     def status(self) -> Status:
         if len(reply := self.link.request(STATUS)) < _STATUS.size:
             raise DeviceError("The device's reply makes no sense.", _REBUILD)
-        return Status(*_STATUS.unpack_from(reply))
+        stack, instructions, cycles, missed, behind = _STATUS.unpack_from(reply)
+        later = reply[_STATUS.size :]
+        totals = _TOTALS.unpack_from(later) if len(later) >= _TOTALS.size else None
+        return Status(stack, instructions, cycles, missed, behind, self._taken, totals)
 
     def record_type(self, trace: bool = False) -> np.dtype[np.void]:
         """A result as the device sends it."""
@@ -105,20 +114,28 @@ class Device:
         return np.dtype([*fields, *sizes])
 
     def stream(
-        self, counts: Ints, burst: int = 0, trace: bool = False, pacer: Pacer | None = None
+        self,
+        counts: Ints,
+        burst: int = 0,
+        trace: bool = False,
+        pacer: Pacer | None = None,
+        stops: Sequence[int] = (),
     ) -> Iterator[tuple[int, Array]]:
         """Start afresh and send (samples, channels). Yields how many more it took, and the results they gave.
 
-        With a `burst`, the device feeds that many at a time and polls; without, it pushes each.
+        With a `burst`, the device feeds that many at a time and polls; without, it pushes each. It also yields
+        when it has taken exactly as many samples as one of the rising `stops`.
         """
         self.link.request(START, struct.pack("<I", pacer.period_cycles if pacer else 0))
         if pacer:
             pacer.restart()
         record, burst = self.record_type(trace), burst or MAX_BURST * trace
         flags = _TRACED * trace | _WITH_OUTPUTS * bool(self.handshake.outputs)
-        done, pending = 0, True
+        self._taken, done, pending = 0, 0, True
         while done < len(counts) or pending:
             batch = counts[done : done + self.handshake.most_samples]
+            if (next_stop := bisect_right(stops, done)) < len(stops):
+                batch = batch[: stops[next_stop] - done]
             if pacer and len(batch):
                 batch = batch[: pacer.await_sample(done + min(burst or 1, len(batch)) - 1) - done]
             # A last request with no samples polls for the results that are still due.
@@ -135,6 +152,7 @@ class Device:
             if pacer:
                 pacer.answered(done, taken)
             done, pending = done + taken, bool(len(batch) or len(results))
+            self._taken = done
             yield taken, results
 
     def run(

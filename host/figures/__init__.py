@@ -63,7 +63,8 @@ def stage_widths(model: Model) -> list[tuple[str, int]]:
 
 
 def cost_json(cost: "Cost") -> dict[str, object]:
-    return {**asdict(cost), "ram_bytes": cost.ram_bytes}
+    per_second = cost.instructions.per_second if cost.instructions else None
+    return {**asdict(cost), "ram_bytes": cost.ram_bytes, "instructions_per_second": per_second}
 
 
 def bench_json(found: "Benchmark") -> dict[str, object]:
@@ -71,7 +72,6 @@ def bench_json(found: "Benchmark") -> dict[str, object]:
         **{key: getattr(found, key) for key in _BENCH_KEYS.split()},
         **metrics_json(found.test if found.labelled else None),
         **cost_json(found.cost),
-        "instructions_per_second": found.instructions_per_second,
         "profile": [asdict(stage) for stage in found.profile] or None,
         "deadlines": found.deadlines and asdict(found.deadlines),
         "failure": str(found.failure) if found.failure else None,

@@ -37,7 +37,6 @@ class Latency:
     bins: list[int]
     low: int
     high: int
-    results_a_second: float | None
 
 
 def confusion_section(
@@ -85,7 +84,7 @@ def model_sections(
         "confusion": confusion_section(metrics.confusion, model.labels, metrics.per_class, metrics.macro_f1),
         "wearers": scored,
         "timelines": [timeline(model, wearer) for wearer in shown],
-        "latency": _latency(model, device) if device else None,
+        "latency": _latency(device) if device else None,
     }
 
 
@@ -95,20 +94,15 @@ def _of_the_reference(model: Model, device: Benchmark) -> Metrics:
     return score(task_named(model.task), answers, Protocol(), [run.floats for run in device.runs])
 
 
-def _latency(model: Model, device: Benchmark) -> Latency | None:
+def _latency(device: Benchmark) -> Latency | None:
     """The first result of a recording includes filling the first segment, so the histogram leaves it out."""
     counted = "cycles" if device.cost.cycles else "instructions"
     counts = np.concatenate([run.device[counted][1:] for run in device.runs]).astype(np.int64)
-    if not counts.any():
+    if not counts.any() or device.cost.per != "result":
         return None
-    rate, samples = (
-        model.signature.rate_hz,
-        sum(int(run.fixed.sample[-1]) + 1 for run in device.runs if len(run.fixed)),
-    )
     return Latency(
         counted,
         np.histogram(counts, min(_BINS, int(np.ptp(counts)) + 1))[0].tolist(),
         int(counts.min()),
         int(counts.max()),
-        device.n * rate / samples if rate and samples else None,
     )

@@ -12,7 +12,6 @@ from hartool.host.toolchain.firmware import DoesNotFit
 from hartool.model import Model
 from hartool.train import crossvalidation, pipeline
 from hartool.train.crossvalidation import Fold
-from hartool.train.evaluation.scoring import fixed_results
 from hartool.train.features.selection import with_columns
 from hartool.train.models import Classifier
 from hartool.train.pipeline import Featurized
@@ -80,6 +79,4 @@ def _cost(model: Model, featurized: Featurized, target: Target) -> Cost:
     setup = featurized.setup
     longest = max(setup.dataset.recordings, key=lambda recording: len(recording.samples))
     length = _COUNTED_SEGMENTS * max(setup.front_end.gap(setup.dataset, setup.options), 4)
-    samples = longest.samples[:length]
-    enough = len(fixed_results(model, replace(longest, samples=samples))) > 2
-    return measure_cost(model, target, counts=model.encoding.counts(samples) if enough else None)
+    return measure_cost(model, target, counts=model.encoding.counts(longest.samples[:length]))

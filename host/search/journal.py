@@ -13,7 +13,7 @@ from hartool.errors import InputError
 from hartool.system.atomic import check_writable, write_files
 
 _HEADER = b"hartool search journal 1"
-_RESULTS_VERSION = 2
+_RESULTS_VERSION = 3
 """It is raised when results change their form, so that earlier ones are computed again."""
 
 

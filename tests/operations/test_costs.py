@@ -37,7 +37,8 @@ def network(widths):
 def test_int8_layers(widths, target, instructions, flash, cc):
     model, counts = network(widths)
     profiler = Profiler(firmware(model, target, cc), TARGETS[target], model.fixed)
-    stages = profiler.stages(len(Device(profiler).run(counts)))
+    Device(profiler).run(counts)
+    stages = profiler.stages()
     assert (
         instructions * 0.9
         < sum(s.instructions for s in stages if s.stage.startswith("dense"))

@@ -25,8 +25,6 @@ def print_bench(found: Benchmark, model: Model) -> None:
     if found.failure and not isinstance(found.failure, CheckError):
         facts["Tested on"] += ", until the run broke off"
     facts |= cost_facts(found.cost)
-    if found.instructions_per_second:
-        facts["Instructions"] += f"; {found.instructions_per_second:,.0f} a second of signal"
     print_facts(facts | (_deadline_facts(found.deadlines) if found.deadlines else {}))
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hartool.fingerprint import Fingerprint
 from hartool.graph import Graph, Op, require, require_array
 from hartool.graph.encoding import Encoding
 from hartool.limits import MAX_CLASSES, MAX_FEATURES
@@ -64,6 +65,8 @@ class Model:
     """The kind of its segments, which is also their plural noun: a value of `--segment`."""
     task: str = ""
     """What its results mean, and so how they are scored."""
+    fingerprint: Fingerprint | None = None
+    """Of the data that it was trained on. An imported model has none, nor has one of format 1."""
 
     def __post_init__(self) -> None:
         # Format 1 names neither. Each of its segmenters has its front end's name.
@@ -94,6 +97,8 @@ class Model:
         for name in ("low", "high", "mean", "deviation"):
             require_array(getattr(self.signature, name), np.float64, (channels,), name)
         self.encoding.check(channels)
+        if self.fingerprint:
+            self.fingerprint.check(channels)
         require(self.quantization.stages, "it has a table of errors")
         decisions: list[tuple[Graph, type[Op]]] = [(self.reference, Decide), (self.fixed, FixedDecide)]
         for graph, decision in decisions:

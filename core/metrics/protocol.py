@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hartool.messages import listed
+from hartool.messages import counted, listed
 
 SUBJECTS, RECORDINGS, BLOCKS, STRETCHES = "subjects", "recordings", "blocks", "stretches"
 """What is held out whole. Blocks are of each class's samples in order of time, and stretches of each recording's."""
@@ -30,6 +30,8 @@ class Protocol:
     """Whether the folds are of the training data alone."""
     seen_subjects: tuple[str, ...] = ()
     """Tested subjects that the model was trained on."""
+    seen_files: int = 0
+    """How many further tested files hold samples that it was trained on."""
     aligned: str = ""
     """What was cut where the labels say, and not where a device would, such as "windows"."""
     detected_beats: bool = False
@@ -39,12 +41,13 @@ class Protocol:
     @property
     def seen_in_training(self) -> bool:
         """Whether the model had met some of the test, whose figures then flatter it."""
-        return bool(self.seen_subjects)
+        return bool(self.seen_subjects or self.seen_files)
 
     def __str__(self) -> str:
         return "".join(
             [
                 self._data(),
+                f", with {counted(self.seen_files, 'file')} seen in training" * bool(self.seen_files),
                 f", the first {self.first_results:,} results" * bool(self.first_results),
                 f"; {self.aligned} aligned to the labels" * bool(self.aligned),
                 "; end to end, on detected beats" * self.detected_beats,

@@ -106,6 +106,15 @@ def keep_subjects(dataset: Dataset, asked: Sequence[str]) -> Dataset:
     return replace(dataset, recordings=tuple(r for r in dataset.recordings if r.subject in kept))
 
 
+def piece_of(recording: Recording, start: int, stop: int, rate_hz: float | None) -> Recording:
+    return replace(
+        recording,
+        samples=recording.samples[start:stop],
+        labels=recording.labels[start:stop],
+        start_s=recording.start_s + start / (rate_hz or 1),
+    )
+
+
 def channel_indices(channels: Sequence[Channel], asked: Sequence[str], where: str = "The data") -> list[int]:
     """Each name means one channel or, like `acc` or `chest_gyro`, all the channels that have its words."""
     indices = []

@@ -24,7 +24,7 @@ from hartool.metrics.protocol import (
 )
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.train.data.labels import runs
-from hartool.train.data.selection import keep_subjects, subjects_of
+from hartool.train.data.selection import keep_subjects, piece_of, subjects_of
 
 TEST_SHARE = 0.25
 _NEVER = -1
@@ -155,15 +155,6 @@ def class_blocks(labels: Ints, count: int) -> Ints:
         own = np.flatnonzero(labels == label)
         blocks[own] = (np.arange(1, len(own) + 1) * count - 1) // len(own)
     return blocks
-
-
-def piece_of(recording: Recording, start: int, stop: int, rate_hz: float | None) -> Recording:
-    return replace(
-        recording,
-        samples=recording.samples[start:stop],
-        labels=recording.labels[start:stop],
-        start_s=recording.start_s + start / (rate_hz or 1),
-    )
 
 
 def _groups(dataset: Dataset, unit: str) -> list[str | None]:

@@ -59,6 +59,7 @@ def inspect(
 
     from hartool.host.api.read import read_data
     from hartool.host.report.plotting import picture_format, plot_data
+    from hartool.train.data.checks.duplicates import find_duplicates
     from hartool.train.data.summary import summarise
 
     if segment not in (None, "rows"):
@@ -68,12 +69,13 @@ def inspect(
     if plot:
         picture_format(plot)  # fail before the data is read
     dataset = read_data(data, **vars(options), rows=segment == "rows")
-    summary = summarise(dataset)
+    summary, duplicates = summarise(dataset), find_duplicates(dataset, dataset.test_subjects)
+    duplicates.warn()
     if plot:
         plot_data(dataset, plot)
         say("Wrote", str(plot), "bold")
     if as_json:
-        print_json(asdict(summary))
+        print_json({**asdict(summary), "duplicates": [asdict(repeat) for repeat in duplicates.repeats]})
         return
     _print_summary(summary)
     if len(summary.classes) > 1:

@@ -16,6 +16,8 @@ from hartool.host.device.ports import open_port
 from hartool.host.device.profiler import Profiler
 from hartool.host.device.protocol import MAX_BURST, Device
 from hartool.host.device.qemu import QEMU_TIMEOUT_S, check_qemu, run_qemu
+from hartool.host.figures import bench_json
+from hartool.host.figures.requirements import check_requirements, parse_requirements
 from hartool.host.toolchain.boards import DEFAULT_BAUD, find_board
 from hartool.host.toolchain.compilers import find_compiler
 from hartool.host.toolchain.firmware import build_firmware, build_for_board
@@ -36,6 +38,16 @@ def bench(model: Model, data: Data, options: BenchKeywords) -> Benchmark:
 
     For the first two it is compiled here. `pace` sends samples at their real rate.
     """
+    found = run_bench(model, data, options)
+    if options.require:
+        found.check()  # the figures of a run that failed prove nothing
+    check_requirements(options.require, bench_json(found))
+    return found
+
+
+def run_bench(model: Model, data: Data, options: BenchKeywords) -> Benchmark:
+    """`bench`, which leaves `require` to its caller."""
+    parse_requirements(options.require)
     qemu, port, baud, timeout_s = options.qemu, options.port, options.baud, options.timeout_s
     target, limit, burst, pace = options.target, options.limit, options.burst, options.pace
     check_streaming(limit, burst, timeout_s)

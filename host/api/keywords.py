@@ -12,6 +12,7 @@ from hartool.options import (
     Numbers,
     Options,
     Settings,
+    Texts,
     instance_of,
     option,
     same_as,
@@ -72,6 +73,14 @@ class _Folding(TrainingKeywords):
     )
 
 
+class _Requiring(Options):
+    require: Texts = option(
+        (),
+        "'FIGURE>=N'",
+        "Fail unless a figure of --json is within a bound: 'fixed_accuracy>=0.9'. May be repeated.",
+    )
+
+
 class _Serial(Options):
     baud: int | None = option(None, "N", "The serial rate. Default: 115200.")
 
@@ -82,7 +91,7 @@ class _Compiling(Options):
     )
 
 
-class TrainKeywords(TrainOptions, TrainingKeywords):
+class TrainKeywords(TrainOptions, _Requiring, TrainingKeywords):
     pass
 
 
@@ -90,7 +99,7 @@ class QuantizeKeywords(QuantizingOptions, ReadingKeywords, kw_only=False):
     bits: Bits = same_as(QuantizingOptions, "bits")
 
 
-class EvaluateKeywords(_Testing, ReadingKeywords):
+class EvaluateKeywords(_Requiring, _Testing, ReadingKeywords):
     pass
 
 
@@ -117,7 +126,7 @@ class CompareKeywords(FittingOptions, _Folding, kw_only=False):
     settings: Settings = option({}, "MODEL.KEY=VALUE", "A model's setting. May be repeated.")
 
 
-class SearchKeywords(DecisionOptions, _Folding, kw_only=False):
+class SearchKeywords(DecisionOptions, _Requiring, _Folding, kw_only=False):
     target: str = same_as(_Folding, "target")
     _: KW_ONLY
     flash: _Amount = option(None, "BYTES", "For code and tables, such as 16k.", _BUDGET)
@@ -131,7 +140,7 @@ class SearchKeywords(DecisionOptions, _Folding, kw_only=False):
     journal: Location = option(None, "", "A file of the finished trials, from which a second call resumes.")
 
 
-class BenchKeywords(_Compiling, _Serial, ReadingKeywords, kw_only=False):
+class BenchKeywords(_Requiring, _Compiling, _Serial, ReadingKeywords, kw_only=False):
     target: str | None = option(None, "T", f"The emulator's core: {', '.join(TARGETS)}. Default: cortex-m4.")
     _: KW_ONLY
     qemu: Location = option(None, "BOARD", "Run on this board under QEMU; see `hartool boards`.")

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hartool.host.bench.streaming import Benchmark
     from hartool.host.search import Search
     from hartool.host.search.trial import Trial
+    from hartool.train.evaluation.exported import AnyModel
 
 _BENCH_KEYS = (
     "device protocol n bit_exact agreement labelled device_accuracy float_accuracy confusion retries"
@@ -32,6 +33,10 @@ def metrics_json(figures: Metrics | None, *, paired: bool = True) -> dict[str, o
     if not paired:
         test["agreement"] = None
     return {"test": test} | ({"detection": test["detection"]} if figures.detection else {})
+
+
+def evaluation_json(model: "AnyModel", metrics: Metrics) -> dict[str, object]:
+    return {"classes": model.classes, **metrics_json(metrics, paired=isinstance(model, Model))}
 
 
 def model_json(model: Model) -> dict[str, object]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from hartool.codegen.targets import DEFAULT_TARGET
@@ -14,6 +15,7 @@ from hartool.host.report.pareto import Contender, front_charts
 from hartool.host.report.sections import confusion_section, model_sections
 from hartool.host.search import Search
 from hartool.messages import muted
+from hartool.metrics import Metrics
 from hartool.model import Model
 from hartool.recording import Dataset
 from hartool.system.atomic import check_writable
@@ -38,6 +40,10 @@ def check_report(path: Path | None, model_file: Path | None = None) -> None:
 def report_training(path: Path, model: Model, test: Dataset) -> None:
     """`test` is the data that `model.test` was measured on."""
     write_page(path, "train", **_tested(model, test, DEFAULT_TARGET))
+
+
+def report_evaluation(path: Path, model: Model, metrics: Metrics, test: Dataset) -> None:
+    write_page(path, "evaluate", "train", **_tested(replace(model, test=metrics), test, DEFAULT_TARGET))
 
 
 def report_bench(path: Path, model: Model, found: Benchmark) -> None:

@@ -16,6 +16,8 @@ from hartool.host.api.read import Data, training_and_test_data
 from hartool.host.api.signatures import takes
 from hartool.host.device.emulator import is_emulated
 from hartool.host.device.qemu import has_qemu
+from hartool.host.figures import search_json
+from hartool.host.figures.requirements import check_requirements, parse_requirements
 from hartool.host.search import jobs as work
 from hartool.host.search.budget import Budget
 from hartool.host.search.families import FAMILIES, check_families
@@ -91,6 +93,16 @@ class Search:
 @takes(SearchKeywords)
 def search(data: Data, options: SearchKeywords) -> Search:
     """Find the most accurate model that fits a budget, and test it on data that the search has not seen."""
+    found = run_search(data, options)
+    if options.require:
+        found.check()
+    check_requirements(options.require, search_json(found))
+    return found
+
+
+def run_search(data: Data, options: SearchKeywords) -> Search:
+    """`search`, which leaves `require` to its caller."""
+    parse_requirements(options.require)
     start, core, names = time.monotonic(), find_target(options.target), list(dict.fromkeys(options.models))
     budget = Budget.of(flash=options.flash, ram=options.ram, instructions=options.instructions)
     trials, windows, metric, folds = options.trials, options.windows, options.metric, options.folds

@@ -23,6 +23,7 @@ def search(
     from hartool.host import search as searching
     from hartool.host.cli.views.search import print_search
     from hartool.host.figures import search_json
+    from hartool.host.figures.requirements import check_requirements
     from hartool.host.report import check_report, report_search
     from hartool.modelfile import check_replaceable, save_model
 
@@ -30,7 +31,7 @@ def search(
     check_report(report, output)
     journal = Path(f"{output}.trials")
     try:
-        found = searching.search(data, **vars(replace(options, journal=journal)))
+        found = searching.run_search(data, replace(options, journal=journal))
     except KeyboardInterrupt:
         if journal.exists():
             say("Interrupted", f"{journal} holds the finished trials. The same command resumes.", "bold")
@@ -46,4 +47,5 @@ def search(
     if report:
         report_search(report, found)
     found.check()
+    check_requirements(options.require, search_json(found))
     hint("export", output, "--target", found.target)

@@ -16,6 +16,7 @@ def train(
     from hartool.host.api.train import train_and_test
     from hartool.host.cli.views.model import hint_export, print_model
     from hartool.host.figures import model_json
+    from hartool.host.figures.requirements import check_requirements
     from hartool.host.report import check_report, report_training
     from hartool.modelfile import check_replaceable, save_model
 
@@ -30,4 +31,5 @@ def train(
         out.print(f"\nSaved {output}", soft_wrap=True)
     if report:
         report_training(report, trained, tested_on)
+    check_requirements(options.require, model_json(trained))
     hint_export(trained, output)

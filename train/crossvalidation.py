@@ -11,6 +11,7 @@ from hartool.arrays import Floats, Ints, Mask
 from hartool.errors import InputError
 from hartool.graph import Segments
 from hartool.graph.stream import Results, finish, run
+from hartool.messages import muted
 from hartool.metrics.confusion import Confusion
 from hartool.metrics.coverage import Coverage
 from hartool.metrics.protocol import Protocol
@@ -19,7 +20,9 @@ from hartool.recording import UNLABELLED, Dataset
 from hartool.train.data.splits import Folds, each_left_out, fold_dataset
 from hartool.train.evaluation.scoring import coverage_of, score
 from hartool.train.examples import Examples, Scorer
+from hartool.train.features.selection import fit_selection
 from hartool.train.models import Classifier
+from hartool.train.options import TrainOptions
 from hartool.train.parallel import in_parallel
 from hartool.train.pipeline import Featurized, fit, gap_of
 from hartool.train.tasks import Answers, Learned, Task
@@ -173,12 +176,15 @@ def random_folds(featurized: Featurized, count: int, seed: int = 0) -> list[Fold
     return made
 
 
-def score_fold(estimator: Classifier, fold: Fold) -> FoldScore:
-    """A class that the fold cannot learn counts as wrong."""
-    task, training, test = fold.learnable.task, fold.training, fold.test
+def score_fold(estimator: Classifier, fold: Fold, selection: TrainOptions | None = None) -> FoldScore:
+    """A class that the fold cannot learn counts as wrong. Its own examples decide `selection`'s features."""
+    task, test = fold.learnable.task, fold.test
+    with muted():
+        training, selected = fit_selection(fold.training, selection or TrainOptions())
     scores = _fitted(estimator, training, fold.learnable)
     stages = task.last_stages(Learned(fold.learnable.setup, training, scores, None, for_a_fold=True))[0]
-    results = [Results.of(finish(stages, None, each)[1]) for each in test.each(scores(test.segments.values))]
+    scored = test.each(scores(selected(test.segments.values)))
+    results = [Results.of(finish(stages, None, each)[1]) for each in scored]
     graph = replace(training.graph, stages=(*training.graph.stages, *stages))
     answers = Answers(graph, test.dataset, results)
     return FoldScore(task.confusion(answers), task.merit(score(task, answers, Protocol())))

@@ -61,7 +61,7 @@ class FittingOptions(QuantizingOptions, ScoringOptions):
 
 
 class DecisionOptions(FittingOptions):
-    """Of `train` and `search`. The folds of `compare` have no order in time, and no calibrated confidence."""
+    """Of the same three. They act on the scores, and leave the fit as it is."""
 
     smooth: int = option(
         0, "N", "Smooth the scores over time, so that a change is answered N results later.", _DECISION
@@ -70,7 +70,7 @@ class DecisionOptions(FittingOptions):
 
 
 class TrainOptions(DecisionOptions, kw_only=False):
-    """Of `train` alone. `search` chooses these itself."""
+    """Of `train`. `search` chooses these itself."""
 
     model: str | None = option(None, "NAME", "The classifier, such as dpl, pca or dbn.")
     _: KW_ONLY

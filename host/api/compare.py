@@ -25,6 +25,7 @@ from hartool.train.comparison import (
 )
 from hartool.train.crossvalidation import score_fold
 from hartool.train.evaluation.scoring import warn_of_coverage
+from hartool.train.features.selection import selected_and_reduced
 from hartool.train.models import Classifier
 from hartool.train.models.baselines import Baseline
 from hartool.train.options import TrainOptions
@@ -66,11 +67,18 @@ def compare(data: Data, options: CompareKeywords) -> list[Entry]:
         dataset, test = training_and_test_data(data, options, options.segment)
         dataset, training = pipeline.prepare(dataset, replace(options.part(TrainOptions), settings={}))
         estimators = candidate_estimators(names or (training.model or "", *_USUAL), settings, training)
-        return _entries(FoldCache(dataset, training, options.folds, test), estimators, protocols, core, team)
+        # Features that were chosen on all the data would have seen each fold's test.
+        cache = FoldCache(dataset, replace(training, select=None, reduce=None), options.folds, test)
+        return _entries(cache, estimators, protocols, training, core, team)
 
 
 def _entries(
-    cache: FoldCache, estimators: Sequence[Classifier], protocols: Sequence[str], core: Target, team: Workers
+    cache: FoldCache,
+    estimators: Sequence[Classifier],
+    protocols: Sequence[str],
+    options: TrainOptions,
+    core: Target,
+    team: Workers,
 ) -> list[Entry]:
     with threadpool_limits(1):
         plans = [{protocol: cache.plan(each, protocol) for protocol in protocols} for each in estimators]
@@ -79,8 +87,9 @@ def _entries(
     )
     work: list[Callable[[], Any]] = []
     for estimator, plan in zip(estimators, plans, strict=True):
-        work.append(partial(_size, estimator, cache.featurized(estimator, protocols[0]), core))
-        work += [partial(score_fold, estimator, fold) for each in plan.values() for fold in each.folds]
+        own = replace(options, model=estimator.name)
+        work.append(partial(_size, estimator, cache.featurized(estimator, protocols[0]), own, core))
+        work += [partial(score_fold, estimator, fold, own) for each in plan.values() for fold in each.folds]
     results, entries = iter(team.in_order(work, "Comparing")), []
     for estimator, plan in zip(estimators, plans, strict=True):
         cost, parameter_bytes = next(results)
@@ -91,8 +100,9 @@ def _entries(
 
 
 def _size(
-    estimator: Classifier, featurized: pipeline.Featurized, target: Target
+    estimator: Classifier, featurized: pipeline.Featurized, options: TrainOptions, target: Target
 ) -> tuple[Cost | None, int | None]:
+    featurized = replace(featurized, examples=selected_and_reduced(featurized.examples, options))
     fitted, setup = pipeline.fit(estimator, featurized.examples, featurized.task), featurized.setup
     if isinstance(fitted, Baseline):
         return None, fitted.parameter_bytes()

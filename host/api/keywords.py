@@ -22,7 +22,6 @@ from hartool.train.options import (
     SIGNAL,
     Bits,
     DecisionOptions,
-    FittingOptions,
     QuantizingOptions,
     ScoringOptions,
     TrainOptions,
@@ -119,11 +118,13 @@ class SegmentKeywords(ReadingKeywords, kw_only=False):
     seed: int = option(0, "N", "The same data and seed give the same clusters.")
 
 
-class CompareKeywords(FittingOptions, _Folding, kw_only=False):
+class CompareKeywords(DecisionOptions, _Folding, kw_only=False):
     models: Names = option((), "A,B", "Models, and the baselines naive-bayes, knn, adaboost and rbf-svm.")
     cv: Names = option(("subjects",), "PROTOCOL,...", "Any of subjects, loso, random and official.")
     _: KW_ONLY
     settings: Settings = option({}, "MODEL.KEY=VALUE", "A model's setting. May be repeated.")
+    select: int | None = same_as(TrainOptions, "select")
+    reduce: str | None = same_as(TrainOptions, "reduce")
 
 
 class SearchKeywords(DecisionOptions, _Requiring, _Folding, kw_only=False):

@@ -1,17 +1,20 @@
 """Fewer inputs for the classifier: `--select` keeps the most telling features, and `--reduce` projects them."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from hartool.arrays import Floats
 from hartool.errors import InputError
+from hartool.graph import Op
 from hartool.graph.stream import step_batches
 from hartool.messages import counted, log
 from hartool.ops.describe import Describe
 from hartool.ops.pick import Pick
 from hartool.progress import task
-from hartool.train.examples import Examples
+from hartool.train.examples import Examples, scorer_of
 from hartool.train.features.components import kernel_pca, pca
 from hartool.train.features.information import information_gain
 from hartool.train.frontends.description import with_features
@@ -30,13 +33,26 @@ def check_selection(options: TrainOptions) -> None:
 
 def selected_and_reduced(examples: Examples, options: TrainOptions) -> Examples:
     """`examples` through the stages that `options` ask for, which are fitted to the labelled ones."""
-    if examples.values.ndim > 2 and (options.select or options.reduce):
+    return fit_selection(examples, options)[0]
+
+
+def fit_selection(examples: Examples, options: TrainOptions) -> tuple[Examples, Callable[[Floats], Floats]]:
+    """`selected_and_reduced`, and what does the same to the features of other segments."""
+    if not (options.select or options.reduce):
+        return examples, lambda values: values
+    if examples.values.ndim > 2:
         raise InputError(
             f"The model {options.model} learns from the samples themselves.",
             "Leave --select and --reduce out.",
         )
-    if options.select:
-        examples = _selected(examples, options.select)
+    same: list[Op] = []
+    if options.select and options.select >= examples.values.shape[1]:
+        log.info("There are only %s, so all are kept.", counted(examples.values.shape[1], "feature"))
+    elif options.select:
+        labelled = examples.labelled
+        ranked = np.argsort(-information_gain(labelled.values, labelled.labels), kind="stable")
+        columns = sorted(ranked[: options.select].tolist())
+        examples, same = with_columns(examples, columns), [Pick(tuple(columns))]
     if options.reduce:
         (name, count), graph = _parse(options.reduce), examples.graph
         with task("Finding components"):
@@ -45,16 +61,8 @@ def selected_and_reduced(examples: Examples, options: TrainOptions) -> Examples:
         if values.shape[1] < count:
             log.info("The training data has only %s.", counted(values.shape[1], "component"))
         examples = replace(examples, graph=replace(graph, stages=(*graph.stages, *stages)), values=values)
-    return examples
-
-
-def _selected(examples: Examples, count: int) -> Examples:
-    labelled = examples.labelled
-    if count >= examples.values.shape[1]:
-        log.info("There are only %s, so all are kept.", counted(examples.values.shape[1], "feature"))
-        return examples
-    ranked = np.argsort(-information_gain(labelled.values, labelled.labels), kind="stable")
-    return with_columns(examples, sorted(ranked[:count].tolist()))
+        same += stages
+    return examples, scorer_of(same)
 
 
 def with_columns(examples: Examples, columns: list[int]) -> Examples:

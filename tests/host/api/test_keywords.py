@@ -8,16 +8,30 @@ import typer
 
 import hartool
 from hartool.errors import InputError
+from hartool.host.api.demo import run_demo
 from hartool.host.cli.app import app
 from hartool.host.cli.flags import COMMAND_ONLY, PYTHON_ONLY, flag_of
+from hartool.host.record.recorder import record
+from hartool.host.toolchain.boards import board_names
 from hartool.modelfile import model_hash
 from hartool.train.data.options import DataOptions
+from hartool.train.data.public import layouts
+from hartool.train.data.public.download import download
 from support.cli import hartool as run
 from support.motion import motion, motion_model, write_csv
 
-COMMANDS = typer.main.get_command(app).commands
-FUNCTIONS = {"train": "train_model", "quantize": "quantize_model", "inspect": "read_data"}
-WITHOUT_A_FUNCTION = {"demo", "boards", "record", "data"}
+COMMANDS = dict(typer.main.get_command(app).commands)
+COMMANDS |= COMMANDS.pop("data").commands
+FUNCTIONS = {
+    "train": hartool.train_model,
+    "quantize": hartool.quantize_model,
+    "inspect": hartool.read_data,
+    "record": record,
+    "demo": run_demo,
+    "get": download,
+    "list": layouts,
+    "boards": board_names,
+}
 READERS = {
     "read_data": hartool.read_data,
     "train_model": hartool.train_model,
@@ -40,21 +54,20 @@ def folder(tmp_path_factory):
     return write_csv(motion(), tmp_path_factory.mktemp("motion"))
 
 
-@pytest.mark.parametrize("name", sorted(set(COMMANDS) - WITHOUT_A_FUNCTION))
+@pytest.mark.parametrize("name", sorted(COMMANDS))
 def test_a_commands_flags_are_its_functions_keywords(name):
     given = COMMANDS[name].params
     arguments = {each.name for each in given if each.param_type_name == "argument"}
     flags = {each.opts[0] for each in given if each.param_type_name == "option"}
-    wanted = set(map(flag_of, keywords(FUNCTIONS.get(name, name)) - arguments - PYTHON_ONLY - {"sources"}))
+    named_otherwise = {"sources", "layout", "path"}
+    parameters = set(inspect.signature(FUNCTIONS.get(name) or getattr(hartool, name)).parameters)
+    wanted = set(map(flag_of, parameters - arguments - PYTHON_ONLY - named_otherwise))
     assert flags - (COMMAND_ONLY - wanted) == wanted
 
 
 def test_search_and_compare_lack_only_what_they_cannot_use():
     assert keywords("train_model") - keywords("search") == {"model", "settings", "select", "reduce"}
-    assert keywords("train_model") - keywords("compare") <= {
-        *("model", "select", "reduce"),
-        *("smooth", "unknown_below", "require"),
-    }
+    assert keywords("train_model") - keywords("compare") == {"model", "require"}
 
 
 def test_keywords_have_types_defaults_and_help():

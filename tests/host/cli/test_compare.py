@@ -100,3 +100,15 @@ def test_what_a_fold_or_a_device_cannot_do_is_refused():
         compare(motion(), smooth=1)
     with pytest.raises(InputError, match="knn is a baseline"):
         train_model(motion(), "knn")
+
+
+@pytest.mark.parametrize("options", [{"select": 1}, {"reduce": "pca:1"}, {"smooth": 3}])
+def test_an_option_of_train_does_to_the_official_fold_what_it_does_to_the_model(options):
+    data = motion(classes=("rest", "walk", "run", "jump", "hop"))
+
+    def scored(**given):
+        (entry,) = compare(data, ["linear"], ["official"], jobs=1, **given)
+        return entry.scores["official"].accuracy
+
+    assert scored(**options) == pytest.approx(train_model(data, "linear", **options).test.float_accuracy)
+    assert scored(**options) != scored()

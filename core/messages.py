@@ -44,6 +44,7 @@ class _Entry:
     first: str
     count: int = 0
     sources: set[str] = field(default_factory=set)
+    details: dict[str, None] = field(default_factory=dict)
 
 
 class Tally:
@@ -52,23 +53,49 @@ class Tally:
     def __init__(self) -> None:
         self._entries: dict[tuple[int, str, str], _Entry] = {}
 
-    def note(self, text: str, source: str, count: int = 1, noun: str = "", line: int | None = None) -> None:
-        """With a `noun`, the `{}` in `text` stands for the total: "Filled {}" gives "Filled 3 gaps"."""
-        self._add((logging.INFO, text, noun), source, count, line)
+    def note(
+        self,
+        text: str,
+        source: str,
+        count: int = 1,
+        noun: str = "",
+        line: int | str | None = None,
+        each: Iterable[str] = (),
+    ) -> None:
+        """With a `noun`, the `{}` in `text` stands for the total: "Filled {}" gives "Filled 3 gaps".
 
-    def warn(self, text: str, source: str, count: int = 1, noun: str = "", line: int | None = None) -> None:
-        self._add((logging.WARNING, text, noun), source, count, line)
+        What may differ from file to file goes in `each`, and `{each}` stands for a list of it all.
+        Where a file has no lines, `line` is a place in words, such as "sample 7".
+        """
+        self._add((logging.INFO, text, noun), source, count, line, each)
 
-    def _add(self, key: tuple[int, str, str], source: str, count: int, line: int | None) -> None:
+    def warn(
+        self,
+        text: str,
+        source: str,
+        count: int = 1,
+        noun: str = "",
+        line: int | str | None = None,
+        each: Iterable[str] = (),
+    ) -> None:
+        self._add((logging.WARNING, text, noun), source, count, line, each)
+
+    def _add(
+        self, key: tuple[int, str, str], source: str, count: int, line: int | str | None, each: Iterable[str]
+    ) -> None:
         if count:
-            entry = self._entries.setdefault(key, _Entry(f"{source}, line {line}" if line else source))
+            place = line if isinstance(line, str) else f"line {line}"
+            entry = self._entries.setdefault(key, _Entry(f"{source}, {place}" if line else source))
             entry.count += int(count)
             entry.sources.add(source)
+            entry.details |= dict.fromkeys(each)
 
     def report(self) -> None:
         for (level, text, noun), entry in self._entries.items():
             others = len(entry.sources) - 1
             where = f"{entry.first} and {counted(others, 'other file')}" if others else entry.first
             what = text.replace("{}", counted(entry.count, noun), 1) if noun else text
+            if entry.details:
+                what = what.replace("{each}", listed(entry.details, 6 if others else 12), 1)
             log.log(level, "%s: %s", where, what)
         self._entries.clear()

@@ -96,6 +96,8 @@ class Model:
         require(isinstance(self.fixed.segmenter, Rows) if rate is None else rate > 0, "its rate is positive")
         for name in ("low", "high", "mean", "deviation"):
             require_array(getattr(self.signature, name), np.float64, (channels,), name)
+        if (postures := self.signature.postures) is not None:
+            require_array(postures, np.float64, (*postures.shape[:2], 9), "postures")
         self.encoding.check(channels)
         if self.fingerprint:
             self.fingerprint.check(channels)

@@ -61,3 +61,5 @@ class Signature:
     high: Floats
     mean: Floats
     deviation: Floats
+    postures: Floats | None = None
+    """(stretches, accelerometers, 9): how each was held and moved, in a sample of short stretches."""

@@ -19,6 +19,8 @@ from hartool.system.discovery import import_all
 
 WANTED_AGREEMENT = 0.997
 MIN_BITS, MAX_BITS = 4, 16
+_ROUNDING = 1e-12
+"""A value whose variance is this share of its squared error is constant, but for float's own rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +163,7 @@ class _Chain:
         error, variance = ((values - exact) ** 2).mean(axis=axes), exact.var(axis=axes)
         if position == len(self._ops):
             variance = np.ones(1)
-        varies = variance > 0
+        varies = variance > _ROUNDING * error
         share = float(np.sqrt((error[varies] / variance[varies]).mean())) if varies.any() else 0.0
         return StageError(name, bits, share, self._agreement(decided))
 

@@ -11,12 +11,13 @@ from hartool import __version__, progress
 from hartool.errors import InputError
 from hartool.messages import listed, log
 from hartool.model import Model
+from hartool.quantize.losses import warn_of_loss
 from hartool.quantize.quantizer import check_bits, quantize_graph
 from hartool.recording import Dataset
 from hartool.train.augmentation import altered_copy, check_augmentation
 from hartool.train.data.checks.duplicates import distinct_for_training
 from hartool.train.data.checks.duplicates.fingerprints import fingerprint_of
-from hartool.train.data.conform import conform, resample, signature_of
+from hartool.train.data.conform import conform, resample, screened, signature_of
 from hartool.train.data.selection import class_counts, keep_subjects, renamed, subjects_of, translated
 from hartool.train.data.splits import Split, split_dataset
 from hartool.train.decision import check_decision
@@ -67,7 +68,9 @@ def tested(model: Model, split: Split, options: TrainOptions) -> Model:
     met = {*(metrics.coverage.per_class if metrics.coverage else ()), model.training.get("background")}
     if untested := [name for name, each in metrics.per_class.items() if not each.support and name not in met]:
         log.warning("The test data has no example of %s.", listed(untested))
-    return replace(model, test=metrics, fingerprint=fingerprint_of(split.training))
+    model = replace(model, test=metrics, fingerprint=fingerprint_of(split.training))
+    warn_of_loss(model)
+    return model
 
 
 def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOptions]:
@@ -90,7 +93,7 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
         )
     if options.reference and front.name != "beats":
         raise InputError("--reference is for heartbeats.", "Leave it out, or give --segment beats.")
-    dataset, test_subjects = distinct_for_training(dataset, options.test_subjects)
+    dataset, test_subjects = distinct_for_training(screened(dataset), options.test_subjects)
     options = replace(options, test_subjects=test_subjects)
     if rate is not None and rate != dataset.rate_hz:
         before, dataset = dataset.rate_hz, resample(dataset, rate)

@@ -15,13 +15,11 @@ from hartool.host.android.export import android_files
 from hartool.host.export.sketches import imu_readings, warn_of_guesses
 from hartool.host.toolchain.boards import DEFAULT_BAUD
 from hartool.model import Model
+from hartool.quantize.losses import excessive_loss
 from hartool.system.atomic import write_files
 
 FORMATS = ("c", "arduino")
 _CMAKE = "CMakeLists.txt"
-LEAST_AGREEMENT = 0.97
-_LEAST_RESULTS = 100
-"""With fewer test results than this, a few close calls could refuse a sound model."""
 
 
 def export(
@@ -63,16 +61,8 @@ def export(
 
 
 def check_agreement(model: Model) -> None:
-    agreements = {"calibration": model.quantization.agreement}
-    if model.test and model.test.results >= _LEAST_RESULTS:
-        agreements["test"] = model.test.agreement
-    data, agreement = min(agreements.items(), key=lambda item: item[1])
-    if agreement < LEAST_AGREEMENT:
-        raise CheckError(
-            f"In fixed point the model agrees with float on only {agreement:.1%} of the {data} data, under "
-            f"{LEAST_AGREEMENT:.0%}. It loses most at the stage {model.quantization.worst_stage}.",
-            "Run `hartool quantize` with more --bits or more varied data, or export with --force.",
-        )
+    if loss := excessive_loss(model):
+        raise CheckError(loss.cause, f"{loss.remedy} To go on anyway, give --force.")
 
 
 def write_export(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:

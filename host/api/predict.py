@@ -40,7 +40,7 @@ def predict(model: AnyModel, data: Data, options: PredictKeywords) -> pd.DataFra
             raise InputError("WFDB annotations are for a model of heartbeats.", "Leave --annotations out.")
         check_annotations(Path(annotations))
         if not isinstance(data, Dataset):
-            data = read.read_data(data, reading, needed=model.signature.channels)
+            data = read.read_data(data, reading, needed=model.signature.channels, trained=model.signature)
     dataset = data_for(model, data, reading)
     rate, labels = dataset.rate_hz or 1, model.labels
     rows: list[tuple[object, ...]] = []

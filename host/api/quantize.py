@@ -8,6 +8,7 @@ from hartool.host.api.keywords import QuantizeKeywords
 from hartool.host.api.read import Data, data_for
 from hartool.host.api.signatures import takes
 from hartool.model import Model
+from hartool.quantize.losses import warn_of_loss
 from hartool.quantize.quantizer import check_bits, quantize_graph
 
 
@@ -18,4 +19,6 @@ def quantize_model(model: Model, data: Data, options: QuantizeKeywords) -> Model
     recordings = [recording.samples for recording in data_for(model, data, options.data_options).recordings]
     with threadpool_limits(1):  # as in training, so that the result does not depend on the number of cores
         fixed, quantization = quantize_graph(model.reference, model.encoding, recordings, options.bits)
-    return replace(model, fixed=fixed, quantization=quantization, test=None)
+    model = replace(model, fixed=fixed, quantization=quantization, test=None)
+    warn_of_loss(model)
+    return model

@@ -7,6 +7,7 @@ from dataclasses import replace
 from hartool.errors import InputError
 from hartool.host.api.keywords import TrainingKeywords
 from hartool.host.api.signatures import takes
+from hartool.model import Model
 from hartool.options import KeywordError
 from hartool.recording import Channel, Dataset
 from hartool.train.data import read, selection
@@ -76,6 +77,7 @@ def training_and_test_data(
 
 def data_for(model: AnyModel, data: Data, reading: DataOptions | None = None) -> Dataset:
     """`data` with the model's channels, units and rate."""
+    encoding = model.encoding if isinstance(model, Model) else None
     if isinstance(data, Dataset):
-        return conform(dataset_of(data, reading or DataOptions()), model.signature)
-    return read_for(model.signature, _paths(data), reading)
+        return conform(dataset_of(data, reading or DataOptions()), model.signature, encoding)
+    return read_for(model.signature, _paths(data), reading, encoding)

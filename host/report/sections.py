@@ -12,6 +12,7 @@ from hartool.metrics.confusion import ClassMetrics
 from hartool.metrics.protocol import Protocol
 from hartool.model import Model
 from hartool.modelfile import model_hash
+from hartool.quantize.losses import excessive_loss
 from hartool.train.evaluation.scoring import score
 from hartool.train.tasks import Answers, task_named
 
@@ -77,6 +78,7 @@ def model_sections(
         "hash": model_hash(model).hex(),
         "segments": task_named(model.task).unit(model.front_end),
         "metrics": metrics,
+        "loss": excessive_loss(model),
         "on_device": on_device,
         "reference": _of_the_reference(model, device) if device and on_device else metrics,
         "device": device,

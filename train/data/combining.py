@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hartool.errors import InputError
-from hartool.messages import Tally, listed
+from hartool.messages import Tally
 from hartool.recording import Channel, Dataset, Recording
 from hartool.train.data.channels.matching import locate, match, rearranged
 from hartool.train.data.channels.sensors import sensors
-from hartool.train.data.checks.drift import explained, signature_of, size_ratio
+from hartool.train.data.checks.drift import explained, ranges_of, size_ratio
 from hartool.train.data.names import in_order
 from hartool.train.data.selection import translated
 from hartool.train.data.timing.resampling import resample_recording
@@ -52,7 +52,7 @@ def combine(datasets: Sequence[Dataset], tally: Tally, rate_hz: float | None = N
     for dataset in datasets:
         columns, factors = match(channels, dataset.channels, _source(dataset), owner, tally)
         extra = [c.name for at, c in enumerate(dataset.channels) if at not in columns]
-        tally.warn(f"left out {listed(extra)}, which {owner} lacks.", _source(dataset), len(extra))
+        tally.warn(f"left out {{each}}, which {owner} lacks.", _source(dataset), len(extra), each=extra)
         recordings: list[Recording] = []
         for recording in dataset.recordings:
             samples = rearranged(recording.samples, columns, factors)
@@ -81,14 +81,16 @@ def _check_sizes(parts: Sequence[Dataset], tally: Tally) -> None:
         still = [
             (float(sum(s.mean[at] ** 2)), s, part)
             for part in parts
-            if sum((s := signature_of(part)).mean[at] ** 2) > sum(s.deviation[at] ** 2) / 4
+            if sum((s := ranges_of(part)).mean[at] ** 2) > sum(s.deviation[at] ** 2) / 4
         ]
         still.sort(key=lambda entry: entry[0])
         for _, signature, part in still:
             _, usual, usual_part = still[(len(still) - 1) // 2]
             if ratio := size_ratio(sensor, signature, usual):
                 size = explained(sensor, float(f"{ratio:.1g}"), "")
-                text = f"acceleration is {size} of that in {_source(usual_part)}."
+                text = f"acceleration is {{each}} of that in {_source(usual_part)}."
                 tally.warn(
-                    f"{text} If the units differ, state them in the headers, as in 'x (g)'.", _source(part)
+                    f"{text} If the units differ, state them in the headers, as in 'x (g)'.",
+                    _source(part),
+                    each=[size],
                 )

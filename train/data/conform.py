@@ -3,19 +3,35 @@
 from dataclasses import replace
 
 from hartool.errors import InputError
+from hartool.graph.encoding import Encoding
 from hartool.messages import Tally, log
 from hartool.recording import Channel, Dataset, Signature
+from hartool.train.data.channels.counts import from_counts
 from hartool.train.data.channels.matching import match, rearranged
 from hartool.train.data.checks.drift import differences, signature_of
+from hartool.train.data.checks.faults import report_faults
+from hartool.train.data.checks.wild import without_wild
 from hartool.train.data.options import DataOptions
 from hartool.train.data.read import Sources, read_data
 from hartool.train.data.timing.resampling import resample
 
-__all__ = ["conform", "read_for", "resample", "signature_of"]
+__all__ = ["conform", "read_for", "resample", "screened", "signature_of"]
 
 
-def conform(dataset: Dataset, signature: Signature) -> Dataset:
-    """`dataset` with the channels, units and rate of `signature`. Warns if it is far from its ranges."""
+def screened(dataset: Dataset, trained: Signature | None = None) -> Dataset:
+    """`dataset` without wild values, even if no reader made it. Warns of sensors that are stuck or clipped."""
+    tally = Tally()
+    dataset = without_wild(dataset, tally, trained)
+    tally.report()
+    report_faults(dataset, trained)
+    return dataset
+
+
+def conform(dataset: Dataset, signature: Signature, encoding: Encoding | None = None) -> Dataset:
+    """`dataset` with the channels, units and rate of `signature`. Warns if it is far from its ranges.
+
+    With the model's `encoding`, the data may be in the counts that its device takes.
+    """
     if (dataset.rate_hz is None) != (signature.rate_hz is None):
         kinds = ["rows of features", "recordings of samples"][:: 1 if dataset.rate_hz is None else -1]
         raise InputError(
@@ -24,6 +40,8 @@ def conform(dataset: Dataset, signature: Signature) -> Dataset:
     tally = Tally()
     sources = {recording.source for recording in dataset.recordings}
     source = sources.pop() if len(sources) == 1 else "The data"
+    if encoding:
+        dataset = from_counts(dataset, signature, encoding, source, tally)
     columns, factors = match(signature.channels, dataset.channels, source, "the model", tally)
     tally.report()
     stated = tuple(
@@ -33,7 +51,7 @@ def conform(dataset: Dataset, signature: Signature) -> Dataset:
     recordings = tuple(
         replace(r, samples=rearranged(r.samples, columns, factors)) for r in dataset.recordings
     )
-    dataset = replace(dataset, recordings=recordings, channels=stated)
+    dataset = screened(replace(dataset, recordings=recordings, channels=stated), signature)
     if signature.rate_hz is not None and dataset.rate_hz != signature.rate_hz:
         before, dataset = dataset.rate_hz, resample(dataset, signature.rate_hz)
         log.info("%s: resampled from %g Hz to the model's %g Hz.", source, before, signature.rate_hz)
@@ -42,7 +60,14 @@ def conform(dataset: Dataset, signature: Signature) -> Dataset:
     return replace(dataset, channels=signature.channels)
 
 
-def read_for(signature: Signature, sources: Sources, options: DataOptions | None = None) -> Dataset:
+def read_for(
+    signature: Signature,
+    sources: Sources,
+    options: DataOptions | None = None,
+    encoding: Encoding | None = None,
+) -> Dataset:
     """Read data for a model. Faults in channels that the model does not take do not count."""
     options = replace(options or DataOptions(), rows=signature.rate_hz is None)
-    return conform(read_data(sources, options, needed=signature.channels), signature)
+    return conform(
+        read_data(sources, options, needed=signature.channels, trained=signature), signature, encoding
+    )

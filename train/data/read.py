@@ -9,8 +9,9 @@ from pathlib import Path
 from hartool import limits
 from hartool.errors import InputError
 from hartool.messages import Tally, listed
-from hartool.recording import Channel, Dataset
+from hartool.recording import Channel, Dataset, Signature
 from hartool.train.data import selection
+from hartool.train.data.checks.wild import without_wild
 from hartool.train.data.combining import combine
 from hartool.train.data.ecg.aami import with_aami_classes
 from hartool.train.data.files import File, find_files
@@ -26,9 +27,16 @@ Sources = str | Path | Sequence[str | Path]
 
 
 def read_data(
-    sources: Sources, options: DataOptions | None = None, *, needed: Sequence[Channel] = ()
+    sources: Sources,
+    options: DataOptions | None = None,
+    *,
+    needed: Sequence[Channel] = (),
+    trained: Signature | None = None,
 ) -> Dataset:
-    """Read files, folders, archives or public sets. Data that has all of `needed` gives just those."""
+    """Read files, folders, archives or public sets. Data that has all of `needed` gives just those.
+
+    Values within the ranges of `trained` are not taken for wild ones.
+    """
     options = options or DataOptions()
     if options.rate is not None:
         check_rate(options.rate)
@@ -47,7 +55,8 @@ def read_data(
                 if group.setdefault(file.path, file) is not file:
                     tally.note("named twice, and read once.", file.source)
         requests = {
-            name: Request(list(files.values()), options, needed, tally) for name, files in groups.items()
+            name: Request(list(files.values()), options, needed, tally, trained)
+            for name, files in groups.items()
         }
         if options.task and list(requests) == [None]:
             raise InputError(
@@ -122,7 +131,8 @@ def _read_layout(layout: Layout, request: Request) -> Dataset:
         dataset = selection.renamed(
             dataset, [new.get(name) for name in dataset.classes], list(layout.tasks[task])
         )
-    return replace(dataset, channels=selection.with_units(dataset.channels, options.units))
+    dataset = replace(dataset, channels=selection.with_units(dataset.channels, options.units))
+    return without_wild(dataset, request.tally, request.trained)
 
 
 def _check_limits(dataset: Dataset) -> None:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from hartool.recording import Dataset
-from hartool.train.data.checks.drift import signature_of
+from hartool.train.data.checks.drift import ranges_of
+from hartool.train.data.checks.faults import report_faults
 from hartool.train.data.selection import class_counts, subjects_of
 
 
@@ -29,7 +30,8 @@ class Summary:
 
 
 def summarise(dataset: Dataset) -> Summary:
-    ranges, classes, subjects = signature_of(dataset), class_counts(dataset), subjects_of(dataset)
+    report_faults(dataset)
+    ranges, classes, subjects = ranges_of(dataset), class_counts(dataset), subjects_of(dataset)
     samples = sum(len(recording.samples) for recording in dataset.recordings)
     return Summary(
         recordings=len(dataset.recordings),

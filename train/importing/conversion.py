@@ -13,13 +13,14 @@ from hartool.graph import Graph, GraphError, Op
 from hartool.graph.encoding import Encoding
 from hartool.graph.stream import step_batches
 from hartool.limits import MAX_CLASSES, MAX_FEATURES
-from hartool.messages import listed, log
+from hartool.messages import Tally, listed, log
 from hartool.model import Model
 from hartool.ops.forest import TreeEnsemble
 from hartool.ops.windows import Rows
 from hartool.quantize.evaluator import run_fixed
 from hartool.quantize.quantizer import check_bits, quantize_graph
 from hartool.recording import UNLABELLED, Channel, Dataset, Recording, Signature
+from hartool.train.data.checks.wild import without_wild
 from hartool.train.data.conform import signature_of
 from hartool.train.decision import check_decision, decision_stages, fit_gain, gain_for
 from hartool.train.frontends.encoding import choose_encoding
@@ -52,9 +53,8 @@ def convert(
     fitted_names = getattr(estimator, "feature_names_in_", None)
     names = [f"x{at}" for at in range(len(parts.gain))] if fitted_names is None else list(fitted_names)
     values = _values(rows, names, by_name=fitted_names is not None)
-    table = Recording("rows", values, np.full(len(values), UNLABELLED))
-    signature = signature_of(Dataset((table,), tuple(map(Channel, names)), None, classes))
-    encoding, classifier = _lowered(parts, signature, values)
+    sound, signature = _sound_rows(values, names)
+    encoding, classifier = _lowered(parts, signature, sound)
     try:
         Graph(len(names), (), Rows(), classifier).output(fixed=False)
     except GraphError as error:
@@ -68,7 +68,7 @@ def convert(
     )
     decision = decision_stages(gain, len(classes), 0, unknown_below)
     reference = Graph(len(names), (), Rows(), (*classifier, *decision))
-    fixed, quantization = quantize_graph(reference, encoding, [values], bits)
+    fixed, quantization = quantize_graph(reference, encoding, [sound], bits)
     answers = run_fixed(fixed, encoding.counts(values)).values[:, 2:].argmax(axis=1)
     agreement = float((parts.classifier.classes_[answers] == estimator.predict(given)).mean())
     if agreement < _WARN_BELOW:
@@ -101,6 +101,15 @@ def _values(rows: Any, names: list[str], *, by_name: bool) -> Floats:
             "The rows hold NaN or infinity, which the device cannot.", "Fill them in, and fit again."
         )
     return values
+
+
+def _sound_rows(values: Floats, names: list[str]) -> tuple[Floats, Signature]:
+    """The rows without a wild value, and their ranges. Only these set the scales."""
+    table, tally = Recording("The rows", values, np.full(len(values), UNLABELLED)), Tally()
+    dataset = without_wild(Dataset((table,), tuple(map(Channel, names)), None, ()), tally)
+    tally.report()
+    sound = np.isfinite(dataset.recordings[0].samples).all(axis=1)
+    return values[sound] if sound.sum() > 1 else values, signature_of(dataset)
 
 
 def _indices(labels: Any, parts: Parts, count: int) -> Ints:

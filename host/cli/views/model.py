@@ -6,17 +6,17 @@ from typing import Any
 from hartool.host.cli.console import hint, new_table, out, print_facts, print_json
 from hartool.host.cli.views.metrics import print_metrics
 from hartool.host.figures import model_json, stage_widths
-from hartool.messages import listed, log, shortened
+from hartool.messages import listed, shortened
 from hartool.model import Model, Quantization
 from hartool.modelfile import load_model, model_hash
+from hartool.quantize.losses import warn_of_loss
 from hartool.train.frontends import front_end_named
-
-_LOW_AGREEMENT = 0.97
 
 
 def show_model(path: str | Path, as_json: bool) -> None:
     """`hartool inspect MODEL`"""
     model = load_model(path)
+    warn_of_loss(model)
     if as_json:
         print_json({"path": str(path), **model_json(model)})
         return
@@ -73,12 +73,6 @@ def print_quantization(quantization: Quantization) -> None:
             shortened(stage.stage), str(stage.bits or ""), f"{stage.error:.2%}", f"{stage.agreement:.2%}"
         )
     out.print(table)
-    if quantization.agreement < _LOW_AGREEMENT:
-        log.warning(
-            "Fixed point agrees with float on only %.1f%% of the calibration data, and loses most at the stage %s. "
-            "Try more --bits.",
-            *(100 * quantization.agreement, shortened(quantization.worst_stage)),
-        )
 
 
 def _decision(model: Model) -> str:

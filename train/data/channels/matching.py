@@ -60,7 +60,7 @@ def match(
         for name, at in zip(wanted_names, columns, strict=True)
         if find(name, [names[at]]) is None
     ]
-    tally.note(f"took {listed(renamed)}, to match {owner}.", source, len(renamed))
+    tally.note(f"took {{each}}, to match {owner}.", source, len(renamed), each=renamed)
     factors = [_factor(present[at], c, source, owner, tally) for c, at in zip(wanted, columns, strict=True)]
     return columns, np.array(factors)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from hartool.messages import listed
 from hartool.recording import Dataset, Signature
 from hartool.train.data.channels.sensors import MEASURES, Sensor, sensors
 from hartool.train.data.channels.units import usual_factors
+from hartool.train.data.checks.wearing import postures_of, turned_axes
 
 # Gravity gives an accelerometer much the same size in every activity; other sensors fall silent at rest.
 _ACCELEROMETER_RATIOS = (1 / 4, 4.0)
@@ -18,6 +20,11 @@ _MOST_OUTSIDE = 0.1
 
 
 def signature_of(dataset: Dataset) -> Signature:
+    """All that a model remembers of `dataset`."""
+    return replace(ranges_of(dataset), postures=postures_of(dataset))
+
+
+def ranges_of(dataset: Dataset) -> Signature:
     """The channels, rate and ranges of `dataset`. Missing values do not count."""
     width = len(dataset.channels)
     low, high = np.full(width, np.inf), np.full(width, -np.inf)
@@ -72,7 +79,7 @@ def explained(sensor: Sensor, ratio: float, unit: str) -> str:
 
 def differences(dataset: Dataset, trained: Signature) -> Iterator[str]:
     """Warnings about `dataset`, whose channels are the model's, with the units that were stated for them."""
-    seen = signature_of(dataset)
+    seen = ranges_of(dataset)
     names = np.array([channel.name for channel in trained.channels])
     unexplained = np.ones(len(names), bool)
     for sensor in sensors(trained.channels) if trained.rate_hz else ():
@@ -84,6 +91,10 @@ def differences(dataset: Dataset, trained: Signature) -> Iterator[str]:
                 f"The data in {listed(names[list(sensor.indices)])} is {explained(sensor, ratio, unit)} "
                 f"of the training data. If it is in another unit, {remedy}."
             )
+    for axes, warning in turned_axes(postures_of(replace(dataset, channels=trained.channels)), trained):
+        if unexplained[axes[:3]].all():
+            unexplained[axes] = False
+            yield warning
     outside, outside_negated = _share_outside(dataset, trained, 1), _share_outside(dataset, trained, -1)
     distance, distance_negated = abs(seen.mean - trained.mean), abs(seen.mean + trained.mean)
     mirrored = (distance > 2 * trained.deviation) & (distance_negated < distance / 3)

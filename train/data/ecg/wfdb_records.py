@@ -174,8 +174,8 @@ def _leads(present: Sequence[Channel], source: str, request: Request) -> list[in
     if len(found) > 1:
         return list(range(len(present)))
     lead = aami.usual_lead(present)
-    text = f"took the lead {shortened(present[lead].name)}; --channels chooses another."
-    request.tally.note(text, source, len(present) > 1)
+    text = "took the lead {each}; --channels chooses another."
+    request.tally.note(text, source, len(present) > 1, each=[shortened(present[lead].name)])
     return [lead]
 
 

@@ -60,7 +60,7 @@ def join(sensors: Sequence[Dataset], tally: Tally) -> Dataset:
             f"The sensors in {listed(sources)} have no time in common.",
             "Give them timestamps from one clock, or choose one sensor with --channels.",
         )
-    tally.note(f"joined {len(sensors)} sensors by time, at {rate:g} Hz.", sources[0])
+    tally.note(f"joined {len(sensors)} sensors by time, at {{each}}.", sources[0], each=[f"{rate:g} Hz"])
     seconds = sum(len(recording.samples) for recording in recordings) / rate
     for sensor, own in zip(sensors, rates, strict=True):
         count = sum(len(recording.samples) for recording in sensor.recordings)

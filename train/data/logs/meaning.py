@@ -78,7 +78,7 @@ def meaning_of(table: Table, options: DataOptions, for_signals: bool, tally: Tal
     """With `for_signals`, the table is not taken for one of features unless the options say so."""
     rest = [c for c in table.columns if not c.empty or (options.rows and c.name and c.kind == "number")]
     empty = [column.name for column in table.columns if column.name and column not in rest]
-    tally.note(f"left out {listed(empty)}, with no values.", table.source, len(empty))
+    tally.note("left out {each}, with no values.", table.source, len(empty), each=empty)
     label = _chosen(table, options.label_column, "--label-column")
     subject = _chosen(table, options.subject_column, "--subject-column")
     untimed = (options.time_column or "").casefold() == "none"
@@ -102,7 +102,7 @@ def meaning_of(table: Table, options: DataOptions, for_signals: bool, tally: Tal
     unused = [column.title for column in rest if column not in values]
     texts = any(column.kind == "text" for column in rest)
     remedy = " If the labels are there, give --label-column." * (texts and not (label or options.label_from))
-    tally.note(f"did not use {listed(unused)}.{remedy}", table.source, len(unused))
+    tally.note(f"did not use {{each}}.{remedy}", table.source, len(unused), each=unused)
     if not values:
         raise NoTableError(
             f"{table.source} has no column of readings, only {listed(c.title for c in table.columns)}.",
@@ -164,7 +164,7 @@ def _likely_label(
         found = found if options.rows or _looks_like_features(table, columns, None) else []
     if len(found) != 1:
         return None
-    tally.note(f"took {found[0].title} as the labels.", table.source)
+    tally.note("took {each} as the labels.", table.source, each=[found[0].title])
     return found[0]
 
 

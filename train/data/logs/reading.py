@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
+import numpy as np
+
 from hartool import limits
 from hartool.errors import InputError
-from hartool.messages import listed
+from hartool.messages import listed, shortened
 from hartool.progress import task
-from hartool.recording import Dataset
+from hartool.recording import Channel, Dataset
 from hartool.train.data.channels.sensors import axis_order
+from hartool.train.data.checks.wild import find_wild, warn_of
 from hartool.train.data.combining import combine
 from hartool.train.data.files import File
 from hartool.train.data.logs.events import events_of, is_events
@@ -26,7 +29,7 @@ from hartool.train.data.logs.intervals import (
     targets_of,
 )
 from hartool.train.data.logs.joining import join
-from hartool.train.data.logs.meaning import meaning_of
+from hartool.train.data.logs.meaning import Meaning, meaning_of
 from hartool.train.data.logs.paths import names_from, shared_folder
 from hartool.train.data.logs.series import series_of
 from hartool.train.data.logs.spellings import unified
@@ -65,6 +68,7 @@ def read_own(request: Request, label_file: File | None = None) -> Dataset:
             "Name CSV, TSV, text or ARFF files with one sample a line.",
         )
     groups = grouped(meanings, options)
+    _blank_wild([member for group in groups for member in group.members], request)
     root = shared_folder([group.path for group in groups])
     datasets = dict(_read_group(group, root, request) for group in groups)
     for intervals in spans:
@@ -79,7 +83,38 @@ def read_own(request: Request, label_file: File | None = None) -> Dataset:
     return unified(combine(timed, tally), tally)
 
 
+def _blank_wild(meanings: Sequence[Meaning], request: Request) -> None:
+    """Make wild values missing, in place, while they have their lines and no interpolation has spread them."""
+    alike: dict[tuple[tuple[Channel, ...], bool], list[Meaning]] = {}
+    for meaning in meanings:
+        alike.setdefault((meaning.channels, meaning.features), []).append(meaning)
+    for (channels, features), members in alike.items():
+        chosen = _used(channels, request)
+        named = [channels[at] for at in chosen]
+        if len(request.options.units) in (1, len(named)):
+            named = list(with_units(named, request.options.units))
+        blocks = [[member.values[at].values for at in chosen] for member in members]
+        for wild in find_wild(blocks, named, not features, request.trained):
+            table, values = members[wild.block].table, blocks[wild.block][wild.channel]
+            line = int(table.lines[wild.rows[0]])
+            warn_of(wild, values, named[wild.channel].name, table.source, line, request.tally)
+            values[wild.rows] = np.nan
+
+
+def _used(channels: Sequence[Channel], request: Request) -> list[int]:
+    try:
+        return request.chosen(channels)
+    except InputError:  # another sensor's file may have those that were asked for
+        return list(range(len(channels)))
+
+
 def _labels_of(table: Table) -> Intervals:
+    if table.lost:  # a sample less does no harm, but a row of labels stands for many
+        raise InputError(
+            f"{table.source}, line {table.lost[0]}: '{shortened(table.lost[1].strip())}' cannot be read "
+            "as a row of labels.",
+            "Give every column a value, with times as numbers or dates. Start a comment with #.",
+        )
     return events_of(table) if is_events(table, named=True) else intervals_of(table)
 
 

@@ -73,7 +73,9 @@ def series_of(
     else:
         starts = np.union1d(starts, _bursts(table, times if clock else None, options, tally))
         for take in meaning.takes:
-            tally.note(f"split at {{}} of {take.title}.", table.source, len(changes(take)), "change")
+            tally.note(
+                "split at {} of {each}.", table.source, len(changes(take)), "change", each=[take.title]
+            )
             starts = np.union1d(starts, changes(take))
     pieces = [
         replace(piece, subject=subjects[owners[first]] if subjects else None)
@@ -119,11 +121,8 @@ def _check_labels(table: Table, labels: Ints, classes: Sequence[str], tally: Tal
     if len(labels) > 1 and labels[-2:].min() >= 0 and (labels == labels[-1]).sum() == 1:
         whole, cut = (classes[label] for label in labels[-2:])
         if whole.startswith(cut):
-            tally.note(
-                f"took '{shortened(cut)}' as '{shortened(whole)}' cut short.",
-                table.source,
-                line=table.lines[-1],
-            )
+            taken = [f"'{shortened(cut)}' as '{shortened(whole)}'"]
+            tally.note("took {each} cut short.", table.source, line=table.lines[-1], each=taken)
             labels[-1] = labels[-2]
 
 
@@ -163,10 +162,8 @@ def _measured_rate(table: Table, pieces: Sequence[Stamped], options: DataOptions
         )
     rate = rate_of(pieces, options.rate)
     if table.rate_hz and abs(rate / table.rate_hz - 1) > 0.05:
-        tally.warn(
-            f"it states {table.rate_hz:g} Hz, but its timestamps say {rate:g} Hz, which was used.",
-            table.source,
-        )
+        rates = [f"{table.rate_hz:g} Hz, but its timestamps say {rate:g} Hz"]
+        tally.warn("it states {each}, which was used.", table.source, each=rates)
     return rate
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from hartool.messages import Tally, listed
+from hartool.messages import Tally
 from hartool.recording import Dataset
 from hartool.train.data.names import in_order
 from hartool.train.data.selection import class_counts, renamed
@@ -24,7 +24,7 @@ def commonest(counts: Mapping[str, int], source: str, tally: Tally) -> dict[str,
         usual.setdefault(spelling_key(name), name)
     spellings = {name: usual[spelling_key(name)] for name in counts}
     changed = [f"'{name}' as '{new}'" for name, new in spellings.items() if name != new]
-    tally.note(f"took {listed(changed)}.", source, len(changed))
+    tally.note("took {each}.", source, len(changed), each=changed)
     return spellings
 
 

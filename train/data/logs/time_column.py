@@ -94,7 +94,9 @@ def clock_of(table: Table, columns: Sequence[Column], options: DataOptions, tall
             "Give its pattern with --time-format, or give --time-column none and --rate.",
         )
     if column.name and not (options.time_column or role_named(column.name) or unit_stated(column)):
-        tally.note(f"took {column.name} as the time. If it is not, give --time-column.", table.source)
+        tally.note(
+            "took {each} as the time. If it is not, give --time-column.", table.source, each=[column.name]
+        )
     known = column.values[~np.isnan(column.values)]
     if len(known) > 1 and known.min() == known.max():
         if not (options.rate or table.rate_hz):
@@ -191,9 +193,8 @@ def _numeric(table: Table, column: Column, options: DataOptions, tally: Tally) -
             tick = 1 / (
                 stated * float(np.median(steps[steps > 0]))
             )  # it counts samples, or a crystal's ticks
-            tally.note(
-                f"took {column.title} to count {1 / tick:.6g} a second, to fit the stated rate.", table.source
-            )
+            text = f"took {column.title} to count {{each}} a second, to fit the stated rate."
+            tally.note(text, table.source, each=[f"{1 / tick:.6g}"])
             return Clock(column.values * tick, tick)
     else:
         likely = [unit for unit, rate in rates.items() if _LIKELY_HZ[0] < rate < _LIKELY_HZ[1]]

@@ -11,7 +11,7 @@ import numpy as np
 from hartool.arrays import Array, Floats, Ints
 from hartool.errors import InputError
 from hartool.messages import Tally, shortened
-from hartool.recording import UNLABELLED, Channel, Dataset, Recording
+from hartool.recording import UNLABELLED, Channel, Dataset, Recording, Signature
 from hartool.train.data.channels.matching import locate
 from hartool.train.data.files import File
 from hartool.train.data.options import DataOptions
@@ -30,6 +30,8 @@ class Request:
     needed: Sequence[Channel]
     """The channels of the model that the data is for, if there is one."""
     tally: Tally
+    trained: Signature | None = None
+    """The ranges that this model knows."""
 
     def matching(self, pattern: str) -> list[tuple[re.Match[str], File]]:
         return matching(self.files, pattern)

@@ -34,6 +34,8 @@ class Dialect:
     preamble: tuple[str, ...] = ()
     """The lines before the first row that are neither empty nor the header."""
     quote: str = '"'
+    below: int = 0
+    """How many lines come before the first that is under the header."""
 
 
 def is_value(cell: str) -> bool:
@@ -88,7 +90,7 @@ def sniff(lines: Sequence[str], source: str, options: DataOptions) -> Dialect:
         if kinds[at] == "text" and 2 * sum(bool(digits.search(row[at])) for row in rows) > len(rows):
             kinds[at] = "number"  # so that a channel that cannot be read is a fault, and not left out
     preamble = tuple(line for at, line in enumerate(lines[:start]) if at not in used and line.strip(" \t,;"))
-    return Dialect(separator, start, tuple(headings), tuple(kinds), preamble)
+    return Dialect(separator, start, tuple(headings), tuple(kinds), preamble, below=max(used, default=-1) + 1)
 
 
 def _stated_separator(stated: str | None) -> str | None:

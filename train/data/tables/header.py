@@ -119,6 +119,9 @@ def _fits(cells: Sequence[str], rows: Sequence[Sequence[str]], filled: int) -> b
     named, width = _trimmed(cells), len(rows[0])
     if 2 * sum(is_number(cell) or is_clock(cell) for cell in named) >= len(named) and not is_names(cells):
         return False
+    pairs = list(zip(named, rows[-1], strict=False))
+    if len(named) <= 3 and any(is_number(a) and is_number(b) for a, b in pairs) and not is_names(cells):
+        return all(is_number(b) or is_clock(b) for _, b in pairs)  # else an interval with one bad time
     if len(named) > width:  # a last column, as of labels, that most rows leave off
         return is_names(named) and not any(stem_and_axis(channel_of(c).name)[1] for c in named[width:])
     if len(named) < filled:

@@ -46,6 +46,8 @@ def parse(file: File, options: DataOptions, tally: Tally, advance: Advance = lam
         tally.note("passed over {} above the table.", file.source, len(dialect.preamble), "line")
     gatherers = _gatherers(dialect, lines, file.source, options, arff)
     sorter = Sorter(file.source, dialect, tally, dialect.start + 1)
+    for at in range(dialect.below, 0 if arff else dialect.start):
+        sorter.leave_out(lines[at], at + 1)
     body = first.split(b"\n", dialect.start)[-1]
     del lines
     numbers = [_gather(text, sorter, gatherers) for text in chain([body], map(rewrite, pieces)) if text]
@@ -54,7 +56,8 @@ def parse(file: File, options: DataOptions, tally: Tally, advance: Advance = lam
     if not len(rows):
         raise NoTableError(f"{file.source} has no rows.", "Check that the export finished.")
     columns = tuple(gatherer.column() for gatherer in gatherers if gatherer.heading != "-")
-    return _with_rate_row(Table(file, columns, rows, breaks, stated_rate(dialect.preamble), arff), tally)
+    table = Table(file, columns, rows, breaks, stated_rate(dialect.preamble), arff, sorter.lost)
+    return _with_rate_row(table, tally)
 
 
 def _check(options: DataOptions) -> None:

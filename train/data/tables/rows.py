@@ -10,11 +10,12 @@ from hartool.arrays import Array, Ints, Mask
 from hartool.errors import InputError
 from hartool.messages import Tally, counted, shortened
 from hartool.train.data.tables.cells import NO_SEPARATOR, SPACE, split
-from hartool.train.data.tables.dialect import Dialect, is_row
+from hartool.train.data.tables.dialect import Dialect, is_row, is_value
 from hartool.train.data.tables.header import is_names
 
 _MOST_DAMAGED = 0.01
 _LONGEST_CELL_LINES = 20
+_COMMENT = re.compile(r"(?i)\s*(#(?!N/A|NAME|NUM|DIV|REF|VALUE)|//|%|\\)")
 _NUMBERS = re.compile(r"\d[\d.]*")
 _TOTAL = re.compile(rb'(?i)[\s,;"]*(grand )?(totals?|sum|summe|mean|average):?["\s]*[,;\t|]')
 
@@ -31,6 +32,19 @@ class Sorter:
     empty: list[Ints] = field(default_factory=list)
     damaged: list[tuple[int, int]] = field(default_factory=list)
     """The line and the number of values of each row that has too few or too many."""
+    lost: tuple[int, str] | None = None
+    """The first line that `leave_out` took for a faulty row."""
+
+    def leave_out(self, text: str, number: int) -> None:
+        """Remember a line that is no row if it looks like one, unlike a comment, a title or a total."""
+        cells = [cell for cell in split(text, self.dialect.separator, self.dialect.quote) if cell]
+        if self.dialect.separator == SPACE or not any(self.dialect.headings):  # so a title has cells too
+            alike = len(cells) == len(self.dialect.kinds) and any(map(is_value, cells))
+        else:
+            alike = len(cells) > 1
+        remark = _COMMENT.match(text) or _TOTAL.match(text.encode()) or is_names(cells)
+        if cells and (alike or is_value(cells[0])) and not remark:
+            self.lost = min(self.lost or (number, text), (number, text))
 
     def rows(self, text: bytes) -> tuple[bytes, Ints]:
         """The lines of `text` that are rows, each with one cell a column, and their numbers."""
@@ -114,6 +128,7 @@ class Sorter:
             return None, taken
         if any(cells[len(kinds) :]) or len(cells) < self._least_cells:
             self.damaged.append((number, len(cells)))
+            self.leave_out(text, number)
             return None, taken
         cells = (cells + [""] * len(kinds))[: len(kinds)]
         return separator.join(
@@ -131,6 +146,7 @@ class Sorter:
                     "Put each table in a file of its own.",
                 )
             self.empty.append(np.array([number]))
+        self.leave_out(text, number)
         self.tally.note("left out {} of text among the rows.", self.source, 1, "line", number)
 
     def finish(self, lines: Ints) -> Ints:

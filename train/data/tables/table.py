@@ -62,6 +62,8 @@ class Table:
     rate_hz: float | None = None
     """As stated above the rows."""
     arff: bool = False
+    lost: tuple[int, str] | None = None
+    """The number and text of the first line that was left out, although it may be meant as a row."""
 
     @property
     def source(self) -> str:

@@ -67,8 +67,8 @@ def _completed(rows: Stamped, channels: Sequence[Channel], step: float, tally: T
             slower = usual_step(times) if len(times) > 2 else 0  # such as a heart rate beside motion
             long = np.diff(edges)[holes - np.arange(len(holes))] > longest_fill(max(step, slower))
         if len(new := holes[long & ~lost[holes]]):
-            text = f"left out {{}} in which {channels[channel].name} is missing for too long to fill in."
-            tally.warn(text, rows.source, len(new), "row", rows.lines[new[0]])
+            text = "left out {} in which {each} is missing for too long to fill in."
+            tally.warn(text, rows.source, len(new), "row", rows.lines[new[0]], [channels[channel].name])
             lost[new] = True
     missing[lost] = False
     line = rows.lines[missing.any(axis=1).argmax()]
@@ -85,9 +85,8 @@ def _on_grid(rows: Stamped, rate_hz: float, tally: Tally) -> tuple[Floats, Ints]
     if np.ptp(ticks - slots) < 0.8 and (np.diff(slots) > 0).all():
         ticks = slots - slots[0]
     else:
-        tally.note(
-            f"the timestamps are uneven, so the samples were interpolated to {rate_hz:g} Hz.", rows.source
-        )
+        text = "the timestamps are uneven, so the samples were interpolated to {each}."
+        tally.note(text, rows.source, each=[f"{rate_hz:g} Hz"])
     if len(gaps := np.flatnonzero(np.diff(ticks) > 1.75)):
         tally.note("filled {}.", rows.source, len(gaps), "short gap", rows.lines[gaps[0] + 1])
     # A stretch that was sampled faster is interpolated on a finer grid and filtered, or it would alias.

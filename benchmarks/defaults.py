@@ -26,7 +26,7 @@ def datasets() -> dict[str, Dataset]:
     root = Path(os.environ["HARTOOL_DATA"])
     return {
         "HAPT": read_data(root / "hapt", task="basic"),
-        "Watch": read_data(str(files("hartool.host") / "watch" / "watch.zip")),
+        "Watch": read_data(str(files("hartool.host.demo") / "watch" / "watch.zip")),
         **{name: read_data(root / name.lower()) for name in ("WISDM", "MHEALTH", "DSADS")},
     }
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from hartool.host.api.demo import run_demo
+from hartool.host.demo import run_demo
 
 ROOT = Path(__file__).parents[1]
 WIDTH = 1200

@@ -49,7 +49,7 @@ def _against_default(dataset, trials=17) -> str:
 
 TABLES = {
     "hapt": hapt,
-    "watch": lambda: _against_default(read_data(str(files("hartool.host") / "watch" / "watch.zip"))),
+    "watch": lambda: _against_default(read_data(str(files("hartool.host.demo") / "watch" / "watch.zip"))),
     "wisdm": lambda: _against_default(public_set("wisdm")),
     "dsads": lambda: _against_default(public_set("dsads"), 9),
 }

@@ -1,11 +1,23 @@
 """The cores that C is generated for. A target chooses how tables are packed; any export builds anywhere."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from hartool.errors import InputError
 
 Kernels = Literal["plain", "thumb1", "dsp", "helium"]
+
+
+@dataclass(frozen=True)
+class CycleTable:
+    """From Arm's timing tables, for memory with no wait states."""
+
+    load: int
+    store: int
+    pipelined: bool
+    """Whether a load or store straight after a load saves a cycle."""
+    refill: int
+    """Extra cycles for a branch that is taken."""
 
 
 @dataclass(frozen=True)
@@ -17,17 +29,31 @@ class Target:
     """GCC's name of the core. For `portable`, the one that it is tried on."""
     features: tuple[str, ...] = ()
     """Optional extensions of the core that the kernels need, by LLVM's names."""
+    emulator: str | None = None
+    """Unicorn's name of the core, if the built-in emulator has it."""
+    cycles: CycleTable | None = None
+    qemu_board: str = ""
 
 
+_M4 = Target(
+    "cortex-m4", "dsp", "cortex-m4", (), "CORTEX_M4", CycleTable(2, 1, pipelined=True, refill=2), "mps2-an386"
+)
 TARGETS = {
     target.name: target
     for target in (
-        Target("cortex-m0plus", "thumb1", "cortex-m0plus"),
-        Target("cortex-m4", "dsp", "cortex-m4"),
-        Target("cortex-m7", "dsp", "cortex-m7"),
-        Target("cortex-m33", "dsp", "cortex-m33", ("dsp",)),
-        Target("cortex-m55", "helium", "cortex-m55", ("mve",)),
-        Target("portable", "plain", "cortex-m4"),
+        Target(
+            "cortex-m0plus",
+            "thumb1",
+            "cortex-m0plus",
+            emulator="CORTEX_M0",
+            cycles=CycleTable(2, 2, pipelined=False, refill=1),
+            qemu_board="microbit",
+        ),
+        _M4,
+        Target("cortex-m7", "dsp", "cortex-m7", emulator="CORTEX_M7", qemu_board="mps2-an500"),
+        Target("cortex-m33", "dsp", "cortex-m33", ("dsp",), emulator="CORTEX_M33", qemu_board="mps2-an505"),
+        Target("cortex-m55", "helium", "cortex-m55", ("mve",), qemu_board="mps3-an547"),
+        replace(_M4, name="portable", kernels="plain"),
     )
 }
 DEFAULT_TARGET = "cortex-m4"

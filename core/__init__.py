@@ -13,9 +13,9 @@ if TYPE_CHECKING:
     from hartool.host.api.predict import predict as predict
     from hartool.host.api.quantize import quantize_model as quantize_model
     from hartool.host.api.read import read_data as read_data
+    from hartool.host.api.search import search as search
     from hartool.host.api.segment import segment as segment
     from hartool.host.api.train import train_model as train_model
-    from hartool.host.search import search as search
     from hartool.modelfile import load_model as load_model
     from hartool.modelfile import save_model as save_model
     from hartool.train.importing.conversion import convert as convert
@@ -36,7 +36,7 @@ _API = {
     "hartool.host.api.bench": ("bench",),
     "hartool.train.importing.conversion": ("convert",),
     "hartool.host.api.compare": ("compare",),
-    "hartool.host.search": ("search",),
+    "hartool.host.api.search": ("search",),
     "hartool.modelfile": ("load_model", "save_model"),
 }
 __all__ = [name for names in _API.values() for name in names]

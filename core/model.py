@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hartool.fingerprint import Fingerprint
-from hartool.graph import Graph, Op, require, require_array
+from hartool.graph import Backend, Graph, Op, require, require_array
 from hartool.graph.encoding import Encoding
 from hartool.limits import MAX_CLASSES, MAX_FEATURES
 from hartool.metrics import Metrics
@@ -85,7 +85,11 @@ class Model:
     @property
     def host_only(self) -> bool:
         """Whether it has an operation that no device runs."""
-        return any(op.host_only for op in self.fixed.ops)
+        return self.lacking("c") is not None
+
+    def lacking(self, backend: Backend) -> str | None:
+        """What `backend` would have to do to run it, and cannot."""
+        return next((op.lacks[backend] for op in self.fixed.ops if backend in op.lacks), None)
 
     def check(self) -> None:
         """Raise GraphError unless the parts fit together and no input can overflow the integer graph."""

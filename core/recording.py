@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar
 
 from hartool.arrays import Floats, Ints
 
@@ -38,8 +39,43 @@ class Recording:
     """Instants in its source, in seconds, by what they mark: what an annotator noted beside the labels."""
 
 
+@dataclass(frozen=True)
+class Sampled:
+    """The time of signals: samples that are evenly spaced."""
+
+    rate: float
+    noun: ClassVar[str] = "sample"
+    holds: ClassVar[str] = "recordings of samples"
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """The time of a feature table, which counts its rows."""
+
+    rate: ClassVar[float] = 1.0
+    noun: ClassVar[str] = "row"
+    holds: ClassVar[str] = "rows of features"
+
+
+class _Timed:
+    """Programs and model files give a `rate_hz`, or None for a table. Our own code asks these."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def rate_hz(self) -> float | None: ...
+
+    @property
+    def timebase(self) -> Sampled | Tabulated:
+        return Tabulated() if self.rate_hz is None else Sampled(self.rate_hz)
+
+    @property
+    def is_table(self) -> bool:
+        return isinstance(self.timebase, Tabulated)
+
+
 @dataclass(frozen=True, eq=False)
-class Dataset:
+class Dataset(_Timed):
     """Recordings that share their channels, rate and classes."""
 
     recordings: tuple[Recording, ...]
@@ -52,7 +88,7 @@ class Dataset:
 
 
 @dataclass(frozen=True, eq=False)
-class Signature:
+class Signature(_Timed):
     """The data that a model takes. Each array is (channels,), over the training samples, in their unit."""
 
     channels: tuple[Channel, ...]

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import hartool
 
-recordings = str(files("hartool.host") / "watch" / "watch.zip")
+recordings = str(files("hartool.host.demo") / "watch" / "watch.zip")
 
 model = hartool.train_model(recordings, "linear", test_subjects=[5, 10])
 print(f"{model.test.fixed_accuracy:.1%} in fixed point, on {model.test.protocol}")

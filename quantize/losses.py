@@ -36,6 +36,11 @@ def excessive_loss(model: Model) -> CheckError | None:
     )
 
 
+def refuse_loss(model: Model) -> None:
+    if loss := excessive_loss(model):
+        raise CheckError(loss.cause, f"{loss.remedy} To go on anyway, give --force.")
+
+
 def warn_of_loss(model: Model) -> None:
     if loss := excessive_loss(model):
         log.warning("%s", loss)

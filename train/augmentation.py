@@ -37,7 +37,7 @@ def altered_copy(dataset: Dataset, zero: Floats, span: int, rng: np.random.Gener
     That is (pieces, 3): its recording, its start and its length there. A piece lasts about a minute,
     and holds many segments of `span` samples.
     """
-    rate, groups = dataset.rate_hz or 1, sensors(dataset.channels)
+    rate, groups = dataset.timebase.rate, sensors(dataset.channels)
     length = max(_PIECE_S * rate, _PIECE_SEGMENTS * span)
     pieces, origins = [], []
     for index, recording in enumerate(dataset.recordings):

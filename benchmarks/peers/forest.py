@@ -83,7 +83,9 @@ class Duel:
 
 def duels(dataset: Dataset | None = None, forests: dict[str, Any] = FORESTS) -> list[Duel]:
     """Both sides' instructions and flash for each forest and mode, grown on `dataset` or the demo's data."""
-    rows, labels, unseen = _features(dataset or read_data(str(files("hartool.host") / "watch" / "watch.zip")))
+    rows, labels, unseen = _features(
+        dataset or read_data(str(files("hartool.host.demo") / "watch" / "watch.zip"))
+    )
     grown = {name: clone(forest).fit(rows, labels) for name, forest in forests.items()}
     return [duel for name, forest in grown.items() for duel in _duel(name, forest, rows, unseen)]
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from hartool.arrays import Array
 from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import Target, find_target
-from hartool.host.device.emulator import Emulator, is_emulated
+from hartool.host.device.emulator import Emulator
 from hartool.host.device.protocol import Device
 from hartool.host.device.qemu import run_qemu
-from hartool.host.toolchain.boards import qemu_board_for
+from hartool.host.toolchain.boards import find_board
 from hartool.host.toolchain.compilers import find_compiler
 from hartool.host.toolchain.firmware import build_firmware, build_for_board
 from hartool.host.toolchain.image import Image
@@ -46,11 +46,11 @@ def running(
     files: Mapping[str, str], target: Target, cc: str | None, flags: Sequence[str]
 ) -> Iterator[tuple[Device, Image]]:
     """An export's firmware on the built-in emulator or, for a core that it lacks, under QEMU."""
-    if is_emulated(target):
+    if target.emulator:
         image = build_firmware(files, target, find_compiler(cc), None, flags)
         yield Device(Emulator(image, target)), image
     else:
-        board = qemu_board_for(target)
+        board = find_board(target.qemu_board)
         image = build_for_board(files, board, find_compiler(cc), flags)
         with run_qemu(image, board, timeout_s=120) as device:
             yield device, image

@@ -34,9 +34,9 @@ class Sources:
 def generate(model: Model, target: Target, name: str = "model") -> Sources:
     """The same model, target and name always give the same text."""
     text.check_name(name)
-    if model.host_only:
+    if lacking := model.lacking("c"):
         raise InputError(
-            "This model runs on the host only: it solves equations for each result, as lc-ksvd's sparse coding does.",
+            f"This model runs on the host only: a device cannot {lacking}.",
             "Use it with `hartool predict`, export it with --target tflite, or train another --model.",
         )
     program = build_program(model.fixed, target, name)

@@ -42,10 +42,10 @@ def plan_selftest(model: Model) -> SelfTest:
             np.stack([signature.mean, signature.mean + signature.deviation, signature.high])
         )
     )
-    timed = signature.rate_hz is not None
+    timed = not signature.is_table
     channels = np.column_stack([mean, (spread - mean) // (2 if timed else 1), (high - mean) // 2 * timed])
     channels = saturate16(channels).astype(np.int16)
-    period = int(np.clip(0.8 * (signature.rate_hz or 0), 16, 4096))
+    period = int(np.clip(0.8 * signature.timebase.rate, 16, 4096))
     stream, rows = Stream(model.fixed, FIXED), []
     signal = _signal(wide(channels), period, min(_MOST_SAMPLES, _MOST_VALUES // len(channels)))
     for end in range(_CHUNK, len(signal) + 1, _CHUNK):

@@ -7,17 +7,11 @@ from hartool.codegen.tflite.rules import Step, lower_chain
 from hartool.codegen.tflite.tensors import Tensor, constant, tf
 from hartool.errors import InputError
 from hartool.model import Model
-from hartool.ops.windows import Rows, Windows
 from hartool.progress import task
 from hartool.system.discovery import import_all
 from hartool.system.tensorflow import silenced
 
 MAX_HOP = 1 << 16
-
-
-def has_tflite_form(model: Model) -> bool:
-    """Whether its segments come at fixed times. Finding peaks or beats takes control flow that depends on the data."""
-    return isinstance(model.reference.segmenter, Windows | Rows)
 
 
 def convert(model: Model, *, quantized: bool = False) -> bytes:

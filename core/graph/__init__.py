@@ -11,7 +11,7 @@ The chain ends in a decision, and then in any result stages. Those see whole res
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -65,6 +65,9 @@ class Port:
             require(self.bound is not None and self.bound <= bound, f"the input is integer within {bound}")
 
 
+Backend = Literal["c", "tflite"]
+
+
 @dataclass(frozen=True, eq=False)
 class Op:
     """An operation, `(state, input) -> (state, output)`. Any chunking of the input gives the same output."""
@@ -72,8 +75,8 @@ class Op:
     kind: ClassVar[str]
     """Its name in a model file."""
     kinds: ClassVar[dict[str, type["Op"]]] = {}
-    host_only: ClassVar[bool] = False
-    """Whether it has no form for a device."""
+    lacks: ClassVar[Mapping[Backend, str]] = {}
+    """For each back end that has no form of it, what that would have to do, such as "find peaks in a stream"."""
 
     def __init_subclass__(cls) -> None:
         if "kind" in vars(cls):

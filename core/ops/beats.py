@@ -1,7 +1,8 @@
 """The heartbeat segmenter. It also describes each beat, since that takes a memory of every beat before."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from hartool.ecg.describer import POSITION_BITS, Describer, Grid, interpolate
 from hartool.ecg.detector import INTERVAL_BITS, Detector, Timing
 from hartool.ecg.template import Template
 from hartool.ecg.thesis import FS1, FS2
-from hartool.graph import SAMPLE_BOUND, FixedOp, Port, Segmenter, Segments, State, require
+from hartool.graph import SAMPLE_BOUND, Backend, FixedOp, Port, Segmenter, Segments, State, require
 from hartool.graph.outputs import Output
 
 FEATURE_SETS: dict[str, type[Describer]] = {"template": Template, "fs1": FS1, "fs2": FS2}
@@ -28,6 +29,7 @@ _BATCH = 1 << 18
 class BeatSegmenter(Segmenter):
     """What the float and the integer form share. Results are reported at the beat's own sample."""
 
+    lacks: ClassVar[Mapping[Backend, str]] = {"tflite": "find beats in a stream"}
     remembers = True
     rate_hz: float
     """Of its signal."""

@@ -5,12 +5,14 @@ takes its place. A candidate that lasts to the end of its epoch is a peak, and t
 sensor varied enough in it. So an epoch is known as soon as it is complete.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from hartool.arrays import Array, Ints
-from hartool.graph import SAMPLE_BOUND, FixedOp, Port, Segmenter, Segments, State, require
+from hartool.graph import SAMPLE_BOUND, Backend, FixedOp, Port, Segmenter, Segments, State, require
 from hartool.limits import MAX_HOP
 from hartool.ops.magnitude import require_axes
 from hartool.ops.windows import Windows
@@ -20,6 +22,7 @@ from hartool.ops.windows import Windows
 class PeakSegmenter(Segmenter):
     """What the float and the integer form share, which is all but the arithmetic."""
 
+    lacks: ClassVar[Mapping[Backend, str]] = {"tflite": "find epochs in a stream"}
     length: int
     distance: int
     """The least from one peak to the next."""

@@ -1,15 +1,18 @@
 """Sparse coding by orthogonal matching pursuit. It solves equations for each segment, so no device runs it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from hartool.arrays import Array, Floats
-from hartool.graph import ACTIVATION_BOUND, FixedOp, Op, Port, require, require_array
+from hartool.graph import ACTIVATION_BOUND, Backend, FixedOp, Op, Port, require, require_array
 
 MAX_SPARSITY = 64
 RIDGE = 1e-6
 """On the diagonal, so that atoms which repeat each other still give a solution."""
+
+_LACKS: Mapping[Backend, str] = {"c": "solve equations for each result, as lc-ksvd's sparse coding does"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +20,7 @@ class Pursuit(Op):
     """From a vector's products with the atoms of a dictionary to its code, which has `sparsity` atoms."""
 
     kind = "pursuit"
-    host_only = True
+    lacks = _LACKS
     atoms: Floats
     """(atoms, features), each of length at most 1."""
     sparsity: int
@@ -36,7 +39,7 @@ class FixedPursuit(FixedOp):
     """Integers in and out, and float in between."""
 
     kind = "fixed_pursuit"
-    host_only = True
+    lacks = _LACKS
     atoms: Floats
     sparsity: int
     gain: float

@@ -20,7 +20,7 @@ def android_sources(signature: Signature) -> list[Source]:
     """One for each channel. Warns of each unit that it has to assume."""
     channels = signature.channels
     sources = [Source(channel) for channel in channels]
-    groups = [] if signature.rate_hz is None else [s for s in sensors(channels) if s.kind in _ANDROID]
+    groups = [] if signature.is_table else [s for s in sensors(channels) if s.kind in _ANDROID]
     types = [_type_of(sensor, signature) for sensor in groups]
     for sensor, sensor_type in zip(groups, types, strict=True):
         if types.count(sensor_type) > 1:
@@ -30,7 +30,9 @@ def android_sources(signature: Signature) -> list[Source]:
             sources[at] = Source(
                 channels[at], sensor_type, "xyz".index(stem_and_axis(channels[at].name)[1]), scale
             )
-    if signature.rate_hz and (others := [source.channel.name for source in sources if not source.sensor]):
+    if not signature.is_table and (
+        others := [source.channel.name for source in sources if not source.sensor]
+    ):
         log.info("No Android sensor stands for %s, so the app gives samples to push().", listed(others))
     return sources
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import DEFAULT_TARGET, find_target
 from hartool.errors import InputError
 from hartool.host.api.keywords import BenchKeywords
@@ -10,19 +9,13 @@ from hartool.host.api.read import Data, data_for
 from hartool.host.api.signatures import takes
 from hartool.host.bench.cost import with_stand_in
 from hartool.host.bench.streaming import Benchmark, bench_device
-from hartool.host.device.emulator import Emulator, check_emulated
-from hartool.host.device.link import TIMEOUT_S
-from hartool.host.device.ports import open_port
-from hartool.host.device.profiler import Profiler
-from hartool.host.device.protocol import MAX_BURST, Device
-from hartool.host.device.qemu import QEMU_TIMEOUT_S, check_qemu, run_qemu
+from hartool.host.device.opening import Route, open_device
+from hartool.host.device.protocol import MAX_BURST
 from hartool.host.figures import bench_json
 from hartool.host.figures.requirements import check_requirements, parse_requirements
-from hartool.host.toolchain.boards import DEFAULT_BAUD, find_board
+from hartool.host.toolchain.boards import find_board
 from hartool.host.toolchain.compilers import find_compiler
-from hartool.host.toolchain.firmware import build_firmware, build_for_board
 from hartool.model import Model
-from hartool.progress import task
 
 _OPTIONS = {
     "the built-in emulator": {"--target", "--cc", "--profile"},
@@ -48,38 +41,27 @@ def bench(model: Model, data: Data, options: BenchKeywords) -> Benchmark:
 def run_bench(model: Model, data: Data, options: BenchKeywords) -> Benchmark:
     """`bench`, which leaves `require` to its caller."""
     parse_requirements(options.require)
-    qemu, port, baud, timeout_s = options.qemu, options.port, options.baud, options.timeout_s
-    target, limit, burst, pace = options.target, options.limit, options.burst, options.pace
-    check_streaming(limit, burst, timeout_s)
+    check_streaming(options.limit, options.burst, options.timeout_s)
     _check_options({f"--{name.removesuffix('_s')}" for name in options.given()})
-    if pace and not model.signature.rate_hz:
+    if options.pace and model.signature.is_table:
         raise InputError("A model of feature rows has no rate to pace at.", "Leave --pace out.")
-    core, compiler = find_target(DEFAULT_TARGET if target is None else target), find_compiler(options.cc)
-    if qemu is not None:
-        check_qemu(board := find_board(qemu))
-    elif port is None:
-        check_emulated(core)
+    route = Route(
+        find_target(DEFAULT_TARGET if options.target is None else options.target),
+        find_compiler(options.cc),
+        None if options.qemu is None else find_board(options.qemu),
+        options.port,
+        options.baud,
+        options.timeout_s,
+        options.profile,
+    )
     dataset = data_for(model, data, options.data_options)
-    if qemu is not None:
-        image = build_for_board(generate(model, board.target).files, board, compiler)
-        name = f"QEMU's {board.qemu}, an emulated {board.target.core} ({compiler.name} -O2)"
-        with run_qemu(image, board, timeout_s or QEMU_TIMEOUT_S) as device:
-            return bench_device(device, name, model, dataset, limit, burst, pace)
-    if port is not None:
-        with open_port(port, DEFAULT_BAUD if baud is None else baud) as line:
-            with task(f"Calling the device on {line.name}"):
-                device = Device(line, timeout_s or TIMEOUT_S)
-            found = bench_device(
-                device, f"{device.handshake.board} on {line.name}", model, dataset, limit, burst, pace
-            )
-        return (
-            found if found.cost.flash_bytes else replace(found, cost=with_stand_in(found.cost, model, core))
+    with open_device(model, route) as opened:
+        found = bench_device(
+            opened.device, opened.name, model, dataset, options.limit, options.burst, options.pace
         )
-    image = build_firmware(generate(model, core).files, core, compiler)
-    emulator = Profiler(image, core, model.fixed) if options.profile else Emulator(image, core)
-    name = f"emulated {core.core}{', plain C' * (core.kernels == 'plain')} ({compiler.name} -O2)"
-    found = bench_device(Device(emulator), name, model, dataset, limit, burst)
-    return replace(found, profile=emulator.stages()) if isinstance(emulator, Profiler) else found
+    if not found.cost.flash_bytes:
+        return replace(found, cost=with_stand_in(found.cost, model, route.target))
+    return replace(found, profile=opened.profiler.stages()) if opened.profiler else found
 
 
 def _check_options(given: set[str]) -> None:

@@ -9,7 +9,6 @@ from pathlib import Path
 from hartool.codegen.arduino import arduino_library, logger_sketch
 from hartool.codegen.c.generate import generate
 from hartool.errors import DeviceError, InputError
-from hartool.host.api.export import check_agreement
 from hartool.host.export.sketches import imu_readings, warn_of_guesses
 from hartool.host.toolchain.arduino_cli import compile_sketch
 from hartool.host.toolchain.boards import Board, find_board
@@ -18,6 +17,7 @@ from hartool.host.toolchain.firmware import build_for_board, ram_needed
 from hartool.host.toolchain.formats import as_bin, as_hex, as_uf2
 from hartool.host.toolchain.image import Image
 from hartool.model import Model
+from hartool.quantize.losses import refuse_loss
 from hartool.system.atomic import check_writable, write_files
 from hartool.system.temporary import temporary_folder
 
@@ -74,7 +74,7 @@ def compiled(
     """The firmware, and the folder that holds arduino-cli's files during the block."""
     _check_choices(model, board, sketch, cc)
     if model and sketch != "logger" and not force:
-        check_agreement(model)
+        refuse_loss(model)
     with temporary_folder() as folder:
         if model and not board.fqbn:
             export = generate(model, board.target).files
@@ -103,7 +103,7 @@ def _check_choices(model: Model | None, board: Board, sketch: str, cc: str | Non
         raise InputError(f"{board.name} has no motion sensor that hartool can read.", "Leave --sketch out.")
     if sketch != "logger" and not model:
         raise InputError(f"The sketch {sketch} needs a model.", "Give one.")
-    if sketch == "live" and model and not model.signature.rate_hz:
+    if sketch == "live" and model and model.signature.is_table:
         raise InputError("A model of feature rows cannot run on the sensor's samples.", "Leave --sketch out.")
     if cc and board.fqbn:
         raise InputError(f"{board.name} is built with the compiler of its Arduino core.", "Leave --cc out.")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from hartool.errors import InputError
 from hartool.host.api.build import Firmware, compiled
-from hartool.host.device.ports import AUTO, find_port
+from hartool.host.device.ports import find_port
 from hartool.host.toolchain.arduino_cli import run_arduino_cli, upload_arguments
-from hartool.host.toolchain.boards import Board, find_board
+from hartool.host.toolchain.boards import AUTO, Board, find_board
 from hartool.host.toolchain.drive import check_drive, copy_to_drive, find_drive
 from hartool.host.toolchain.probe import program
 from hartool.model import Model

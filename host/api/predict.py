@@ -42,7 +42,7 @@ def predict(model: AnyModel, data: Data, options: PredictKeywords) -> pd.DataFra
         if not isinstance(data, Dataset):
             data = read.read_data(data, reading, needed=model.signature.channels, trained=model.signature)
     dataset = data_for(model, data, reading)
-    rate, labels = dataset.rate_hz or 1, model.labels
+    rate, labels = dataset.timebase.rate, model.labels
     rows: list[tuple[object, ...]] = []
     for recording in track(dataset.recordings, "Predicting"):
         if options.fixed and isinstance(model, Model):

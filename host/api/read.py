@@ -70,9 +70,7 @@ def training_and_test_data(
     dataset = dataset_of(data, for_data)
     if test is None:
         return dataset, None
-    return dataset, dataset_of(
-        test, replace(for_test, subjects=(), rows=dataset.rate_hz is None), dataset.channels
-    )
+    return dataset, dataset_of(test, replace(for_test, subjects=(), rows=dataset.is_table), dataset.channels)
 
 
 def data_for(model: AnyModel, data: Data, reading: DataOptions | None = None) -> Dataset:

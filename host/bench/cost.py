@@ -11,12 +11,13 @@ from hartool.codegen.c.generate import generate
 from hartool.codegen.c.selftest import plan_selftest
 from hartool.codegen.targets import TARGETS, Target
 from hartool.errors import DeviceError
-from hartool.host.device.emulator import Emulator, is_emulated
+from hartool.host.device.emulator import Emulator
+from hartool.host.device.opening import Route, open_device
 from hartool.host.device.protocol import Device, Status
-from hartool.host.device.qemu import has_qemu, run_qemu
-from hartool.host.toolchain.boards import qemu_board_for
+from hartool.host.device.qemu import has_qemu
+from hartool.host.toolchain.boards import find_board
 from hartool.host.toolchain.compilers import find_compiler
-from hartool.host.toolchain.firmware import DoesNotFit, build_firmware, build_for_board
+from hartool.host.toolchain.firmware import DoesNotFit, build_firmware
 from hartool.model import Model
 from hartool.ops.windows import Windows
 from hartool.quantize.evaluator import run_fixed
@@ -127,7 +128,7 @@ def _a_sample(model: Model, streams: Sequence[Metered], field: str) -> float | N
     spent = samples = 0
     for stream in streams:
         records, status = stream.records, stream.status
-        is_long = status and status.samples > _LONG_S * (model.signature.rate_hz or 0)
+        is_long = status and status.samples > _LONG_S * model.signature.timebase.rate
         if status and status.totals and (is_long or len(records) < 2):
             spent, samples = spent + status.totals[_COUNTERS.index(field)], samples + status.samples
         elif len(records):
@@ -172,15 +173,12 @@ def measure_cost(model: Model, target: Target, cc: str | None = None, counts: In
     A core that the built-in emulator lacks runs under QEMU. Without QEMU, flash and state are still exact, the stack
     is a stand-in's, and nothing is counted.
     """
-    files, compiler = generate(model, target).files, find_compiler(cc)
-    if is_emulated(target):
-        return _measure(
-            Device(Emulator(build_firmware(files, target, compiler), target)), model, target, counts
-        )
-    board = qemu_board_for(target)
-    if has_qemu():
-        with suppress(DoesNotFit), run_qemu(build_for_board(files, board, compiler), board) as device:
-            return _measure(device, model, target, counts)
+    compiler = find_compiler(cc)
+    if target.emulator or has_qemu():
+        route = Route(target, compiler, None if target.emulator else find_board(target.qemu_board))
+        with suppress(DoesNotFit), open_device(model, route) as opened:
+            return _measure(opened.device, model, target, counts)
+    files = generate(model, target).files
     image = build_firmware(files, target, compiler)
     emulator = Emulator(build_firmware(files, _STAND_IN, compiler), _STAND_IN, counting=False)
     return replace(
@@ -198,7 +196,7 @@ def _measure(device: Device, model: Model, target: Target, counts: Ints | None) 
     if not device.selftest():
         raise DeviceError(
             f"The model fails its self-test on the emulated {target.core}.",
-            "Run `hartool bench`, which names the stage that differs.",
+            "`hartool bench` names the stage that differs. This is a fault in hartool or in its compiler.",
         )
     stepped = step_through(device, model, counts)
     return cost_of(device, model, [stepped], stepped)

@@ -231,7 +231,7 @@ def _stream(
         fixed, floats = fixed.where(fixed.sample < beyond), floats.where(floats.sample < beyond)
     if not whole:
         # What comes after the last result that is kept has had no chance, and so was not missed.
-        labels, slack = recording.labels.copy(), round(BEAT_TOLERANCE_S * (model.signature.rate_hz or 0))
+        labels, slack = recording.labels.copy(), round(BEAT_TOLERANCE_S * model.signature.timebase.rate)
         labels[fixed.last[-1] + 1 + slack if len(fixed) else 0 :] = UNLABELLED
         recording = replace(recording, labels=labels)
     return Run(recording, np.concatenate(parts)[:limit], fixed, floats, status), failure

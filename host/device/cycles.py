@@ -1,29 +1,16 @@
 """Estimating cycles from Arm's timing tables, for memory with no wait states."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import capstone
 
+from hartool.codegen.targets import CycleTable
+
 _LISTS = ("ldm", "stm", "push", "pop")
 
 
-@dataclass(frozen=True)
-class CycleTable:
-    load: int
-    store: int
-    pipelined: bool
-    """Whether a load or store straight after a load saves a cycle."""
-    refill: int
-    """Extra cycles for a branch that is taken."""
-
-
-TIMINGS = {
-    "cortex-m0plus": CycleTable(load=2, store=2, pipelined=False, refill=1),
-    "cortex-m4": CycleTable(load=2, store=1, pipelined=True, refill=2),
-}
 _DIVIDE = 7
 """The middle of the Cortex-M4's 2 to 12."""
 

@@ -8,18 +8,12 @@ from typing import Any
 import unicorn
 from unicorn import arm_const
 
-from hartool.codegen.targets import Target
+from hartool.codegen.targets import CycleTable, Target
 from hartool.errors import DeviceError, InputError
-from hartool.host.device.cycles import TIMINGS, disassemble, estimate_cycles
-from hartool.host.toolchain.boards import qemu_board_for
+from hartool.host.device.cycles import disassemble, estimate_cycles
 from hartool.host.toolchain.image import Image
 
-_CORES = {
-    "cortex-m0plus": arm_const.UC_CPU_ARM_CORTEX_M0,
-    "cortex-m4": arm_const.UC_CPU_ARM_CORTEX_M4,
-    "cortex-m7": arm_const.UC_CPU_ARM_CORTEX_M7,
-    "cortex-m33": arm_const.UC_CPU_ARM_CORTEX_M33,
-}
+_UNTIMED = CycleTable(1, 1, pipelined=False, refill=0)
 _PAGE = 1 << 12
 _RAM, _REGISTERS, _SYSTEM_CONTROL = 0x20000000, 0x40000000, 0xE000E000
 _RECEIVE, _TRANSMIT, _INSTRUCTIONS, _CYCLES = range(0, 16, 4)
@@ -27,15 +21,11 @@ _LONGEST_REQUEST_S = 120.0
 _REPORT = "This is a fault in hartool or in the compiler; try another with --cc."
 
 
-def is_emulated(target: Target) -> bool:
-    return target.core in _CORES
-
-
 def check_emulated(target: Target) -> None:
-    if not is_emulated(target):
+    if not target.emulator:
         raise InputError(
             f"The built-in emulator has no {target.core}.",
-            f"Run it under QEMU, with --qemu {qemu_board_for(target).name}.",
+            f"Run it under QEMU, with --qemu {target.qemu_board}.",
         )
 
 
@@ -48,15 +38,15 @@ class Emulator:
         """Without `counting`, costs read as 0 and it runs several times faster."""
         check_emulated(target)
         self.image = image
-        self.estimates_cycles = target.core in TIMINGS
-        self._timing = TIMINGS.get(target.core, TIMINGS["cortex-m4"])
+        self.estimates_cycles = target.cycles is not None
+        self._timing = target.cycles or _UNTIMED
         self._received: Iterator[int] = iter(b"")
         self._sent = bytearray()
         self._blocks: dict[int, tuple[int, int]] = {}
         self._cost = self._cycles = self._next = 0
         # With UC_MODE_MCLASS, Unicorn would ignore the core, and let a Cortex-M0 run DSP instructions.
         self.cpu: Any = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
-        self.cpu.ctl_set_cpu_model(_CORES[target.core])
+        self.cpu.ctl_set_cpu_model(getattr(arm_const, f"UC_CPU_ARM_{target.emulator}"))
         self._map_memory()
         if counting:
             code = image.model_range

@@ -9,9 +9,8 @@ import serial
 from serial.tools import list_ports
 
 from hartool.errors import DeviceError, InputError
-from hartool.host.toolchain.boards import DEFAULT_BAUD, check_baud
+from hartool.host.toolchain.boards import AUTO, DEFAULT_BAUD, check_baud
 
-AUTO = "auto"
 _POLL_S = 0.02
 """Changing a port's timeout configures it anew, so it stays at this."""
 _WRITE_TIMEOUT_S = 5.0

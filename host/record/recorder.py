@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hartool.errors import DeviceError, InputError
-from hartool.host.device.ports import AUTO, open_port
+from hartool.host.device.ports import open_port
 from hartool.host.record.lines import (
     default_names,
     is_damaged_row,
@@ -17,7 +17,7 @@ from hartool.host.record.lines import (
 )
 from hartool.host.record.listening import PRINT_SAMPLES, Line, listen
 from hartool.host.record.take import Take, reserved
-from hartool.host.toolchain.boards import DEFAULT_BAUD
+from hartool.host.toolchain.boards import AUTO, DEFAULT_BAUD
 from hartool.progress import task
 
 _log = logging.getLogger("hartool")

@@ -46,7 +46,7 @@ def plot_data(dataset: Dataset, path: Path) -> None:
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the bundled font lacks some scripts
         figure = Figure(layout="constrained")
-        (_draw_signals if dataset.rate_hz else _draw_features)(figure, dataset)
+        (_draw_features if dataset.is_table else _draw_signals)(figure, dataset)
         figure.savefig(picture, format=picture_format(path), dpi=110)
     write_files({path: picture.getvalue()})
 
@@ -73,7 +73,7 @@ def _examples(dataset: Dataset) -> tuple[list[list[Recording]], int]:
 
 
 def _draw_signals(figure: "Figure", dataset: Dataset) -> None:
-    rate = dataset.rate_hz or 1.0
+    rate = dataset.timebase.rate
     files, count = _examples(dataset)
     recordings = [recording for file in files for recording in file]
     edges = np.cumsum([0, *(len(recording.samples) for recording in recordings)]) / rate

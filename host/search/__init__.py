@@ -6,18 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from threadpoolctl import threadpool_limits
 
 from hartool.codegen.targets import Target, find_target
 from hartool.errors import CheckError, InputError
-from hartool.host.api.keywords import SearchKeywords
-from hartool.host.api.read import Data, training_and_test_data
-from hartool.host.api.signatures import takes
-from hartool.host.device.emulator import is_emulated
 from hartool.host.device.qemu import has_qemu
-from hartool.host.figures import search_json
-from hartool.host.figures.requirements import check_requirements, parse_requirements
 from hartool.host.search import jobs as work
 from hartool.host.search.budget import Budget
 from hartool.host.search.families import FAMILIES, check_families
@@ -36,6 +31,9 @@ from hartool.train.comparison import check_protocols
 from hartool.train.data.splits import fold_dataset
 from hartool.train.options import TrainOptions
 from hartool.train.parallel import workers
+
+if TYPE_CHECKING:
+    from hartool.host.api.keywords import SearchKeywords
 
 DEFAULT_SECONDS = 300
 _ROUND = 8
@@ -90,19 +88,8 @@ class Search:
             )
 
 
-@takes(SearchKeywords)
-def search(data: Data, options: SearchKeywords) -> Search:
-    """Find the most accurate model that fits a budget, and test it on data that the search has not seen."""
-    found = run_search(data, options)
-    if options.require:
-        found.check()
-    check_requirements(options.require, search_json(found))
-    return found
-
-
-def run_search(data: Data, options: SearchKeywords) -> Search:
-    """`search`, which leaves `require` to its caller."""
-    parse_requirements(options.require)
+def find_best(read: Callable[[], tuple[Dataset, Dataset | None]], options: "SearchKeywords") -> Search:
+    """`read` gives the training data and any test data, once the options have been checked."""
     start, core, names = time.monotonic(), find_target(options.target), list(dict.fromkeys(options.models))
     budget = Budget.of(flash=options.flash, ram=options.ram, instructions=options.instructions)
     trials, windows, metric, folds = options.trials, options.windows, options.metric, options.folds
@@ -113,7 +100,7 @@ def run_search(data: Data, options: SearchKeywords) -> Search:
     kept = Journal(None if options.journal is None else Path(options.journal))
     training = options.part(TrainOptions)
     with workers(options.jobs, options.cluster) as team, threadpool_limits(1):
-        dataset, test = training_and_test_data(data, options, options.segment)
+        dataset, test = read()
         # The longest window sets the gap between training and test data.
         dataset, prepared = pipeline.prepare(
             dataset, replace(training, window=max(windows, default=training.window))
@@ -155,7 +142,7 @@ def run_search(data: Data, options: SearchKeywords) -> Search:
     )
 
 
-def _check(core: Target, budget: Budget, options: SearchKeywords) -> None:
+def _check(core: Target, budget: Budget, options: "SearchKeywords") -> None:
     time_s, trials, windows, metric = options.time_s, options.trials, options.windows, options.metric
     if time_s is not None and not 0 < time_s < math.inf:
         raise InputError(f"--time cannot be {time_s:g}.", "Give the seconds that the search may take.")
@@ -169,7 +156,7 @@ def _check(core: Target, budget: Budget, options: SearchKeywords) -> None:
         )
     if windows and options.window is not None:
         raise InputError("search was given both window and windows.", "Leave one out.")
-    if "instructions" in budget.limits and not is_emulated(core) and not has_qemu():
+    if "instructions" in budget.limits and not core.emulator and not has_qemu():
         raise InputError(
             f"Counting the instructions of a {core.name} needs QEMU.",
             "Install qemu-system-arm, or leave --instructions out.",

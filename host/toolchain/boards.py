@@ -15,6 +15,8 @@ from hartool.codegen.targets import TARGETS, Target
 from hartool.errors import InputError
 
 DEFAULT_BAUD = 115200
+AUTO = "auto"
+"""In place of the name of a port or a drive, this has it looked for."""
 _FILE = "board.toml"
 _LONGEST_FILE = 1 << 16
 _KINDS = {
@@ -110,10 +112,6 @@ def find_board(board: str | os.PathLike[str]) -> Board:
     except (OSError, ValueError, RecursionError) as error:
         reason = error.strerror if isinstance(error, OSError) else error
         raise InputError(f"Cannot use {path}: {reason}.", "docs/boards.md lists its keys.") from None
-
-
-def qemu_board_for(target: Target) -> Board:
-    return next(b for b in map(find_board, board_names()) if b.qemu and b.target.core == target.core)
 
 
 def _board(name: str, settings: dict[str, Any], sources: dict[str, str]) -> Board:

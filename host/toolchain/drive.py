@@ -8,8 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hartool.errors import DeviceError, InputError
-from hartool.host.device.ports import AUTO
-from hartool.host.toolchain.boards import Board
+from hartool.host.toolchain.boards import AUTO, Board
 from hartool.host.toolchain.formats import as_uf2
 from hartool.host.toolchain.image import Image
 

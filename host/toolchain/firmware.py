@@ -48,7 +48,7 @@ def build_firmware(
     core = compiler.core_flags(target)
     if any(flag.startswith("-mfloat-abi") for flag in flags):  # given two, GCC links the libraries of neither
         core = [flag for flag in core if not flag.startswith("-mfloat-abi")]
-    options = [*core, f"-DBENCH_{target.core.upper().replace('-', '_')}", *flags]
+    options = [*core, f"-DBENCH_ESTIMATES_CYCLES={int(target.cycles is not None)}", *flags]
     with task(f"Compiling for {target.core}"), temporary_folder() as folder:
         for name, content in sources.items():
             (folder / name).write_text(content, "utf-8")

@@ -10,7 +10,8 @@ from importlib.util import find_spec
 import unicorn
 from unicorn import arm_const
 
-from hartool.host.device.cycles import TIMINGS, disassemble, estimate_cycles
+from hartool.codegen.targets import TARGETS
+from hartool.host.device.cycles import disassemble, estimate_cycles
 from support.cable import listening
 from support.needs import missing
 
@@ -123,8 +124,10 @@ class Chip:
     def _count(self, cpu, address, size, _):
         if (address, size) not in self._blocks:
             code = disassemble(bytes(cpu.mem_read(address, size)))
-            self._blocks[address, size] = estimate_cycles(code, TIMINGS["cortex-m4"])
-        self._cycles += self._blocks[address, size] + TIMINGS["cortex-m4"].refill * (address != self._next)
+            self._blocks[address, size] = estimate_cycles(code, TARGETS["cortex-m4"].cycles)
+        self._cycles += self._blocks[address, size] + TARGETS["cortex-m4"].cycles.refill * (
+            address != self._next
+        )
         self._next = address + size
 
 

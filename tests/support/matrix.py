@@ -17,10 +17,10 @@ from hartool.codegen.c.selftest import checksums
 from hartool.codegen.targets import TARGETS
 from hartool.codegen.text import initialiser
 from hartool.graph.stream import Results
-from hartool.host.device.emulator import Emulator, is_emulated
+from hartool.host.device.emulator import Emulator
 from hartool.host.device.protocol import Device
 from hartool.host.device.qemu import run_qemu
-from hartool.host.toolchain.boards import qemu_board_for
+from hartool.host.toolchain.boards import find_board
 from hartool.host.toolchain.compilers import find_compiler
 from hartool.host.toolchain.firmware import build_firmware, build_for_board
 from hartool.quantize.evaluator import run_fixed
@@ -125,13 +125,13 @@ def _run(setup, names):
         find_compiler(tool(GCC) if setup.compiler == "gcc" else None),
         np.arange(len(names))[:, None],
     )
-    if is_emulated(target):
+    if target.emulator:
         scores = Device(
             Emulator(build_firmware(files, target, compiler, None, flags), target, counting=False)
         ).run(selection)
     else:
         tool("qemu-system-arm")
-        board = qemu_board_for(target)
+        board = find_board(target.qemu_board)
         with run_qemu(build_for_board(files, board, compiler, flags), board, timeout_s=120) as device:
             scores = device.run(selection)
     return [(int(count), int(checksum) % 2**32) for count, checksum in scores["scores"]]

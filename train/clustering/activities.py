@@ -47,7 +47,7 @@ def segment(
 ) -> Segmentation:
     """Each subject is clustered apart. Recordings without a subject are taken as one wearer's."""
     check_request(clusters, seed)
-    if dataset.rate_hz is None:
+    if dataset.is_table:
         raise InputError(
             "The data holds rows of features, which have no epochs.", "Give recordings of samples."
         )
@@ -69,7 +69,7 @@ def segment(
         tally += (truth != UNLABELLED).sum(), matches(voted, truth), matches(own, truth)
         parts = np.split(voted, np.cumsum([len(each.first) for each in found])[:-1])
         for (recording, each), labels in zip(pairs, parts, strict=True):
-            rows += _rows(recording, each, labels, dataset.rate_hz)
+            rows += _rows(recording, each, labels, dataset.timebase.rate)
     if not rows:
         raise InputError(
             f"Found too few peaks of motion: {clusters} clusters need {2 * clusters} epochs of one wearer.",

@@ -35,7 +35,7 @@ def _usual_rate(datasets: Sequence[Dataset]) -> float | None:
     for dataset in datasets:
         samples[dataset.rate_hz] += sum(len(recording.samples) for recording in dataset.recordings)
     if None in samples and len(samples) > 1:
-        table = next(_source(dataset) for dataset in datasets if dataset.rate_hz is None)
+        table = next(_source(dataset) for dataset in datasets if dataset.is_table)
         raise InputError(
             f"{table} is a feature table, but other files hold samples.", "Name files of one kind."
         )

@@ -32,11 +32,9 @@ def conform(dataset: Dataset, signature: Signature, encoding: Encoding | None = 
 
     With the model's `encoding`, the data may be in the counts that its device takes.
     """
-    if (dataset.rate_hz is None) != (signature.rate_hz is None):
-        kinds = ["rows of features", "recordings of samples"][:: 1 if dataset.rate_hz is None else -1]
-        raise InputError(
-            f"The data holds {kinds[0]}, but the model takes {kinds[1]}.", f"Give it {kinds[1]}."
-        )
+    if dataset.is_table != signature.is_table:
+        has, takes = dataset.timebase.holds, signature.timebase.holds
+        raise InputError(f"The data holds {has}, but the model takes {takes}.", f"Give it {takes}.")
     tally = Tally()
     sources = {recording.source for recording in dataset.recordings}
     source = sources.pop() if len(sources) == 1 else "The data"
@@ -52,8 +50,8 @@ def conform(dataset: Dataset, signature: Signature, encoding: Encoding | None = 
         replace(r, samples=rearranged(r.samples, columns, factors)) for r in dataset.recordings
     )
     dataset = screened(replace(dataset, recordings=recordings, channels=stated), signature)
-    if signature.rate_hz is not None and dataset.rate_hz != signature.rate_hz:
-        before, dataset = dataset.rate_hz, resample(dataset, signature.rate_hz)
+    if dataset.timebase != signature.timebase:
+        before, dataset = dataset.rate_hz, resample(dataset, signature.timebase.rate)
         log.info("%s: resampled from %g Hz to the model's %g Hz.", source, before, signature.rate_hz)
     for warning in differences(dataset, signature):
         log.warning("%s", warning)
@@ -67,7 +65,7 @@ def read_for(
     encoding: Encoding | None = None,
 ) -> Dataset:
     """Read data for a model. Faults in channels that the model does not take do not count."""
-    options = replace(options or DataOptions(), rows=signature.rate_hz is None)
+    options = replace(options or DataOptions(), rows=signature.is_table)
     return conform(
         read_data(sources, options, needed=signature.channels, trained=signature), signature, encoding
     )

@@ -36,9 +36,9 @@ def translated(labels: Ints, old: Sequence[str | None], new: Sequence[str]) -> I
 def renamed(dataset: Dataset, names: Sequence[str | None], classes: Sequence[str]) -> Dataset:
     """`dataset` with its classes called `names`, and of those only `classes`."""
     recordings = tuple(replace(r, labels=translated(r.labels, names, classes)) for r in dataset.recordings)
-    if dataset.rate_hz and not set(names) <= set(classes):
+    if not dataset.is_table and not set(names) <= set(classes):
         pairs = zip(dataset.recordings, recordings, strict=True)
-        recordings = tuple(_excusing_events(old.labels, new, dataset.rate_hz) for old, new in pairs)
+        recordings = tuple(_excusing_events(old.labels, new, dataset.timebase.rate) for old, new in pairs)
     return replace(dataset, recordings=recordings, classes=tuple(classes))
 
 

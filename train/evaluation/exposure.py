@@ -55,7 +55,7 @@ def _protocol(kind: str, test: Dataset, trained_on: Sequence[str]) -> Protocol:
 
 def _set_apart(training: Dataset, test: Dataset) -> tuple[Dataset, Dataset, int]:
     """Both, with what they share left out of the larger; and how many test files still hold training data."""
-    found = Origins(training.recordings + test.recordings, table=training.rate_hz is None)
+    found = Origins(training.recordings + test.recordings, table=training.is_table)
     border = int(found.edges[len(training.recordings)])
     copies = border + np.flatnonzero(found.origin[border:] < border)
     if not len(copies):
@@ -63,7 +63,7 @@ def _set_apart(training: Dataset, test: Dataset) -> tuple[Dataset, Dataset, int]
     shared = np.zeros(len(found.origin), bool)
     shared[copies] = shared[found.origin[copies]] = True
     repeats = repeats_at(found, copies)
-    amount = counted(len(copies), "sample" if training.rate_hz else "row")
+    amount = counted(len(copies), training.timebase.noun)
     fact = f"The test data has {amount} of the training data: {in_words(repeats)}."
     from_training = 2 * border >= len(shared)
     larger = training if from_training else test

@@ -17,7 +17,7 @@ from hartool.progress import task
 from hartool.train.examples import Examples, scorer_of
 from hartool.train.features.components import kernel_pca, pca
 from hartool.train.features.information import information_gain
-from hartool.train.frontends.description import with_features
+from hartool.train.features.pruning import with_features
 from hartool.train.options import TrainOptions
 
 MAX_COMPONENTS = 512

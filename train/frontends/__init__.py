@@ -105,8 +105,8 @@ def choose_front_end(name: str | None, dataset: Dataset) -> FrontEnd:
         )
     if name not in front_ends():
         raise InputError(f"There is no --segment {name!r}.", f"Choose from: {listed(sorted(front_ends()))}.")
-    if (name == "rows") != (dataset.rate_hz is None):
-        holds = "rows of features" if dataset.rate_hz is None else "recordings of samples"
+    if (name == "rows") != (dataset.is_table):
+        holds = dataset.timebase.holds
         raise InputError(f"The data holds {holds}, which cannot be cut into {name}.", "Leave --segment out.")
     return front_ends()[name]
 

@@ -87,7 +87,7 @@ class BeatsFrontEnd(FrontEnd):
         return keep_channels(dataset, [lead, *references])
 
     def gap(self, dataset: Dataset, options: TrainOptions) -> int:
-        return round(_GAP_S * (dataset.rate_hz or 0))
+        return round(_GAP_S * dataset.timebase.rate)
 
     def design(self, setup: TrainingSetup) -> Graph:
         if setup.features is None:
@@ -95,7 +95,7 @@ class BeatsFrontEnd(FrontEnd):
                 f"The model {setup.options.model} learns from windows of samples, not from heartbeats.",
                 "Choose another --model, such as dbn.",
             )
-        features, sensor_hz = _feature_set(setup.options), setup.signature.rate_hz or 0.0
+        features, sensor_hz = _feature_set(setup.options), setup.signature.timebase.rate
         # The thesis's sets are there to be compared with its tables, so they keep as high a rate as they can.
         thesis = features != _DEFAULT_FEATURES
         stride = math.ceil(sensor_hz / MAX_RATE_HZ) if thesis else int(sensor_hz // MIN_RATE_HZ)

@@ -1,8 +1,5 @@
 """From names of feature sets to the filters and the stage that compute them, and no more than them."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-
 import numpy as np
 
 from hartool.arrays import Floats
@@ -15,6 +12,7 @@ from hartool.ops.jerk import Jerk
 from hartool.ops.magnitude import Magnitude
 from hartool.statistics import statistic
 from hartool.train.features import Signals, features_named
+from hartool.train.features.pruning import with_features, without_unused_signals
 from hartool.train.frontends import TrainingSetup
 from hartool.train.frontends.encoding import peaks
 
@@ -38,7 +36,7 @@ def with_feature_sets(
 ) -> Graph:
     """With the user's feature sets, or else the model's."""
     split = gravity.signals if gravity else ()
-    signals = Signals(setup.signature.channels, split, length, setup.dataset.rate_hz or 1)
+    signals = Signals(setup.signature.channels, split, length, setup.dataset.timebase.rate)
     features, cleaning = features_named(setup.options.features or setup.features or (), signals)
     filters = (
         *sorted(cleaning, key=lambda op: not isinstance(op, Despike)),  # a linear filter would smear a spike
@@ -52,7 +50,9 @@ def with_feature_sets(
     floors = np.minimum(floors, 1024 / counts)
     floors = floors[[*signals.channels, *split, *signals.channels]]
     floors = np.append(floors, [floors[list(axes)].max() for axes in signals.vectors])
-    return _pruned(Graph(len(signals.channels), filters, segmenter, (Describe(features, floors),)))
+    return without_unused_signals(
+        Graph(len(signals.channels), filters, segmenter, (Describe(features, floors),))
+    )
 
 
 def varying(graph: Graph, values: Floats) -> Graph:
@@ -70,35 +70,3 @@ def varying(graph: Graph, values: Floats) -> Graph:
             "Check the channels with `hartool inspect`, and any --counts-per-unit.",
         )
     return graph if len(kept) == len(least) else with_features(graph, kept)
-
-
-def with_features(graph: Graph, indices: Sequence[int]) -> Graph:
-    """`graph`, whose one stage describes, computing only these of its features."""
-    (describe,) = graph.stages
-    assert isinstance(describe, Describe)
-    features = tuple(describe.features[index] for index in indices)
-    return _pruned(replace(graph, stages=(replace(describe, features=features),)))
-
-
-def _pruned(graph: Graph) -> Graph:
-    """Without the jerks and magnitudes that no feature needs. They are the last signals, in that order."""
-    (describe,) = graph.stages
-    assert isinstance(describe, Describe)
-    jerks = [signal for op in graph.filters if isinstance(op, Jerk) for signal in op.signals]
-    vectors = [axes for op in graph.filters if isinstance(op, Magnitude) for axes in op.vectors]
-    first_magnitude = len(describe.floors) - len(vectors)
-    first_jerk = first_magnitude - len(jerks)
-
-    used = {*range(first_jerk), *(signal for feature in describe.features for signal in feature.signals)}
-    vectors = [axes for signal, axes in enumerate(vectors, first_magnitude) if signal in used]
-    used = used.union(*vectors)
-    jerks = [source for signal, source in enumerate(jerks, first_jerk) if signal in used]
-    place = {signal: index for index, signal in enumerate(sorted(used))}
-
-    filters = [op for op in graph.filters if not isinstance(op, Jerk | Magnitude)]
-    if jerks:
-        filters.append(Jerk(tuple(jerks)))
-    if vectors:
-        filters.append(Magnitude(tuple(tuple(place[axis] for axis in axes) for axes in vectors)))
-    features = tuple(replace(f, signals=tuple(place[at] for at in f.signals)) for f in describe.features)
-    return replace(graph, filters=tuple(filters), stages=(Describe(features, describe.floors[sorted(used)]),))

@@ -57,7 +57,7 @@ def peaks(signature: Signature, zero: Floats) -> Floats:
 
 
 def _groups(signature: Signature) -> Sequence[Sensor]:
-    if signature.rate_hz is None:
+    if signature.is_table:
         return [Sensor("other", (index,)) for index in range(len(signature.channels))]
     return sensors(signature.channels)
 

@@ -84,7 +84,7 @@ class EpochsFrontEnd(FrontEnd):
 
 def epoch_sizes(dataset: Dataset, window_s: float | None, hop_s: float | None) -> tuple[int, int]:
     """The length of an epoch and the least distance between peaks, in samples."""
-    rate = dataset.rate_hz or 1
+    rate = dataset.timebase.rate
     length = min(max(round(EPOCH_S * rate), MIN_WINDOW), MAX_WINDOW)
     if window_s is not None:
         length = samples_in("--window", window_s, rate, MIN_WINDOW, MAX_WINDOW)
@@ -103,7 +103,7 @@ def design_epochs(dataset: Dataset, zero: Floats, length: int, distance: int) ->
     )
     if not len(stretches):
         raise InputError(
-            f"An epoch of {length / (dataset.rate_hz or 1):g} s is longer than every recording.",
+            f"An epoch of {length / dataset.timebase.rate:g} s is longer than every recording.",
             "Choose a shorter --window, or give longer recordings.",
         )
     magnitudes = np.linalg.norm(stretches, axis=2)

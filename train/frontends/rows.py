@@ -16,7 +16,7 @@ class RowsFrontEnd(FrontEnd):
     name = "rows"
 
     def claims(self, dataset: Dataset) -> bool:
-        return dataset.rate_hz is None
+        return dataset.is_table
 
     def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
         for name in ("window", "hop", "features"):

@@ -39,7 +39,7 @@ class WindowsFrontEnd(FrontEnd):
         return _windows(dataset, options).length
 
     def design(self, setup: TrainingSetup) -> Graph:
-        windows, rate = _windows(setup.dataset, setup.options), setup.dataset.rate_hz or 1
+        windows, rate = _windows(setup.dataset, setup.options), setup.dataset.timebase.rate
         groups = sensors(setup.signature.channels)
         split = tuple(at for sensor in groups if sensor.kind == "accelerometer" for at in sensor.indices)
         gravity = Gravity.design(split, min(GRAVITY_HZ / rate, 0.05)) if split else None
@@ -65,7 +65,7 @@ class WindowsFrontEnd(FrontEnd):
 
     def no_examples(self, graph: Graph, dataset: Dataset, whose: str) -> InputError:
         assert isinstance(graph.segmenter, Windows)
-        rate, length = dataset.rate_hz or 1, graph.segmenter.length
+        rate, length = dataset.timebase.rate, graph.segmenter.length
         window = f"A window of {length / rate:g} s ({length:,} samples)"
         longest, what = max((len(r.samples) for r in dataset.recordings), default=0), "recording"
         if longest >= length:
@@ -101,7 +101,7 @@ def check_channels(dataset: Dataset) -> None:
 
 
 def _windows(dataset: Dataset, options: TrainOptions) -> Windows:
-    rate = dataset.rate_hz or 1
+    rate = dataset.timebase.rate
     if options.window is None:
         length = min(max(round(WINDOW_S * rate), 2 * MIN_WINDOW), MAX_WINDOW)
     else:

@@ -32,7 +32,7 @@ class BeatsTask(Task):
         return Confusion.total([beat_confusion(*each, answers.dataset) for each in answers])
 
     def mistakes(self, recording: Recording, results: Results, dataset: Dataset) -> Ints:
-        rate_hz, beats = dataset.rate_hz or 1.0, annotated(recording)
+        rate_hz, beats = dataset.timebase.rate, annotated(recording)
         truth = matched_labels(recording, results.sample, rate_hz)
         counted = (truth != UNLABELLED) | _scored(recording, recording.start_s + results.sample / rate_hz)
         found = _nearest(results.sample[truth != UNLABELLED], beats)
@@ -68,7 +68,7 @@ def _nearest(samples: Ints, among: Ints) -> Ints:
 
 
 def beat_confusion(recording: Recording, results: Results, dataset: Dataset) -> Confusion:
-    classes, rate_hz = len(dataset.classes), dataset.rate_hz or 1.0
+    classes, rate_hz = len(dataset.classes), dataset.timebase.rate
     truth = matched_labels(recording, results.sample, rate_hz)
     counted = (truth != UNLABELLED) | _scored(recording, recording.start_s + results.sample / rate_hz)
     confusion = Confusion.of(
@@ -90,7 +90,7 @@ def _scored(recording: Recording, times_s: Floats) -> Mask:
 def _escapes_as_s(dataset: Dataset) -> Dataset:
     if "S" not in dataset.classes:
         return dataset
-    recordings, rate_hz = [], dataset.rate_hz or 1.0
+    recordings, rate_hz = [], dataset.timebase.rate
     for recording in dataset.recordings:
         marked, beats = (
             (np.array(recording.marks.get(ESCAPE, ())) - recording.start_s) * rate_hz,

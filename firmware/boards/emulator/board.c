@@ -10,8 +10,7 @@ typedef struct {
 
 #define REGISTERS ((volatile registers_t *)0x40000000)
 
-/* hartool has timing tables for the Cortex-M0+ and the Cortex-M4, and says which core this is. */
-#if defined(BENCH_CORTEX_M0PLUS) || defined(BENCH_CORTEX_M4)
+#if BENCH_ESTIMATES_CYCLES /* hartool has a timing table for this core */
 board_info_t board_info = {"emulator", 0, BOARD_COUNTS_INSTRUCTIONS | BOARD_ESTIMATES_CYCLES};
 #else
 board_info_t board_info = {"emulator", 0, BOARD_COUNTS_INSTRUCTIONS};

@@ -15,10 +15,10 @@ def demo(
     as_json: JsonFlag = False,
 ) -> None:
     """Train on bundled smartwatch recordings, export C, and verify it on an emulated Cortex-M4."""
-    from hartool.host.api.demo import run_demo
     from hartool.host.cli.views.bench import print_bench
     from hartool.host.cli.views.metrics import print_tables
     from hartool.host.cli.views.model import print_quantization
+    from hartool.host.demo import run_demo
     from hartool.host.figures import bench_json, model_json
 
     done = run_demo(output)

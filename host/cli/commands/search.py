@@ -20,7 +20,7 @@ def search(
     as_json: JsonFlag = False,
 ) -> None:
     """Find the most accurate model that fits a budget, and test it on data that the search has not seen."""
-    from hartool.host import search as searching
+    from hartool.host.api.search import run_search
     from hartool.host.cli.views.search import print_search
     from hartool.host.figures import search_json
     from hartool.host.figures.requirements import check_requirements
@@ -31,7 +31,7 @@ def search(
     check_report(report, output)
     journal = Path(f"{output}.trials")
     try:
-        found = searching.run_search(data, replace(options, journal=journal))
+        found = run_search(data, replace(options, journal=journal))
     except KeyboardInterrupt:
         if journal.exists():
             say("Interrupted", f"{journal} holds the finished trials. The same command resumes.", "bold")

@@ -15,8 +15,8 @@ import pytest
 from hartool import save_model, train_model
 from hartool.codegen.tflite.manifest import MANIFEST, read_manifest
 from hartool.errors import InputError
-from hartool.host.android import export as android_export
 from hartool.host.android.sensors import android_sources
+from hartool.host.export.formats import android as android_export
 from hartool.recording import Channel, Signature
 from support.cli import hartool
 from support.motion import blobs, motion, motion_model, write_csv

@@ -8,9 +8,9 @@ import typer
 
 import hartool
 from hartool.errors import InputError
-from hartool.host.api.demo import run_demo
 from hartool.host.cli.app import app
 from hartool.host.cli.flags import COMMAND_ONLY, PYTHON_ONLY, flag_of
+from hartool.host.demo import run_demo
 from hartool.host.record.recorder import record
 from hartool.host.toolchain.boards import board_names
 from hartool.modelfile import model_hash

@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 
 from hartool import export, save_model
-from hartool.errors import InputError
+from hartool.errors import HartoolError, InputError
+from hartool.host.device.protocol import Device
 from hartool.model import StageError
 from support.cli import hartool
 from support.motion import motion_model
@@ -79,3 +80,20 @@ def test_an_unknown_target_lists_the_known_ones(saved):
     outcome = hartool("export", "--target", "esp32")
     assert outcome.code == 2
     assert "cortex-m4" in outcome.err
+
+
+@pytest.mark.parametrize("more", [(), ("--force",), ("--format", "arduino")])
+def test_c_that_fails_its_self_test_is_not_written(saved, monkeypatch, more):
+    monkeypatch.setattr(Device, "selftest", lambda device: False)
+    outcome = hartool("export", *more)
+    assert outcome.code == 1
+    assert "fails its self-test" in outcome.err
+    with pytest.raises(HartoolError, match="fails its self-test"):
+        export(motion_model("dpl"), "export")
+    assert not (saved / "export").exists()
+
+
+def test_quantize_is_said_to_do_nothing_for_c(saved):
+    outcome = hartool("export", "--quantize")
+    assert outcome.code == 0
+    assert "--quantize is for TFLite" in outcome.err

@@ -82,7 +82,7 @@ def differences(dataset: Dataset, trained: Signature) -> Iterator[str]:
     seen = ranges_of(dataset)
     names = np.array([channel.name for channel in trained.channels])
     unexplained = np.ones(len(names), bool)
-    for sensor in sensors(trained.channels) if trained.rate_hz else ():
+    for sensor in sensors(trained.channels) if not trained.is_table else ():
         if ratio := size_ratio(sensor, seen, trained):
             unexplained[list(sensor.indices)] = False
             unit = trained.channels[sensor.indices[0]].unit
@@ -99,7 +99,7 @@ def differences(dataset: Dataset, trained: Signature) -> Iterator[str]:
     distance, distance_negated = abs(seen.mean - trained.mean), abs(seen.mean + trained.mean)
     mirrored = (distance > 2 * trained.deviation) & (distance_negated < distance / 3)
     mirrored |= (outside > _MOST_OUTSIDE) & (outside_negated < outside / 10)
-    for at in np.flatnonzero(unexplained & mirrored) if trained.rate_hz else ():
+    for at in np.flatnonzero(unexplained & mirrored) if not trained.is_table else ():
         unexplained[at] = False
         yield (
             f"The axis {names[at]} may be negated: its mean is {seen.mean[at]:.3g}, and was "

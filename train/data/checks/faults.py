@@ -40,7 +40,7 @@ def report_faults(dataset: Dataset, trained: Signature | None = None) -> None:
     expected = np.zeros(len(names), bool) if trained is None else trained.low == trained.high
     sources = list(dict.fromkeys(recording.source for recording in recordings))
     whole = sources[0] if len(sources) == 1 else "The data"
-    if dataset.rate_hz is None:
+    if dataset.is_table:
         _report_columns(recordings, names, expected, whole)
         return
     tally, edges = Tally(), np.cumsum([0, *(len(recording.samples) for recording in recordings)])
@@ -52,7 +52,9 @@ def report_faults(dataset: Dataset, trained: Signature | None = None) -> None:
         tally.warn(text, whole, len(held), each=held)
         live = {names[at]: values for at, values in axes.items() if at not in dead}
         if live and not _may_rest(sensor, dataset):
-            _report_stuck(live, recordings, edges, dataset.rate_hz, sensor.kind == "accelerometer", tally)
+            _report_stuck(
+                live, recordings, edges, dataset.timebase.rate, sensor.kind == "accelerometer", tally
+            )
         for name, values in live.items():
             _report_clipped(name, values, recordings, edges, tally)
         sampled = np.array([values[:: len(values) // _SAMPLED_ROWS | 1] for values in axes.values()])
@@ -90,7 +92,7 @@ def _report_extreme(
         rows, axes = np.nonzero(np.abs(own := recording.samples[:, at]) > most)
         if len(rows):
             first = f"{own[rows[0], axes[0]]:.6g} in {shortened(dataset.channels[at[axes[0]]].name)}"
-            place = f"at {recording.start_s + rows[0] / (dataset.rate_hz or 1):.1f} s"
+            place = f"at {recording.start_s + rows[0] / dataset.timebase.rate:.1f} s"
             tally.warn(text, recording.source, len(rows), "value", place, [first])
 
 
@@ -165,7 +167,7 @@ def _report_clipped(
         own = values[edges[at] : edges[at + 1]]
         alone = len(recordings) > 1 and not rails and len(own) >= _LEAST_ALONE
         found = _rails(own, pairs[cuts[at] : cuts[at + 1]] - edges[at]) if alone else rails
-        hits = sum(np.count_nonzero(own == rail) for rail in found)
+        hits = sum(int(np.count_nonzero(own == rail)) for rail in found)
         if hits >= (_LEAST_ALONE // 10 if alone else 1):
             clipped.append((recording, hits, [f"{name} at {rail:.4g}" for rail in found]))
     total, among = sum(hits for _, hits, _ in clipped), sum(len(r.samples) for r, _, _ in clipped)

@@ -79,9 +79,9 @@ def _units(channels: Sequence[Channel]) -> list[tuple[list[int], list[int]]]:
 
 def _stretches(dataset: Dataset) -> Floats | None:
     """(stretches, samples, channels), evenly from all over the data."""
-    length = max(_LEAST_ROWS, round(_STRETCH_S * (dataset.rate_hz or 0)))
+    length = max(_LEAST_ROWS, round(_STRETCH_S * dataset.timebase.rate))
     edges = np.cumsum([0, *(len(recording.samples) // length for recording in dataset.recordings)])
-    if not dataset.rate_hz or edges[-1] < _LEAST_STRETCHES:
+    if dataset.is_table or edges[-1] < _LEAST_STRETCHES:
         return None
     chosen = np.linspace(0, edges[-1], min(edges[-1], _MOST_STRETCHES), endpoint=False).astype(int)
     owners = np.searchsorted(edges, chosen, "right") - 1

@@ -23,7 +23,7 @@ NOT_BEATS = frozenset("[]!x()ptu`'^|~+sT*D=\"@")
 def marks_events(dataset: Dataset) -> bool:
     """Whether no two labelled samples are neighbours."""
     labelled = (recording.labels != UNLABELLED for recording in dataset.recordings)
-    return dataset.rate_hz is not None and not any((each[1:] & each[:-1]).any() for each in labelled)
+    return not dataset.is_table and not any((each[1:] & each[:-1]).any() for each in labelled)
 
 
 def holds_beats(dataset: Dataset) -> bool:
@@ -41,7 +41,7 @@ def with_aami_classes(dataset: Dataset) -> Dataset:
     recordings = []
     for recording in dataset.recordings:
         times = recording.start_s + np.flatnonzero(np.isin(recording.labels, escapes)) / (
-            dataset.rate_hz or 1
+            dataset.timebase.rate
         )
         recordings.append(replace(recording, marks={**recording.marks, ESCAPE: tuple(times.tolist())}))
     marked = replace(dataset, recordings=tuple(recordings))

@@ -25,7 +25,7 @@ def check_annotations(path: Path) -> None:
 
 def write_annotations(beats: pd.DataFrame, dataset: Dataset, path: Path) -> None:
     """`beats` is what `predict` gave for `dataset`. Sample numbers are at the rate that it was recorded at."""
-    rate_hz, sources = dataset.rate_hz or 1.0, list(dict.fromkeys(r.source for r in dataset.recordings))
+    rate_hz, sources = dataset.timebase.rate, list(dict.fromkeys(r.source for r in dataset.recordings))
     if foreign := sorted(set(beats["label"]) - CLASS_OF.keys()):
         log.warning("WFDB has no symbol for %s, so those beats are written as Q.", listed(foreign))
     files = {}

@@ -146,7 +146,7 @@ def targets_of(intervals: Intervals, targets: Sequence[LabelTarget]) -> list[Lab
 
 def labelled(dataset: Dataset, target: LabelTarget, intervals: Intervals, tally: Tally) -> Dataset:
     """`dataset`, whose recordings are still on their file's clock, with the labels of `intervals`."""
-    rate = dataset.rate_hz or 1.0
+    rate = dataset.timebase.rate
     rows = _rows_named(intervals.files, target.names) if intervals.files else np.arange(len(intervals.edges))
     classes = tuple(dict.fromkeys([*dataset.classes, *intervals.classes]))
     indices = np.array([*map(classes.index, intervals.classes), UNLABELLED])[intervals.labels]

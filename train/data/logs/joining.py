@@ -15,7 +15,7 @@ from hartool.train.data.timing.spacing import interpolated
 
 def join(sensors: Sequence[Dataset], tally: Tally) -> Dataset:
     """The spans that all sensors cover, at the rate of the fastest. Recordings start on a shared clock."""
-    rates = [sensor.rate_hz or 1.0 for sensor in sensors]
+    rates = [sensor.timebase.rate for sensor in sensors]
     rate = max(rates)
     lead = rates.index(rate)
     classes = tuple(dict.fromkeys(name for sensor in sensors for name in sensor.classes))

@@ -161,7 +161,7 @@ def _read_group(group: SensorGroup, root: PurePosixPath, request: Request) -> tu
     dataset = join([one.dataset for one in series], request.tally) if len(series) > 1 else series[0].dataset
     dataset = keep_channels(dataset, [sorted(chosen).index(at) for at in chosen])
     dataset = replace(dataset, channels=with_units(dataset.channels, options.units))
-    if dataset.rate_hz and not options.channels:
+    if not dataset.is_table and not options.channels:
         dataset = keep_channels(dataset, axis_order(dataset.channels))
     paths = (group.path, *(member.table.file.path for member in group.members))
     origin = min(recording.start_s for one in series for recording in one.dataset.recordings)
@@ -180,7 +180,7 @@ def _check_width(count: int, features: bool, source: str) -> None:
 
 def _check_side_by_side(sensors: Sequence[Dataset], some_timed: bool) -> None:
     """Sensors without timestamps are taken to start together, which only equal durations bear out."""
-    seconds = [sum(len(r.samples) for r in s.recordings) / (s.rate_hz or 1) for s in sensors]
+    seconds = [sum(len(r.samples) for r in s.recordings) / s.timebase.rate for s in sensors]
     if some_timed or max(seconds) > 1.01 * min(seconds) or not all(s.rate_hz for s in sensors):
         raise InputError(
             f"Cannot join {listed(s.recordings[0].source for s in sensors)}: they differ in length or kind, "

@@ -63,10 +63,10 @@ def resample_recording(recording: Recording, source_hz: float, target_hz: float)
 
 def resample(dataset: Dataset, rate_hz: float) -> Dataset:
     """`dataset` at another rate, through an anti-aliasing filter."""
-    if dataset.rate_hz is None:
+    if dataset.is_table:
         raise InputError("A feature table has no rate to change.", "Give recordings of samples.")
     check_rate(rate_hz)
-    recordings = tuple(resample_recording(r, dataset.rate_hz, rate_hz) for r in dataset.recordings)
+    recordings = tuple(resample_recording(r, dataset.timebase.rate, rate_hz) for r in dataset.recordings)
     return replace(dataset, recordings=recordings, rate_hz=float(rate_hz))
 
 

@@ -41,7 +41,7 @@ class Duplicates:
     def warn(self) -> None:
         if not self.repeats:
             return
-        noun = "sample" if self.distinct.rate_hz else "row"
+        noun = self.distinct.timebase.noun
         total = counted(sum(repeat.samples for repeat in self.repeats), noun)
         text = (
             f"The data repeats {total}, which training and its test take only once: {in_words(self.repeats)}."
@@ -85,7 +85,7 @@ def find_duplicates(dataset: Dataset, favoured: Sequence[str] = ()) -> Duplicate
         return recording.subject not in favoured, -len(recording.labels), len(recording.source)
 
     order = sorted(range(len(dataset.recordings)), key=rank)
-    found = Origins([dataset.recordings[at] for at in order], table=dataset.rate_hz is None)
+    found = Origins([dataset.recordings[at] for at in order], table=dataset.is_table)
     copied = found.copied
     if not copied.any():
         return Duplicates(dataset)
@@ -100,7 +100,7 @@ def find_duplicates(dataset: Dataset, favoured: Sequence[str] = ()) -> Duplicate
         replace(r, labels=own, subject=r.subject and aliases.get(r.subject, r.subject))
         for r, own in zip(found.recordings, np.split(labels, found.edges[1:-1]), strict=True)
     ]
-    kept = _stitched(found, whole, dataset.rate_hz) if dataset.rate_hz else _other_rows(found, whole)
+    kept = _other_rows(found, whole) if dataset.is_table else _stitched(found, whole, dataset.timebase.rate)
     recordings = tuple(piece for _, piece in sorted(kept, key=lambda entry: order[entry[0]]))
     return Duplicates(
         replace(dataset, recordings=recordings), repeats_at(found, copies, disputed), tuple(aliases.items())
@@ -120,8 +120,8 @@ def without_places(dataset: Dataset, dropped: Mask) -> Dataset:
     ends = np.cumsum([len(recording.labels) for recording in dataset.recordings])
     kept: list[Recording] = []
     for recording, own in zip(dataset.recordings, np.split(dropped, ends[:-1]), strict=True):
-        if dataset.rate_hz:
-            kept += [piece_of(recording, *span, dataset.rate_hz) for span in _spans(own)]
+        if not dataset.is_table:
+            kept += [piece_of(recording, *span, dataset.timebase.rate) for span in _spans(own)]
         elif not own.all():
             kept.append(_rows(recording, ~own))
     return replace(dataset, recordings=tuple(kept))

@@ -24,9 +24,9 @@ _BLOCK = 1 << 14
 
 def fingerprint_of(dataset: Dataset) -> Fingerprint:
     recordings = dataset.recordings
-    channels = liveliest_channels(recordings) if dataset.rate_hz else ()
+    channels = liveliest_channels(recordings) if not dataset.is_table else ()
     hashes, places = _hashes(dataset)
-    if dataset.rate_hz is None:
+    if dataset.is_table:
         _, firsts, counts = np.unique(hashes, return_index=True, return_counts=True)
         places = np.sort(firsts[particular(recordings, firsts, counts)])
         hashes = hashes[places]
@@ -42,7 +42,7 @@ def fingerprint_of(dataset: Dataset) -> Fingerprint:
         )
     table = np.concatenate(found)
     samples = sum(len(recording.labels) for recording in recordings)
-    step = max(-(-samples // MARKS), _SAMPLES_A_MARK if dataset.rate_hz else 1)
+    step = max(-(-samples // MARKS), _SAMPLES_A_MARK if not dataset.is_table else 1)
     kept = table[np.unique(table[:, 0] // step, return_index=True)[1], 1:]
     return Fingerprint(channels, np.ascontiguousarray(kept, "<i8").view("<i4").astype(np.int32))
 
@@ -66,7 +66,7 @@ def known_sources(fingerprint: Fingerprint, dataset: Dataset) -> list[str]:
 
 def _hashes(dataset: Dataset) -> tuple[Ints, Ints]:
     """Of every row of a table, or of every short recording; and where each is among all samples."""
-    if dataset.rate_hz is None:
+    if dataset.is_table:
         hashes = table_hashes(dataset.recordings)
         return hashes, np.arange(len(hashes))
     starts = np.cumsum([0, *(len(recording.labels) for recording in dataset.recordings)])

@@ -52,7 +52,7 @@ def arduino_library(
     made |= {file: render(f"arduino/{file}.j2", **context) for file in ("library.properties", "library.json")}
     sketches = {"Bench": _rendered(("Bench.ino", "counter.c", "stack.h"), context) | _bench_files(name)}
     sketches["Logger"] = logger_sketch(baud, model.signature.rate_hz if any(readings) else None)
-    if model.signature.rate_hz:
+    if not model.signature.is_table:
         sketches["Live"] = _rendered(("Live.ino", "imu.h", "stack.h"), context)
     for sketch, parts in sketches.items():
         made |= {f"examples/{sketch}/{file}": text for file, text in parts.items()}

@@ -34,7 +34,7 @@ def run_demo(folder: Path) -> Demo:
     check_replaceable(model_file)
     check_writable(export_folder, folder=True)
     check_writable(report := folder / "report.html")
-    content = (files("hartool.host") / "watch" / "watch.zip").read_bytes()
+    content = (files("hartool.host.demo") / "watch" / "watch.zip").read_bytes()
     if recordings.is_file() and recordings.read_bytes() != content:
         raise InputError(
             f"{recordings} exists, and is not the demo's data.", "Choose another folder with -o."

@@ -1,18 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 EXTRAS ?= dev
+MARKED ?= not slow
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 STAGES := core train quantize codegen firmware host
 PIP := $(BIN)/python -m pip install --config-settings editable_mode=strict
 QUIETLY := > $(VENV)/pip.log 2>&1 || { cat $(VENV)/pip.log; exit 1; }
 
-.PHONY: demo test bench lint format install clean FORCE
+.PHONY: demo test test-all bench lint format install clean FORCE
 
 demo: install
 	$(BIN)/hartool demo -o build/demo
 
 test: install
-	$(BIN)/python -m pytest -n auto --dist loadgroup $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist loadgroup -m "$(MARKED)" $(ARGS)
+
+test-all:
+	$(MAKE) test MARKED=
 
 # It needs arm-none-eabi-gcc, qemu-system-arm, and HAPT in $HARTOOL_DATA or from `hartool data get hapt`.
 bench: install

@@ -20,6 +20,26 @@ class Channel:
     unit: str = ""
 
 
+@dataclass(frozen=True)
+class WallClock:
+    """The time of day that a source's own timestamps show."""
+
+    dated: bool = True
+    """If so they count from 1970, and else from midnight."""
+    zone_s: int | None = None
+    """How far it is ahead of UTC, where the timestamps say."""
+
+
+@dataclass(frozen=True)
+class TrueCycles:
+    """The steps or repetitions that someone counted in a source: their total or each one's time, if known."""
+
+    total: int | None = None
+    seconds: float = 0.0
+    """Of the signal that the total is for."""
+    instants_s: tuple[float, ...] | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Evenly spaced samples with no gap, or consecutive rows of a feature table."""
@@ -37,6 +57,16 @@ class Recording:
     """From when to when in its source a heartbeat without a label is not a false one."""
     marks: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     """Instants in its source, in seconds, by what they mark: what an annotator noted beside the labels."""
+    origin_s: float = 0.0
+    """Its source's own timestamp where `start_s` is 0."""
+    clock: WallClock | None = None
+    cycles: TrueCycles | None = None
+    """None unless the data came with true counts."""
+
+    @property
+    def wall_origin_s(self) -> float:
+        """What its clock shows where `start_s` is 0, or 0 without one."""
+        return self.origin_s + (self.clock.zone_s or 0) if self.clock else 0.0
 
 
 @dataclass(frozen=True)

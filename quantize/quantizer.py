@@ -44,12 +44,18 @@ def quantize_graph(
     """Quantize `reference`, calibrating on `recordings` in physical units. `bits` of None is automatic."""
     check_bits(bits)
     import_all("hartool.quantize.ops")
-    result_stages, reference = reference.result_stages, reference.until_decision
+    result_stages, withholds, reference = (
+        reference.result_stages,
+        reference.withholds,
+        reference.until_decision,
+    )
     front, port, scale = _quantize_front(reference, encoding)
     data = calibrate(replace(reference, stages=()), front, encoding, recordings)
     with task("Quantizing"):
         floats = float_values(reference.stages, data.floats)
-        chain = _Chain(reference.stages, floats, Quantized(front.segmenter, port, scale, data.counts))
+        chain = _Chain(
+            reference.stages, floats, Quantized(front.segmenter, port, scale, data.counts), withholds
+        )
         widths, stages = chain.narrowest() if bits is None else chain.with_bits(bits)
         names = stage_names(reference.ops)
         first = len(names) - len(stages)
@@ -123,8 +129,12 @@ def _in_units(stage: Quantized) -> Array:
 class _Chain:
     """The stages after the segmenter, quantized at different widths. Trials share the stages that are equal."""
 
-    def __init__(self, ops: Sequence[Op], floats: Sequence[Array], source: Quantized) -> None:
+    def __init__(
+        self, ops: Sequence[Op], floats: Sequence[Array], source: Quantized, withholds: bool
+    ) -> None:
+        """If the graph `withholds`, its last class is a background, which would carry any agreement."""
         self.source = source
+        self._background = floats[-1].shape[1] - 3 if withholds else None
         self._ops, self._floats = ops, floats
         self._constraints = chain_constraints(ops, ScaleConstraint())[1:]
         self._weighted = sorted(
@@ -168,7 +178,9 @@ class _Chain:
         return StageError(name, bits, share, self._agreement(decided))
 
     def _agreement(self, decided: Array) -> float:
-        return float((decided[:, 0] == self._floats[-1][:, 0]).mean())
+        labels, exact = decided[:, 0], self._floats[-1][:, 0]
+        counted = (labels != self._background) | (exact != self._background)
+        return float((labels == exact)[counted].mean()) if counted.any() else 1.0
 
     def _quantize(self, widths: Mapping[int, int]) -> list[Quantized]:
         stages = [self.source]

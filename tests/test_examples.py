@@ -35,7 +35,12 @@ def test_a_script_runs(tmp_path, monkeypatch, capsys, script, printed, header):
 
 
 @pytest.mark.parametrize(
-    ("example", "printed"), [("export", "sample 127: rest"), ("ecg", r"Bit-exact +([\d,]+) of \1 ")]
+    ("example", "printed"),
+    [
+        ("export", "sample 127: rest"),
+        ("ecg", r"Bit-exact +([\d,]+) of \1 "),
+        ("wrist", r"(?s)Event F1 +100.*T09:00,walk"),
+    ],
 )
 def test_the_commands_of_a_page_run(tmp_path, example, printed):
     tool("cc")

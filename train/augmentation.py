@@ -1,6 +1,8 @@
 """Altered copies of the training recordings, since a wearable never sits the same way twice."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -10,6 +12,7 @@ from hartool.errors import InputError
 from hartool.limits import MAX_AUGMENTATION
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.train.data.channels.sensors import Sensor, sensors
+from hartool.train.data.labels import labelled_runs
 from hartool.train.data.timing.resampling import resample_recording
 
 TURN_DEGREES = 8.0
@@ -18,7 +21,7 @@ GAIN = 0.05
 """The deviation of the gain's logarithm."""
 _SPEEDS = np.arange(18, 23) / 20
 _PIECE_S = 60.0
-_PIECE_SEGMENTS = 16
+_PIECE_SEGMENTS, _TURNED_SEGMENTS = 16, 4
 _FRONTS = ("windows", "epochs")
 
 
@@ -51,6 +54,29 @@ def altered_copy(dataset: Dataset, zero: Floats, span: int, rng: np.random.Gener
                 pieces.append(resample_recording(piece, rate * rng.choice(_SPEEDS), rate))
                 origins.append((index, start, len(labels)))
             start += len(labels)
+    return replace(dataset, recordings=tuple(pieces)), np.array(origins)
+
+
+def turned_copy(
+    dataset: Dataset, classes: Sequence[int], span: int, rng: np.random.Generator
+) -> tuple[Dataset, Ints]:
+    """The stretches of `classes` in short pieces, each turned any way, and the recording and start of each."""
+    groups = [list(s.indices) for s in sensors(dataset.channels) if len(s.indices) == 3 and s.kind != "other"]
+    pieces, origins = [], []
+    for index, recording in enumerate(dataset.recordings if groups else ()):
+        for start, stop in labelled_runs(recording.labels):
+            count = max((stop - start) // (_TURNED_SEGMENTS * span), 1) * (recording.labels[start] in classes)
+            for first, after in pairwise(np.linspace(start, stop, count + 1).astype(int).tolist()):
+                turn, samples = (
+                    Rotation.random(None, rng).as_matrix(),
+                    recording.samples[first:after].astype(float),
+                )
+                for axes in groups:
+                    samples[:, axes] = samples[:, axes] @ turn
+                pieces.append(
+                    Recording(recording.source, samples, recording.labels[first:after], recording.subject)
+                )
+                origins.append((index, first))
     return replace(dataset, recordings=tuple(pieces)), np.array(origins)
 
 

@@ -66,7 +66,7 @@ class Score:
             confusion=total.paired,
             per_class=dict(zip(featurized.examples.dataset.classes, total.classes, strict=True)),
             merit=float(np.mean(merits or 0)),
-            merit_name=featurized.task.merit_name,
+            merit_name=featurized.task.merit_name(featurized.examples.dataset),
             coverage=plan.coverage,
         )
 

@@ -33,7 +33,7 @@ class Streamed:
     """Recordings through a front end: every segment, labelled or not, in order."""
 
     dataset: Dataset
-    """It has labels and no samples, since it is sent to other processes."""
+    """It is sent to other processes, so it has samples only for a task that listens to them."""
     segments: Segments
     recordings: Ints
     """(segments,), an index into the data set's recordings."""
@@ -43,7 +43,12 @@ class Streamed:
         kept = [(at, mask) for at, mask in enumerate(labelled) if mask is not None]
         whole = self.dataset.recordings
         recordings = [
-            replace(whole[at], labels=np.where(mask, whole[at].labels, UNLABELLED)) for at, mask in kept
+            replace(
+                whole[at],
+                labels=np.where(mask, whole[at].labels, UNLABELLED),
+                cycles=whole[at].cycles if mask.all() else None,
+            )
+            for at, mask in kept
         ]
         places = np.searchsorted([at for at, _ in kept], self.recordings[chosen])
         return Streamed(
@@ -100,9 +105,17 @@ def streamed(featurized: Featurized, test: Dataset | None = None, *, aligned: bo
         parts.append(run(graph, setup.encoding.centre(recording.samples), at=at))
     if not sum(len(part.sample) for part in parts):
         raise setup.front_end.no_examples(graph, dataset, "the test data")
-    light = [replace(r, samples=r.samples[:0], labels=r.labels.astype(np.int16)) for r in dataset.recordings]
     recordings = np.repeat(np.arange(len(parts)), [len(part.sample) for part in parts])
-    return Streamed(replace(dataset, recordings=tuple(light)), Segments.joined(parts), recordings)
+    return Streamed(lightened(dataset, featurized.task), Segments.joined(parts), recordings)
+
+
+def lightened(dataset: Dataset, task: Task) -> Dataset:
+    """With only what a fold needs of its recordings."""
+    light = (
+        replace(r, samples=r.samples if task.listens else r.samples[:0], labels=r.labels.astype(np.int16))
+        for r in dataset.recordings
+    )
+    return replace(dataset, recordings=tuple(light))
 
 
 def coverage(featurized: Featurized, test: Streamed) -> Coverage:
@@ -138,7 +151,9 @@ def unseen_folds(featurized: Featurized, count: int | None = None) -> Folds:
     dataset = featurized.examples.dataset
     if count is None:
         return each_left_out(dataset)
-    return fold_dataset(dataset, count, gap_of(dataset, featurized.setup.options))
+    return fold_dataset(
+        dataset, count, gap_of(dataset, featurized.setup.options), by_time=featurized.task.splits_by_time
+    )
 
 
 def subject_folds(featurized: Featurized, count: int | None = None) -> list[Fold]:
@@ -182,9 +197,14 @@ def score_fold(estimator: Classifier, fold: Fold, selection: TrainOptions | None
     with muted():
         training, selected = fit_selection(fold.training, selection or TrainOptions())
     scores = _fitted(estimator, training, fold.learnable)
-    stages = task.last_stages(Learned(fold.learnable.setup, training, scores, None, for_a_fold=True))[0]
+    setup = fold.learnable.setup
+    with muted():
+        stages = task.last_stages(Learned(setup, training, scores, None, for_a_fold=True))[0]
     scored = test.each(scores(selected(test.segments.values)))
-    results = [Results.of(finish(stages, None, each)[1]) for each in scored]
+    results = [
+        Results.of(finish(stages, None, each, samples=setup.encoding.centre(recording.samples))[1])
+        for each, recording in zip(scored, test.dataset.recordings, strict=True)
+    ]
     graph = replace(training.graph, stages=(*training.graph.stages, *stages))
     answers = Answers(graph, test.dataset, results)
     return FoldScore(task.confusion(answers), task.merit(score(task, answers, Protocol())))

@@ -10,6 +10,7 @@ from hartool.options import WHOLE, Form, Names, Numbers, Options, Settings, opti
 
 SIGNAL = "From samples to features"
 _DECISION = "From scores to an answer"
+_TASK = "Events and counts"
 Bits = Annotated[
     int | None,
     Form(
@@ -41,7 +42,9 @@ class FittingOptions(QuantizingOptions, ScoringOptions):
     segment: str | None = option(
         None, "KIND", "windows, epochs around peaks, beats for ECG, or rows for a table of features.", SIGNAL
     )
-    window: float | None = option(None, "SECONDS", "The length of a window; 2.56 if left out.", SIGNAL)
+    window: float | None = option(
+        None, "SECONDS", "The length of a window; if left out 2.56, or to suit the events.", SIGNAL
+    )
     hop: float | None = option(
         None, "SECONDS", "The time between results; half a window if left out.", SIGNAL
     )
@@ -54,6 +57,10 @@ class FittingOptions(QuantizingOptions, ScoringOptions):
     reference: Names = option(
         (), "X,Y,Z", "For beats: channels of motion, whose artefacts an adaptive filter cancels.", SIGNAL
     )
+    events: Names = option(
+        (), "A,B", "Find these classes as events in a stream. All else is background.", _TASK
+    )
+    count: Names = option((), "A,B", "Also count the steps, repetitions or strokes of these classes.", _TASK)
     device_rate: float | None = option(None, "HZ", "The device's rate, if it is not the data's.", SIGNAL)
     counts_per_unit: Numbers = option(
         (), "N,...", "The scale of the device's readings: one for all, each sensor or each channel.", SIGNAL
@@ -67,6 +74,9 @@ class DecisionOptions(FittingOptions):
         0, "N", "Smooth the scores over time, so that a change is answered N results later.", _DECISION
     )
     unknown_below: float = option(0.0, "P", "Answer unknown below this confidence, such as 0.8.", _DECISION)
+    false_per_hour: float | None = option(
+        None, "N", "Allow so many false events an hour. If left out, as many as give the best F1.", _TASK
+    )
 
 
 class TrainOptions(DecisionOptions, kw_only=False):

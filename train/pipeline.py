@@ -31,7 +31,7 @@ from hartool.train.frontends.encoding import choose_encoding
 from hartool.train.models import Classifier, new_estimator
 from hartool.train.options import TrainOptions
 from hartool.train.settings import indexed_weights, settings_of, spell
-from hartool.train.tasks import Learned, Task, choose_task
+from hartool.train.tasks import Learned, Task, asked_task, choose_task
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,13 +78,17 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
     check_bits(options.bits)
     check_selection(options)
     check_decision(options.smooth, options.unknown_below)
-    front = choose_front_end(options.segment, dataset)
+    asked = asked_task(options)
+    front = choose_front_end(options.segment or (asked.segment if asked else None), dataset)
+    task = choose_task(options, front)
     check_augmentation(options.augment, front.name)
     if options.smooth and front.name == "rows":
         log.warning(
             "--smooth takes the rows to be in order of time. If they are sorted by class, it flatters the model."
         )
-    options = replace(options, segment=front.name, model=options.model or front.default_model)
+    options = replace(
+        options, segment=front.name, model=options.model or task.default_model or front.default_model
+    )
     rate = front.default_rate_hz if options.device_rate is None else options.device_rate
     if rate is not None and not front.rates_hz[0] <= rate <= front.rates_hz[1]:
         raise InputError(
@@ -93,19 +97,27 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
         )
     if options.reference and front.name != "beats":
         raise InputError("--reference is for heartbeats.", "Leave it out, or give --segment beats.")
+    if options.false_per_hour is not None and not options.events:
+        raise InputError("--false-per-hour is for events.", "Name them with --events, or leave it out.")
+    if not options.count and any(recording.cycles for recording in dataset.recordings):
+        raise InputError(
+            "--counts is for a model that counts.", "Name the classes with --count, or leave it out."
+        )
     dataset, test_subjects = distinct_for_training(screened(dataset), options.test_subjects)
     options = replace(options, test_subjects=test_subjects)
     if rate is not None and rate != dataset.rate_hz:
         before, dataset = dataset.rate_hz, resample(dataset, rate)
         log.info("Resampled the data from %g Hz to the device's %g Hz.", before, rate)
-    dataset, options = choose_task(options, front).prepare(dataset, options)
-    _require_classes([name for name, count in class_counts(dataset).items() if count], "The data")
+    dataset, options = task.prepare(dataset, options)
+    if not task.has_background:
+        _require_classes([name for name, count in class_counts(dataset).items() if count], "The data")
     return front.prepare(dataset, options), options
 
 
 def estimator_for(options: TrainOptions) -> Classifier:
     """The estimator, not yet fitted, that prepared `options` ask for."""
-    name, defaults = options.model or "", front_ends()[options.segment or "windows"].settings
+    name, front = options.model or "", front_ends()[options.segment or "windows"]
+    defaults = {**front.settings, **choose_task(options, front).settings}
     return new_estimator(
         name, {**defaults.get("", {}), **defaults.get(name, {}), **options.settings}, options.seed
     )
@@ -118,7 +130,8 @@ def gap_of(dataset: Dataset, options: TrainOptions) -> int:
 
 def hold_out(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) -> Split:
     if test is None:
-        return split_dataset(dataset, options.test_subjects, gap_of(dataset, options))
+        by_time = choose_task(options, choose_front_end(options.segment, dataset)).splits_by_time
+        return split_dataset(dataset, options.test_subjects, gap_of(dataset, options), by_time=by_time)
     return separate_test(dataset, conform(keep_subjects(test, options.test_subjects), signature_of(dataset)))
 
 
@@ -126,7 +139,7 @@ def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) ->
     """Design the front end for the training data, and compute its examples. Classes without any are dropped."""
     front = choose_front_end(options.segment, dataset)
     task = choose_task(options, front)
-    signature = signature_of(dataset)
+    signature, dataset = signature_of(dataset), task.training_streams(dataset, options)
     encoding = choose_encoding(signature, options.counts_per_unit)
     setup = TrainingSetup(front, dataset, signature, encoding, options, estimator.features)
     graph = front.design(setup)
@@ -158,7 +171,11 @@ def _with_copies(examples: Examples, setup: TrainingSetup, task: Task) -> Exampl
         recordings, starts, lengths = origins[copy.recordings].T
         altered_lengths = np.array([len(piece.labels) for piece in altered.recordings])[copy.recordings]
         first, last = (starts + at * lengths // altered_lengths for at in (copy.first, copy.last))
-        copies.append(replace(copy, recordings=recordings, first=first, last=last, augmented=~copy.augmented))
+        copies.append(
+            replace(
+                copy, recordings=recordings, first=first, last=last, augmented=np.ones_like(copy.augmented)
+            )
+        )
     return examples.joined(copies)
 
 

@@ -46,7 +46,7 @@ def generate(model: Model, target: Target, name: str = "model") -> Sources:
         "model": model,
         "program": program,
         "outputs": sorted(model.fixed.outputs, key=lambda output: output.name),
-        "withholds": any(stage.withholds for stage in model.fixed.result_stages),
+        "withholds": model.fixed.withholds,
         "state": by_alignment(program.state),
         "notes": [textwrap.wrap(note, 110) for note in program.notes],
         "hash": model_hash(model),

@@ -1,6 +1,6 @@
 """The signal and the checksum of the exported self-test. `templates/model_selftest.c.j2` mirrors this file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from hartool.quantize.primitives import saturate16, wide
 
 PRIME = 16777619
 _WANTED_RESULTS = 8
+_MOST_DECISIONS = 32
 _CHUNK = 32
 _MOST_VALUES = 1 << 20
 _MOST_SAMPLES = 1 << 14
@@ -27,6 +28,8 @@ class SelfTest:
     signal: Ints
     results: int
     checksum: int
+    decisions: int
+    """The checksum of every decision, without outputs. It keeps the test sharp where most results are withheld."""
 
 
 def checksums(values: Array) -> Array:
@@ -46,13 +49,21 @@ def plan_selftest(model: Model) -> SelfTest:
     channels = np.column_stack([mean, (spread - mean) // (2 if timed else 1), (high - mean) // 2 * timed])
     channels = saturate16(channels).astype(np.int16)
     period = int(np.clip(0.8 * signature.timebase.rate, 16, 4096))
-    stream, rows = Stream(model.fixed, FIXED), []
     signal = _signal(wide(channels), period, min(_MOST_SAMPLES, _MOST_VALUES // len(channels)))
+    answering, deciding = Stream(model.fixed, FIXED), Stream(model.fixed.until_decision, FIXED)
+    results, decisions = [], []
     for end in range(_CHUNK, len(signal) + 1, _CHUNK):
-        rows += Results.of(stream.push(signal[end - _CHUNK : end])).columns.tolist()
-        if len(rows) >= _WANTED_RESULTS:
+        results += Results.of(answering.push(signal[end - _CHUNK : end])).columns.tolist()
+        if model.fixed.withholds:
+            decided = Results.of(deciding.push(signal[end - _CHUNK : end]))
+            decisions += replace(decided, outputs={}).columns.tolist()
+        if len(results) >= _WANTED_RESULTS or len(decisions) >= _MOST_DECISIONS:
             break
-    return SelfTest(channels, period, signal[:end], len(rows), int(checksums(wide(rows).reshape(1, -1))[0]))
+    return SelfTest(channels, period, signal[:end], len(results), _checksum(results), _checksum(decisions))
+
+
+def _checksum(rows: list[list[int]]) -> int:
+    return int(checksums(wide(rows).reshape(1, -1))[0])
 
 
 def _signal(channels: Ints, period: int, samples: int) -> Ints:

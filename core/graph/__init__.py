@@ -205,6 +205,11 @@ class Graph:
         return tuple(op for op in self.stages if isinstance(op, ResultStage))
 
     @property
+    def withholds(self) -> bool:
+        """Whether some segments give no result."""
+        return any(stage.withholds for stage in self.result_stages)
+
+    @property
     def until_decision(self) -> "Graph":
         """Without its result stages, so with one answer for each segment."""
         return replace(self, stages=tuple(op for op in self.stages if not isinstance(op, ResultStage)))

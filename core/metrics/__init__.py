@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from hartool.metrics.beats import BeatClassMetrics, BeatMetrics, Detection
 from hartool.metrics.confusion import ClassMetrics
+from hartool.metrics.counts import CountMetrics
 from hartool.metrics.coverage import Coverage
+from hartool.metrics.events import EventMetrics
 from hartool.metrics.protocol import Protocol
 
 
@@ -37,3 +39,5 @@ class Metrics:
     """What `protocol` says, as data."""
     coverage: Coverage | None = None
     """It and `tested_on` are None in a model file of format 1."""
+    events: EventMetrics | None = None
+    counts: CountMetrics | None = None

@@ -71,7 +71,8 @@ class Protocol:
             return f"unseen recordings ({self.tested:,} of {self.parts:,})"
         if self.gap_s is None:
             return "the last quarter of each class's rows"
-        return f"blocks of time (the last quarter of each class, after a gap of {self.gap_s:g} s)"
+        whose = "class" if self.unit == BLOCKS else "recording"
+        return f"blocks of time (the last quarter of each {whose}, after a gap of {self.gap_s:g} s)"
 
     def _folds(self) -> str:
         if self.kind == RANDOM_FOLDS:

@@ -13,7 +13,7 @@ from hartool.model import Model
 from hartool.modelfile.schema import decode, encode
 from hartool.system.atomic import check_writable, write_files
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAGIC = b"\x89HARTOOL"
 MAX_BYTES = 1 << 30
 _HEADER = struct.Struct("<8sIII")

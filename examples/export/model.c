@@ -3,7 +3,7 @@
 #include "model.h"
 
 #include "hartool_version.h"
-#if HARTOOL_RUNTIME != 0x2a35cba9
+#if HARTOOL_RUNTIME != 0xd51ac2ba
 #error "The hartool_*.h files come from another version of hartool than model.c. Export it again."
 #endif
 

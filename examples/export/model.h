@@ -89,6 +89,10 @@ typedef struct {
     uint8_t label; /* a class, or MODEL_UNKNOWN */
 } model_result_t;
 
+/* The members of a result after `label`, for code that serves any model: it expands to DO(member) for each. */
+#define MODEL_OUTPUTS 0
+#define MODEL_EACH_OUTPUT(DO)
+
 /* The name of every label, in UTF-8. */
 extern const char *const model_labels[MODEL_CLASSES + 1];
 

@@ -59,6 +59,10 @@ def compare(data: Data, options: CompareKeywords) -> list[Entry]:
         raise InputError("--test and --test-subjects are for --cv official.", "Add that, or leave them out.")
     if "folds" in options.given() and not {"subjects", "random"} & set(protocols):
         log.warning("--folds has no effect: it is for --cv subjects and random.")
+    if options.false_per_hour is not None:
+        log.warning(
+            "--false-per-hour has no effect: models are compared where an event just leads the background."
+        )
     if options.augment and protocols == ["random"]:
         log.warning("--augment has no effect on the accuracy: --cv random uses no copies.")
     if names:

@@ -108,6 +108,10 @@ class PredictKeywords(ReadingKeywords):
         None, "PATH", "Also write heartbeats as WFDB annotations: a file, or a folder for NAME.cls."
     )
     runs: bool = option(False, "", "Merge each run of one label into one row, with its mean confidence.")
+    summary: Literal["hour", "day"] | None = option(
+        None, "hour|day", "Give the minutes, bouts, events and counts of each class in each hour or day."
+    )
+    min_bout: float = option(0.0, "SECONDS", "Drop each run of one label that is shorter than this.")
 
 
 class SegmentKeywords(ReadingKeywords, kw_only=False):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from hartool.errors import InputError
 from hartool.host.api.keywords import TrainingKeywords
 from hartool.host.api.signatures import takes
+from hartool.messages import Tally
 from hartool.model import Model
 from hartool.options import KeywordError
 from hartool.recording import Channel, Dataset
@@ -17,7 +18,7 @@ from hartool.train.evaluation.exported import AnyModel
 
 Data = Dataset | read.Sources
 """What `read_data` returned, or what it takes."""
-_FOR_A_DATASET = ("subjects", "classes", "merge", "channels", "units", "rate", "rows")
+_FOR_A_DATASET = ("subjects", "classes", "merge", "channels", "units", "rate", "rows", "counts")
 
 
 @takes(DataOptions)
@@ -42,6 +43,8 @@ def dataset_of(data: Data, options: DataOptions, needed: Sequence[Channel] = ())
         raise InputError("The data has been read as samples, and not as rows.", "Read it with rows=True.")
     if options.channels:
         data = selection.keep_channels(data, selection.channel_indices(data.channels, options.channels))
+    data = read.read_counts(data, options, tally := Tally())
+    tally.report()
     data = replace(data, channels=selection.with_units(data.channels, options.units))
     data = selection.merge_classes(selection.keep_subjects(data, options.subjects), options.merge)
     return selection.keep_classes(data, options.classes)

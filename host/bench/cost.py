@@ -92,7 +92,7 @@ def cost_of(device: Device, model: Model, streams: Sequence[Metered], stepped: M
     stack, *worst_calls = np.max(
         [(0, 0, 0), *((s.stack_bytes, s.call_instructions, s.call_cycles) for s in statuses)], axis=0
     ).tolist()
-    counted = [stepped] if stepped else streams if not withholds(model) else []
+    counted = [stepped] if stepped else streams if not model.fixed.withholds else []
 
     def count(field: str) -> Count | None:
         values = [each.records[field] for each in counted if len(each.records)]
@@ -115,12 +115,8 @@ def cost_of(device: Device, model: Model, streams: Sequence[Metered], stepped: M
         count("cycles") if handshake.cycles_kind else None,
         handshake.cycles_kind,
         clock_hz=handshake.clock_hz or None,
-        per=model.front_end.removesuffix("s") if withholds(model) else "result",
+        per=model.front_end.removesuffix("s") if model.fixed.withholds else "result",
     )
-
-
-def withholds(model: Model) -> bool:
-    return any(stage.withholds for stage in model.fixed.result_stages)
 
 
 def _a_sample(model: Model, streams: Sequence[Metered], field: str) -> float | None:
@@ -148,7 +144,7 @@ def step_through(device: Device, model: Model, counts: Ints | None = None, burst
             break
     if len(ends) > _MOST_SEGMENTS:
         signal, ends = signal[: ends[_MOST_SEGMENTS] - 1], ends[:_MOST_SEGMENTS]
-    if not withholds(model):
+    if not model.fixed.withholds:
         return Metered(device.run(signal, burst), device.status())
     stops, sent, totals = ends.tolist(), 0, {0: (0, 0)}
     for taken, _ in device.stream(signal, burst, stops=stops):

@@ -8,7 +8,7 @@ from hartool.arrays import Array
 from hartool.errors import CheckError, DeviceError, HartoolError, InputError
 from hartool.graph.stream import Results
 from hartool.host.bench.bit_exactness import first_differing_stage, same_results
-from hartool.host.bench.cost import Cost, Metered, cost_of, step_through, withholds
+from hartool.host.bench.cost import Cost, Metered, cost_of, step_through
 from hartool.host.device.pacing import Deadlines, Pacer
 from hartool.host.device.profiler import StageCost
 from hartool.host.device.protocol import Device, Status
@@ -29,6 +29,8 @@ from hartool.train.evaluation.scoring import (
 from hartool.train.frontends import front_end_named
 from hartool.train.tasks import Answers, task_named
 
+_TRACED_SAMPLES = 4096
+_REBUILD = "Build the firmware again from this model, with unedited sources or another compiler."
 _STATUS_EVERY = 32
 """Requests between looks at the stack and the worst call, so that a run that breaks off has them too."""
 
@@ -159,12 +161,12 @@ def bench_device(
                 break
             run, failure = _stream(device, model, recording, left, burst, pacer, advance)
             runs.append(run)
-    if not any(run.results for run in runs):
+    if not any(run.results for run in runs) and (failure or not model.fixed.withholds):
         raise failure or InputError(f"The data holds no {model.front_end}.", "Give longer recordings.")
     if limit and sum(run.results for run in runs) >= limit:
         protocol = replace(protocol, first_results=limit)
     statuses, stepped = [run.status for run in runs if run.status], None
-    if not failure and (withholds(model) or all(len(run.device) < 2 for run in runs)):
+    if not failure and (model.fixed.withholds or all(len(run.device) < 2 for run in runs)):
         longest = max((run.recording.samples for run in runs), key=len)
         try:
             stepped = step_through(device, model, model.encoding.counts(longest), burst)
@@ -172,6 +174,10 @@ def bench_device(
             failure = error
     cost = cost_of(device, model, [Metered(run.device, run.status) for run in runs], stepped)
     failure = failure or _mismatch(device, model, runs)
+    if not failure and model.fixed.withholds:
+        failure = _withheld_mismatch(
+            device, model, max((run.recording for run in runs), key=lambda r: len(r.samples))
+        )
     sent = replace(dataset, recordings=tuple(run.recording for run in runs))
     answers = Answers(model.reference, sent, [run.on_device(len(model.classes)) for run in runs])
     whole = not (limit or failure)
@@ -259,6 +265,16 @@ def _mismatch(device: Device, model: Model, runs: list[Run]) -> HartoolError | N
     cause += (
         f" The first stage that differs is {stage}." if stage else " A second run gave the right results."
     )
-    return CheckError(
-        cause, "Build the firmware again from this model, with unedited sources or another compiler."
-    )
+    return CheckError(cause, _REBUILD)
+
+
+def _withheld_mismatch(device: Device, model: Model, recording: Recording) -> HartoolError | None:
+    """A stream may give no result at all, so its first segments are compared stage by stage."""
+    try:
+        stage = first_differing_stage(
+            device, model, model.encoding.counts(recording.samples[:_TRACED_SAMPLES])
+        )
+    except DeviceError as error:
+        return error
+    cause = f"The device differs from the integer reference between results, first at the stage {stage}."
+    return CheckError(cause, _REBUILD) if stage else None

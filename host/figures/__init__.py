@@ -75,7 +75,7 @@ def cost_json(cost: "Cost") -> dict[str, object]:
 def bench_json(found: "Benchmark") -> dict[str, object]:
     return {
         **{key: getattr(found, key) for key in _BENCH_KEYS.split()},
-        **metrics_json(found.test if found.labelled else None),
+        **metrics_json(found.test if found.labelled or found.test.events else None),
         **cost_json(found.cost),
         "profile": [asdict(stage) for stage in found.profile] or None,
         "deadlines": found.deadlines and asdict(found.deadlines),

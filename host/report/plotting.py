@@ -2,19 +2,21 @@
 
 import io
 import warnings
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hartool.arrays import Floats
+from hartool.arrays import Floats, Ints
 from hartool.errors import InputError
 from hartool.messages import counted, shortened
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.system.atomic import check_writable, write_files
 from hartool.train.data.channels.sensors import sensors
+from hartool.train.data.labels import labelled_runs
+from hartool.train.data.selection import as_named_in, renamed
+from hartool.train.evaluation.days import Answered, clock_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,6 +41,25 @@ def picture_format(path: Path) -> str:
 
 def plot_data(dataset: Dataset, path: Path) -> None:
     """Draw signals against time under a strip of their labels, or the features of each class."""
+    _plot(lambda figure: (_draw_features if dataset.is_table else _draw_signals)(figure, dataset), path)
+
+
+def plot_answers(dataset: Dataset, answered: Sequence[Answered], labels: Sequence[str], path: Path) -> None:
+    """Draw signals under a strip of a model's answers, whose `labels` have the same colours as the data's own."""
+    names = as_named_in(dataset.classes, labels)
+    classes = (*labels, *(own for own, name in zip(dataset.classes, names, strict=True) if name is None))
+    dataset = renamed(
+        dataset, [name or own for own, name in zip(dataset.classes, names, strict=True)], classes
+    )
+    answers = {}
+    for recording, each in zip(dataset.recordings, answered, strict=True):
+        answers[recording] = painted = np.full(len(recording.labels), UNLABELLED, np.int32)
+        for first, last, label in zip(each.bouts.first, each.bouts.last, each.bouts.label, strict=True):
+            painted[max(first, 0) : last + 1] = label
+    _plot(lambda figure: _draw_signals(figure, dataset, answers), path)
+
+
+def _plot(draw: Callable[["Figure"], None], path: Path) -> None:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -46,7 +67,7 @@ def plot_data(dataset: Dataset, path: Path) -> None:
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the bundled font lacks some scripts
         figure = Figure(layout="constrained")
-        (_draw_features if dataset.is_table else _draw_signals)(figure, dataset)
+        draw(figure)
         figure.savefig(picture, format=picture_format(path), dpi=110)
     write_files({path: picture.getvalue()})
 
@@ -72,7 +93,9 @@ def _examples(dataset: Dataset) -> tuple[list[list[Recording]], int]:
     return [file for name, file in files.items() if name in chosen], len(files)
 
 
-def _draw_signals(figure: "Figure", dataset: Dataset) -> None:
+def _draw_signals(
+    figure: "Figure", dataset: Dataset, answers: Mapping[Recording, Ints] | None = None
+) -> None:
     rate = dataset.timebase.rate
     files, count = _examples(dataset)
     recordings = [recording for file in files for recording in file]
@@ -80,8 +103,14 @@ def _draw_signals(figure: "Figure", dataset: Dataset) -> None:
     all_sensors = sensors(dataset.channels)
     groups = all_sensors[:_MOST_SENSORS]
     figure.set_size_inches(14, 1.6 + 1.9 * len(groups) + 0.2 * (len(dataset.classes) // 7))
-    strip, *panels = figure.subplots(len(groups) + 1, sharex=True, height_ratios=[1] + [8] * len(groups))
-    _draw_labels(figure, strip, dataset.classes, recordings, rate)
+    strips = {"label": np.concatenate([recording.labels for recording in recordings])}
+    if answers is not None:
+        strips = {name: labels for name, labels in strips.items() if (labels != UNLABELLED).any()}
+        strips["answer"] = np.concatenate([answers[recording] for recording in recordings])
+    heights = [1] * len(strips) + [8] * len(groups)
+    axes = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    strip, panels = axes[0], axes[len(strips) :]
+    _draw_labels(figure, dict(zip(axes, strips.items(), strict=False)), dataset.classes, rate)
     for panel, sensor in zip(panels, groups, strict=True):
         for place, at in enumerate(sensor.indices):
             times, values = thinned(np.concatenate([r.samples[:, at] for r in recordings]), rate)
@@ -107,6 +136,8 @@ def _draw_signals(figure: "Figure", dataset: Dataset) -> None:
     title = shortened(recordings[0].source[-100:], 100)
     if count > 1:
         title += f" and {counted(len(files) - 1, 'other')}" * (len(files) > 1) + f" (of {count:,})"
+    if clock := recordings[0].clock:
+        title += f", from {clock_text(clock, recordings[0].wall_origin_s + recordings[0].start_s, 'seconds')}"
     title += f", at {rate:g} Hz" + f"; {len(groups)} of {len(all_sensors)} sensors" * (
         len(groups) < len(all_sensors)
     )
@@ -123,27 +154,28 @@ def thinned(values: Floats, rate: float, points: int = _POINTS) -> tuple[Floats,
 
 
 def _draw_labels(
-    figure: "Figure", strip: "Axes", classes: Sequence[str], recordings: Sequence[Recording], rate: float
+    figure: "Figure", strips: Mapping["Axes", tuple[str, Ints]], classes: Sequence[str], rate: float
 ) -> None:
+    """Each strip has a name, and a label for each sample."""
     from matplotlib import colormaps
     from matplotlib.patches import Patch
 
-    labels = np.concatenate([recording.labels for recording in recordings])
-    edges = [0, *(np.flatnonzero(np.diff(labels)) + 1).tolist(), len(labels)]
-    spans: dict[int, list[tuple[float, float]]] = {}
-    for start, end in pairwise(edges):
-        spans.setdefault(int(labels[start]), []).append(
-            (start / rate, max(end - start, len(labels) / _POINTS) / rate)
+    colours = {}
+    for strip, (name, labels) in strips.items():
+        spans: dict[int, list[tuple[float, float]]] = {}
+        for start, end in labelled_runs(labels):
+            width = max(end - start, len(labels) / _POINTS)
+            spans.setdefault(int(labels[start]), []).append((start / rate, width / rate))
+        for label in sorted(spans):
+            colours[label] = colormaps["tab20"](2 * label % 20 + label // 10 % 2)
+            strip.broken_barh(spans[label], (0, 1), color=colours[label], linewidth=0)
+        strip.set(yticks=[], ylim=(0, 1))
+        strip.set_ylabel(name if spans else f"no {name}s", rotation=0, ha="right", va="center")
+    if shown := sorted(colours):
+        handles, names = (
+            [Patch(color=colours[at]) for at in shown],
+            [shortened(classes[at], 24) for at in shown],
         )
-    handles, names = [], []
-    for label in sorted(spans.keys() - {UNLABELLED}):
-        colour = colormaps["tab20"](2 * label % 20 + label // 10 % 2)
-        strip.broken_barh(spans[label], (0, 1), color=colour, linewidth=0)
-        handles.append(Patch(color=colour))
-        names.append(shortened(classes[label], 24))
-    strip.set(yticks=[], ylim=(0, 1))
-    strip.set_ylabel("label" if handles else "no labels", rotation=0, ha="right", va="center")
-    if handles:
         figure.legend(handles, names, loc="outside lower center", ncols=min(7, len(names)), frameon=False)
 
 

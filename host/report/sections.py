@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hartool.host.bench.streaming import Benchmark
+from hartool.host.report import events
 from hartool.host.report.timeline import timeline, wearers
 from hartool.metrics import Metrics
 from hartool.metrics.confusion import ClassMetrics
@@ -13,7 +14,7 @@ from hartool.metrics.protocol import Protocol
 from hartool.model import Model
 from hartool.modelfile import model_hash
 from hartool.quantize.losses import excessive_loss
-from hartool.train.evaluation.scoring import score
+from hartool.train.evaluation.scoring import answerable, score
 from hartool.train.tasks import Answers, task_named
 
 _MOST_MISTAKES = 12
@@ -73,7 +74,9 @@ def model_sections(
     scored = [wearer for wearer in everyone if wearer.accuracy is not None]
     shown = dict.fromkeys([scored[len(scored) // 2], scored[0]] if scored else everyone[:2])
     on_device = device is not None and metrics is device.test
+    answered, labels = answerable(metrics, model)
     return {
+        **(events.sections(model, answers) if metrics.events else {}),
         "model": model,
         "hash": model_hash(model).hex(),
         "segments": task_named(model.task).unit(model.front_end),
@@ -83,7 +86,7 @@ def model_sections(
         "reference": _of_the_reference(model, device) if device and on_device else metrics,
         "device": device,
         "why_no_device": why_no_device,
-        "confusion": confusion_section(metrics.confusion, model.labels, metrics.per_class, metrics.macro_f1),
+        "confusion": confusion_section(answered.confusion, labels, answered.per_class, metrics.macro_f1),
         "wearers": scored,
         "timelines": [timeline(model, wearer) for wearer in shown],
         "latency": _latency(device) if device else None,

@@ -86,6 +86,8 @@ def timeline(model: Model, wearer: Wearer) -> Timeline:
     answers = np.concatenate([results.label for results in wearer.answers.results])
     wrong = np.concatenate([task.mistakes(*answered, dataset) + at + 0.5 for answered, at in parts])
     labels = np.concatenate([recording.labels for recording in dataset.recordings])
+    if task.has_background:
+        labels[labels == len(model.classes) - 1] = UNLABELLED
 
     edges = np.concatenate([[0], (middles[1:] + middles[:-1]) / 2, offsets[-1:]])
     most = _MOST_FOUND if task.finds else _MOST_RESULTS
@@ -110,7 +112,7 @@ def timeline(model: Model, wearer: Wearer) -> Timeline:
         len(middles[shown]),
         len(middles),
         (stop - start) / rate if rate else None,
-        _panels(model, samples) if rate else [],
+        panels_of(model, samples) if rate else [],
         [round((at - start) * scale, 1) for at in offsets.tolist() if start < at < stop],
         [span(start + a, start + b, labels[start + a]) for a, b in labelled_runs(labels[start:stop])],
         answered,
@@ -130,13 +132,13 @@ def _richest(labels: Ints, edges: Ints, answers: Ints, length: int) -> int:
     return max(range(0, max(len(answers) - length, 0) + 1, length // 4), key=classes)
 
 
-def _panels(model: Model, samples: Floats) -> list[Panel]:
+def panels_of(model: Model, samples: Floats, stretches: int = WIDTH // 2) -> list[Panel]:
     panels, channels = [], model.signature.channels
     for sensor in sensors(channels)[:_MOST_SENSORS]:
         own = samples[:, list(sensor.indices)]
         low, high, lines = float(own.min()), float(own.max()), []
         for at in sensor.indices:
-            across, values = thinned(samples[:, at], len(samples) / WIDTH, WIDTH // 2)
+            across, values = thinned(samples[:, at], len(samples) / WIDTH, stretches)
             down = HEIGHT * (high - values) / (high - low) if high > low else np.full(len(values), HEIGHT / 2)
             points = " ".join(f"{x:.0f},{y:.0f}" for x, y in zip(across, down, strict=True))
             lines.append((channels[at].name, Markup(points)))

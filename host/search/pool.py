@@ -13,7 +13,7 @@ from hartool.ops.describe import Describe
 from hartool.recording import Dataset
 from hartool.train import pipeline
 from hartool.train.comparison import FoldPlan
-from hartool.train.crossvalidation import example_folds, streamed
+from hartool.train.crossvalidation import example_folds, lightened, streamed
 from hartool.train.data.splits import Folds
 from hartool.train.features.separation import Separation
 from hartool.train.options import TrainOptions
@@ -119,10 +119,7 @@ class FeaturePool:
 
 
 def _without_samples(featurized: pipeline.Featurized) -> pipeline.Featurized:
-    """A fold needs only the features, and is sent to other processes."""
+    """A fold is sent to other processes."""
     examples = featurized.examples
-    recordings = tuple(
-        replace(r, samples=r.samples[:0], labels=r.labels[:0]) for r in examples.dataset.recordings
-    )
-    dataset = replace(examples.dataset, recordings=recordings)
+    dataset = lightened(examples.dataset, featurized.task)
     return pipeline.Featurized(replace(featurized.setup, dataset=dataset), replace(examples, dataset=dataset))

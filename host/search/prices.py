@@ -33,6 +33,7 @@ _OF_NEW_SAMPLES = {
     "products": (0.9, 300),
     "octaves": (5.3, 850),
     "area": (2.0, 150),
+    "eighths": (14.0, 900),
     "correlation": (1.7, 600),
     "cosine": (0.5, 500),
 }
@@ -107,7 +108,7 @@ def _recipe(feature: Feature, length: int, block: int) -> Recipe:
 
 
 def _items(feature: Feature, graph: Graph, length: int, hop: int) -> Iterator[Item]:
-    block = block_length(length, hop)
+    block = block_length(length, hop, [feature])
     recipe, name = _recipe(anonymous(feature), length, block), feature.statistic
     passes = {
         part: (table[part][0] * samples, table[part][1])

@@ -4,8 +4,7 @@ from contextlib import nullcontext
 import pytest
 
 from hartool import save_model
-from hartool.host.api import bench as benching
-from hartool.host.device import link, pacing
+from hartool.host.device import link, opening, pacing
 from hartool.host.record import listening, recorder
 from support.cable import Virtual
 from support.motion import motion, motion_model, write_csv
@@ -30,7 +29,7 @@ def virtual(monkeypatch):
     port = Virtual()
     monkeypatch.setattr(link, "time", port)
     monkeypatch.setattr(pacing, "time", port)
-    monkeypatch.setattr(benching, "open_port", lambda name, baud: nullcontext(port))
+    monkeypatch.setattr(opening, "open_port", lambda name, baud: nullcontext(port))
     return port
 
 

@@ -3,7 +3,7 @@
 The cases are in `tests/support/cases/`.
 """
 
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 
 import numpy as np
 import pytest
@@ -11,6 +11,8 @@ import pytest
 from hartool.graph import FixedOp, Op
 from hartool.graph.stream import FLOAT, Stream, run
 from hartool.quantize.evaluator import FIXED
+from hartool.quantize.quantizer import chain_constraints
+from hartool.quantize.rules import ScaleConstraint
 from hartool.statistics import statistics
 from hartool.system.discovery import import_all
 from support.cases import all_cases
@@ -35,17 +37,33 @@ def test_every_operation_and_statistic_has_a_case():
     ops = [
         op for case in CASES.values() for op in operations(case.model.reference.ops + case.model.fixed.ops)
     ]
-    assert {op.kind for op in ops} == {kind for kind, op in Op.kinds.items() if not op.host_only}
+    assert {op.kind for op in ops} == {kind for kind, op in Op.kinds.items() if "c" not in op.lacks}
     described = {feature.statistic for op in ops if op.kind == "describe" for feature in op.features}
     assert described == set(statistics())
 
 
 @every_case
 def test_integers_are_within_the_stated_error_of_float(case):
-    model = case.model
-    errors = {stage.stage: stage.error for stage in model.quantization.stages[1:-1]}
+    model, errors = case.model, {}
+    reference, fixed = model.reference.until_decision, model.fixed.until_decision
+    for count, stage in enumerate(fixed.stages[:-1], 1):
+        exact = run(replace(reference, stages=reference.stages[:count]), model.encoding.centre(case.samples))
+        got = run(replace(fixed, stages=fixed.stages[:count]), model.encoding.counts(case.samples), FIXED)
+        _, ours, theirs = np.intersect1d(got.sample, exact.sample, return_indices=True)
+        assert len(ours) > 0.9 * len(exact.sample)
+        # (segments and samples, outputs), in units
+        wanted, values = (
+            np.moveaxis(each, 1, -1).reshape(-1, len(stage.scale))
+            for each in (exact.values[theirs], got.values[ours])
+        )
+        flat = chain_constraints(reference.stages, ScaleConstraint())[count].flat_beyond
+        wanted, values = np.clip(wanted, -flat, flat), np.clip(values * stage.scale, -flat, flat)
+        varies = wanted.var(axis=0) > 1e-12
+        errors[count, stage.name] = np.sqrt(
+            np.mean(((values - wanted) ** 2).mean(axis=0)[varies] / wanted.var(axis=0)[varies])
+        )
     assert max(errors.values()) <= case.error, errors
-    assert all(isinstance(op, FixedOp) or op in model.reference.ops for op in model.fixed.ops)
+    assert all(isinstance(op, FixedOp) or op in reference.ops for op in fixed.ops)
 
 
 @every_case

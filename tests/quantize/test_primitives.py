@@ -61,9 +61,10 @@ def test_the_c_primitives_are_the_same_bit_for_bit(tmp_path):
     source = "".join(
         f"int32_t {name}(int64_t a, int64_t b) {{ return {call[0]}; }}\n" for name, call in calls.items()
     )
+    runtime = files("hartool.firmware") / "runtime"
     (tmp_path / "p.c").write_text(f'#include "hartool_math.h"\n{source}')
     succeeds(
-        [tool("gcc"), "-shared", "-fPIC", "-I", files("hartool.firmware") / "runtime", "p.c", "-o", "p.so"],
+        [tool("gcc"), "-shared", "-fPIC", "-I", runtime, "-I", runtime / "arm", "p.c", "-o", "p.so"],
         tmp_path,
     )
     library = ctypes.CDLL(str(tmp_path / "p.so"))

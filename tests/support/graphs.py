@@ -22,10 +22,10 @@ def waves(channels, samples=1200, seed=0):
     )
 
 
-def model_of(samples, segmenter, stages, filters=(), bits=16, gain=1.0):
+def model_of(samples, segmenter, stages, filters=(), bits=16, gain=1.0, late=()):
     """Quantize these operations on `samples`. They get a decision, so the last one's outputs are the scores."""
     channels = samples.shape[1]
-    reference = Graph(channels, tuple(filters), segmenter, (*stages, Decide(gain)))
+    reference = Graph(channels, tuple(filters), segmenter, (*stages, Decide(gain), *late))
     encoding = Encoding(np.zeros(channels), np.full(channels, COUNTS_PER_UNIT), np.zeros(channels))
     fixed, quantization = quantize_graph(reference, encoding, [samples], bits)
     named = tuple(Channel(f"x{index}") for index in range(channels))

@@ -30,6 +30,9 @@ class SourceOptions(Options):
         None, "FILE", "A table of labelled intervals (start, end, label) or beats (sample, label).", _DATA
     )
 
+    counts: Location = option(
+        None, "FILE", "True steps or repetitions: a table of file and count, or the time of each one.", _DATA
+    )
     encoding: str | None = option(None, "NAME", "Such as utf-8, cp1252 or shift-jis.", FORMAT)
     separator: str | None = option(None, "CHAR", "One character, or 'tab' or 'space'.", FORMAT)
     decimal: str | None = option(None, "CHAR", "The decimal mark, '.' or ','.", FORMAT)

@@ -15,12 +15,14 @@ from hartool.train.data.checks.wild import without_wild
 from hartool.train.data.combining import combine
 from hartool.train.data.ecg.aami import with_aami_classes
 from hartool.train.data.files import File, find_files
+from hartool.train.data.logs.counts import with_counts
 from hartool.train.data.logs.reading import read_own
 from hartool.train.data.names import require
 from hartool.train.data.options import DataOptions
 from hartool.train.data.public import layouts
 from hartool.train.data.public.cache import cached
 from hartool.train.data.public.layout import Layout, Request, matching
+from hartool.train.data.tables.parse import parse
 from hartool.train.data.timing.resampling import check_rate
 
 Sources = str | Path | Sequence[str | Path]
@@ -45,13 +47,14 @@ def read_data(
         raise InputError("No data was named.", "Name a file, a folder, an archive or a public set.")
     tally = Tally()
     with ExitStack() as archives:
+        counts = _one_file("--counts", options.counts, archives) if options.counts else None
         groups: dict[str | None, dict[object, File]] = {}
         for name in names:
             files = find_files(_located(name), archives)
             if not files:
                 raise InputError(f"{name} holds no files.", "Name a folder or an archive of recordings.")
             group = groups.setdefault(_layout_of(files, name), {})
-            for file in files:
+            for file in (file for file in files if not counts or file.path != counts.path):
                 if group.setdefault(file.path, file) is not file:
                     tally.note("named twice, and read once.", file.source)
         requests = {
@@ -64,17 +67,27 @@ def read_data(
             )
         if options.labels and None not in requests:
             raise InputError("--labels is for tables, and this data has labels of its own.", "Leave it out.")
-        label_file = _label_file(options.labels, archives) if options.labels else None
+        label_file = _one_file("--labels", options.labels, archives) if options.labels else None
         datasets = [
             _read_layout(layouts()[name], r) if name else read_own(r, label_file)
             for name, r in requests.items()
         ]
     dataset = datasets[0] if len(datasets) == 1 else combine(datasets, tally)
+    dataset = read_counts(dataset, options, tally)
     dataset = selection.keep_subjects(with_aami_classes(dataset), options.subjects)
     dataset = selection.keep_classes(selection.merge_classes(dataset, options.merge), options.classes)
     _check_limits(dataset)
     tally.report()
     return dataset
+
+
+def read_counts(dataset: Dataset, options: DataOptions, tally: Tally) -> Dataset:
+    """`dataset` with the true counts that `options` name, if they do."""
+    if not options.counts:
+        return dataset
+    with ExitStack() as archives:
+        file = _one_file("--counts", options.counts, archives)
+        return with_counts(dataset, parse(file, DataOptions(encoding=options.encoding), tally), tally)
 
 
 def _located(name: str | Path) -> Path:
@@ -93,11 +106,12 @@ def _located(name: str | Path) -> Path:
     )
 
 
-def _label_file(name: str, archives: ExitStack) -> File:
+def _one_file(flag: str, name: str, archives: ExitStack) -> File:
     files = find_files(_located(name), archives)
     if len(files) != 1:
         raise InputError(
-            f"--labels {name} is not one file.", "Put tables of intervals beside their recordings."
+            f"{flag} {name} is not one file.",
+            "Name one table. Tables of intervals may also lie beside their recordings.",
         )
     return files[0]
 

@@ -85,7 +85,9 @@ class Folds:
         return np.searchsorted(self.pieces[:, 0] * stride + self.pieces[:, 1], places, "right") - 1
 
 
-def split_dataset(dataset: Dataset, test_subjects: Sequence[str] = (), gap: int = 0) -> Split:
+def split_dataset(
+    dataset: Dataset, test_subjects: Sequence[str] = (), gap: int = 0, *, by_time: bool = False
+) -> Split:
     """Hold out the named subjects, else a public set's official ones, else about a quarter of the data."""
     subjects = subjects_of(dataset)
     if test_subjects:
@@ -105,10 +107,13 @@ def split_dataset(dataset: Dataset, test_subjects: Sequence[str] = (), gap: int 
         if chosen := _a_quarter_of(dataset, groups):
             protocol = Protocol(HELD_OUT, RECORDINGS, tested=len(chosen), parts=len(set(groups)))
             return _whole(dataset, protocol, [0 if group in chosen else _NEVER for group in groups]).split(0)
+    if by_time:
+        quarters = fold_each_recording(dataset, round(1 / TEST_SHARE), gap)
+        return replace(quarters.split(len(quarters) - 1), protocol=replace(quarters.protocol, kind=HELD_OUT))
     return _last_quarter(dataset, gap)
 
 
-def fold_dataset(dataset: Dataset, count: int, gap: int = 0) -> Folds:
+def fold_dataset(dataset: Dataset, count: int, gap: int = 0, *, by_time: bool = False) -> Folds:
     """Up to `count` folds, of the largest unit that lets most classes be both learned and tested."""
     for unit in (SUBJECTS, RECORDINGS):
         # Files whose classes take turns can put each class in a fold of its own, unless they are dealt by class.
@@ -118,6 +123,8 @@ def fold_dataset(dataset: Dataset, count: int, gap: int = 0) -> Folds:
             homes = _classes_of(dataset, fold_of).sum(axis=0)
             if len(folds) > 1 and 2 * (homes > 1).sum() > (homes > 0).sum():
                 return folds
+    if by_time:
+        return fold_each_recording(dataset, count, gap)
     labels = np.concatenate([recording.labels for recording in dataset.recordings])
     protocol = Protocol(FOLDS, BLOCKS, gap_s=_seconds(gap, dataset))
     return _counted(_cut(dataset, protocol, _with_unlabelled(class_blocks(labels, count), labels), gap))

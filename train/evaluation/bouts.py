@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hartool.arrays import Array, Floats, Ints
+from hartool.arrays import Array, Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +18,17 @@ class Bouts:
     """The index of its first result."""
     count: Ints
     """Of its results."""
+
+    @classmethod
+    def single(cls, first: Ints, last: Ints, label: Ints) -> "Bouts":
+        """Each result as a bout of its own. These may overlap."""
+        return cls(first, last, label, np.arange(len(label)), np.ones(len(label), np.int64))
+
+    def only(self, kept: Mask) -> tuple["Bouts", Mask]:
+        """The bouts that are `kept`, and which of the results are theirs."""
+        count = self.count[kept]
+        chosen = Bouts(self.first[kept], self.last[kept], self.label[kept], np.cumsum(count) - count, count)
+        return chosen, np.repeat(kept, self.count)
 
     def sum(self, values: Array) -> Array:
         """From a value for each result to one for each bout."""

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from hartool.arrays import Ints
-from hartool.errors import InputError
 from hartool.graph.stream import Results, run
 from hartool.messages import listed, log
 from hartool.metrics import Metrics
@@ -15,10 +14,8 @@ from hartool.metrics.protocol import Protocol
 from hartool.model import Model
 from hartool.progress import track
 from hartool.quantize.evaluator import run_fixed
-from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.recording import Dataset, Recording
 from hartool.train.data.labels import labelled_runs
-from hartool.train.data.names import find
-from hartool.train.data.selection import class_counts
 from hartool.train.evaluation.exported import AnyModel, Exported
 from hartool.train.frontends import front_end_named
 from hartool.train.tasks import Answers, Task, task_named
@@ -41,7 +38,7 @@ def streams_for(model: AnyModel, dataset: Dataset) -> Dataset:
 
 def measure(model: AnyModel, dataset: Dataset, protocol: Protocol, *, aligned: bool = False) -> Metrics:
     """Test `model` on `dataset`, which has its channels and rate."""
-    _check_labels(model, dataset)
+    task_named(model.task).check_test(dataset, model.classes)
     front_end, streams = front_end_named(model.front_end), streams_for(model, dataset)
     floats, fixed = [], []
     for recording in track(streams.recordings, "Testing"):
@@ -52,7 +49,7 @@ def measure(model: AnyModel, dataset: Dataset, protocol: Protocol, *, aligned: b
     metrics = score(
         task_named(model.task), answers, front_end.noted_in(protocol, aligned=aligned), floats, dataset
     )
-    if not np.any(metrics.confusion) and not metrics.n:
+    if not (np.any(metrics.confusion) or metrics.n or model.reference.withholds):
         raise front_end.no_examples(model.reference, streams, "the test data")
     warn_of_coverage(metrics.coverage, model.front_end)
     return metrics
@@ -135,15 +132,10 @@ def coverage_of(task: Task, answers: Answers, given: Dataset | None = None) -> C
     )
 
 
-def _check_labels(model: AnyModel, dataset: Dataset) -> None:
-    if not any((recording.labels != UNLABELLED).any() for recording in dataset.recordings):
-        raise InputError(
-            "The test data has no labels.",
-            "Say where they are with --label-from or --labels. `hartool predict` needs none.",
-        )
-    if all(find(name, model.classes) is None for name, count in class_counts(dataset).items() if count):
-        raise InputError(
-            f"The test data has none of the model's classes ({listed(model.classes)}), "
-            f"but {listed(dataset.classes)}.",
-            "Rename its classes with --merge NEW=OLD.",
-        )
+def answerable(metrics: Metrics, model: AnyModel) -> tuple[Metrics, tuple[str, ...]]:
+    """For showing: `metrics` and the model's labels without a background, which is neither scored nor answered."""
+    if not task_named(model.task).has_background:
+        return metrics, model.labels
+    confusion = tuple((*row[:-2], row[-1]) for row in metrics.confusion[:-1])
+    per_class = dict(list(metrics.per_class.items())[:-1])
+    return replace(metrics, confusion=confusion, per_class=per_class), (*model.classes[:-1], model.labels[-1])

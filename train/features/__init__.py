@@ -60,12 +60,23 @@ class Signals:
 FeatureSet = Callable[[Signals], Iterable[Feature | Op]]
 """It gives features, and filters that clean the channels in place for all sets."""
 _SETS: dict[str, FeatureSet] = {}
+_UNSPLIT: set[FeatureSet] = set()
 
 
 def feature_set(define: FeatureSet) -> FeatureSet:
     """Register a function as the set of its name."""
     _SETS[define.__name__.replace("_", "-")] = define
     return define
+
+
+def with_gravity_left_in(define: FeatureSet) -> FeatureSet:
+    """Marks a set that needs no gravity filter. Mixed with one that does, it gets its signals too."""
+    _UNSPLIT.add(define)
+    return define
+
+
+def split_gravity(names: Sequence[str]) -> bool:
+    return not all(feature_sets().get(name) in _UNSPLIT for name in names)
 
 
 def feature_sets() -> dict[str, FeatureSet]:

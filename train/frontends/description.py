@@ -11,7 +11,7 @@ from hartool.ops.gravity import Gravity
 from hartool.ops.jerk import Jerk
 from hartool.ops.magnitude import Magnitude
 from hartool.statistics import statistic
-from hartool.train.features import Signals, features_named
+from hartool.train.features import Signals, features_named, split_gravity
 from hartool.train.features.pruning import with_features, without_unused_signals
 from hartool.train.frontends import TrainingSetup
 from hartool.train.frontends.encoding import peaks
@@ -35,9 +35,11 @@ def with_feature_sets(
     setup: TrainingSetup, gravity: Gravity | None, segmenter: Segmenter, length: int
 ) -> Graph:
     """With the user's feature sets, or else the model's."""
+    names = setup.options.features or setup.features or ()
+    gravity = gravity if split_gravity(names) else None
     split = gravity.signals if gravity else ()
     signals = Signals(setup.signature.channels, split, length, setup.dataset.timebase.rate)
-    features, cleaning = features_named(setup.options.features or setup.features or (), signals)
+    features, cleaning = features_named(names, signals)
     filters = (
         *sorted(cleaning, key=lambda op: not isinstance(op, Despike)),  # a linear filter would smear a spike
         *filter(None, [gravity]),

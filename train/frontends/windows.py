@@ -30,16 +30,17 @@ class WindowsFrontEnd(FrontEnd):
 
     def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
         check_channels(dataset)
-        windows = _windows(dataset, options)
-        if max(len(recording.samples) for recording in dataset.recordings) < windows.length:
+        windows = windows_of(dataset, options)
+        too_short = max(len(recording.samples) for recording in dataset.recordings) < windows.length
+        if too_short and not options.events:  # clips of events are joined into streams
             raise self.no_examples(Graph(len(dataset.channels), (), windows), dataset, "the data")
         return dataset
 
     def gap(self, dataset: Dataset, options: TrainOptions) -> int:
-        return _windows(dataset, options).length
+        return windows_of(dataset, options).length
 
     def design(self, setup: TrainingSetup) -> Graph:
-        windows, rate = _windows(setup.dataset, setup.options), setup.dataset.timebase.rate
+        windows, rate = windows_of(setup.dataset, setup.options), setup.dataset.timebase.rate
         groups = sensors(setup.signature.channels)
         split = tuple(at for sensor in groups if sensor.kind == "accelerometer" for at in sensor.indices)
         gravity = Gravity.design(split, min(GRAVITY_HZ / rate, 0.05)) if split else None
@@ -100,7 +101,7 @@ def check_channels(dataset: Dataset) -> None:
         )
 
 
-def _windows(dataset: Dataset, options: TrainOptions) -> Windows:
+def windows_of(dataset: Dataset, options: TrainOptions) -> Windows:
     rate = dataset.timebase.rate
     if options.window is None:
         length = min(max(round(WINDOW_S * rate), 2 * MIN_WINDOW), MAX_WINDOW)

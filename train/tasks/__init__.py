@@ -1,6 +1,6 @@
 """Tasks: what a model's results mean. Each file here adds one, with its truth, its last stages and its scoring."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -10,13 +10,15 @@ from hartool.arrays import Ints, Mask
 from hartool.errors import InputError
 from hartool.graph import Graph, Op, Segments
 from hartool.graph.stream import Results
+from hartool.messages import listed
 from hartool.metrics import Metrics
 from hartool.metrics.confusion import Confusion
-from hartool.recording import Dataset, Recording
+from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.system.discovery import import_all
 from hartool.train.confidence import calibrated_gain
 from hartool.train.data.labels import TrueLabels
-from hartool.train.data.selection import lacking_classes, with_classes
+from hartool.train.data.names import find
+from hartool.train.data.selection import class_counts, lacking_classes, with_classes
 from hartool.train.decision import decision_stages
 from hartool.train.examples import Examples, Scorer, examples_of
 from hartool.train.frontends import FrontEnd, TrainingSetup
@@ -67,12 +69,20 @@ class Task:
     """A subclass registers itself under its `name`. It has no state: a graph holds all that was chosen."""
 
     name: ClassVar[str]
-    merit_name: ClassVar[str] = "accuracy"
-    """What `merit` is, in words."""
     finds: ClassVar[bool] = False
     """Whether its results are instants that the model finds, and so can be missed or false."""
     needs_order: ClassVar[bool] = False
     """Whether its figures need whole recordings, so that shuffled segments cannot be scored."""
+    has_background: ClassVar[bool] = False
+    """Whether its last class stands for all that is none of the others, and is never answered."""
+    listens: ClassVar[bool] = False
+    """Whether its last stages take the raw samples too."""
+    splits_by_time: ClassVar[bool] = False
+    """Whether a recording must be split into plain stretches of time, and not into blocks of each class."""
+    segment: ClassVar[str | None] = None
+    default_model: ClassVar[str | None] = None
+    settings: ClassVar[Mapping[str, Mapping[str, object]]] = {}
+    """These three stand for options that are left out, in place of what the data or its front end would choose."""
     _all: ClassVar[dict[str, "Task"]] = {}
 
     def __init_subclass__(cls) -> None:
@@ -85,6 +95,10 @@ class Task:
     def prepare(self, dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOptions]:
         """Check both before the split, change the classes if need be, and fill in options that follow from them."""
         return dataset, options
+
+    def training_streams(self, dataset: Dataset, options: TrainOptions) -> Dataset:
+        """The recordings to learn from, after the split."""
+        return dataset
 
     def examples(
         self, graph: Graph, setup: TrainingSetup, dataset: Dataset, unlabelled: bool = False
@@ -104,6 +118,23 @@ class Task:
         gain, calibrated_on = calibrated_gain(learned.scores, learned.examples, learned.refit)
         stages = decision_stages(gain, len(classes), options.smooth, options.unknown_below)
         return stages, {"calibrated_on": calibrated_on}
+
+    def check_test(self, dataset: Dataset, classes: Sequence[str]) -> None:
+        """Refuse test data that can say nothing of a model with these `classes`."""
+        if not any((recording.labels != UNLABELLED).any() for recording in dataset.recordings):
+            raise InputError(
+                "The test data has no labels.",
+                "Say where they are with --label-from or --labels. `hartool predict` needs none.",
+            )
+        if all(find(name, classes) is None for name, count in class_counts(dataset).items() if count):
+            raise InputError(
+                f"The test data has none of the model's classes ({listed(classes)}), but {listed(dataset.classes)}.",
+                "Rename its classes with --merge NEW=OLD.",
+            )
+
+    def with_margins(self, graph: Graph, recording: Recording, rate_hz: float) -> Recording:
+        """What `predict` streams for `recording`."""
+        return recording
 
     def test_streams(self, graph: Graph, dataset: Dataset, classes: Sequence[str]) -> Dataset:
         """The recordings that every evaluator is given, with labels that index a model's `classes`."""
@@ -138,6 +169,10 @@ class Task:
         """`metrics` with those that only this task has."""
         return metrics
 
+    def merit_name(self, dataset: Dataset) -> str:
+        """What `merit` is for this data, in words."""
+        return "accuracy"
+
     def merit(self, metrics: Metrics) -> float | None:
         """The figure by which `compare` and `search` rank. It is at most 1, and None with nothing to score."""
         return metrics.fixed_accuracy if metrics.n else None
@@ -154,8 +189,12 @@ def task_named(name: str) -> Task:
     return tasks()[name]
 
 
-def choose_task(options: TrainOptions, front_end: FrontEnd) -> Task:
+def asked_task(options: TrainOptions) -> Task | None:
     asked = {option: task for task in tasks().values() if (option := task.asked_by(options))}
     if len(asked) > 1:
         raise InputError(f"{' and '.join(sorted(asked))} do not go together.", "Train a model for each.")
-    return next(iter(asked.values()), tasks()[front_end.task])
+    return next(iter(asked.values()), None)
+
+
+def choose_task(options: TrainOptions, front_end: FrontEnd) -> Task:
+    return asked_task(options) or tasks()[front_end.task]

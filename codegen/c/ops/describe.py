@@ -1,7 +1,7 @@
 """Statistics of a segment. Signals that need the same passes share one function."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -18,8 +18,15 @@ _MOST_BLOCKS = 4
 _LEAST_BLOCK = 8
 
 
-def block_length(length: int, hop: int | None) -> int:
+def block_length(length: int, hop: int | None, features: Iterable[Feature] = ()) -> int:
     """How many new samples are summed at a time."""
+    if (
+        hop
+        and hop % 2 == 0
+        and length == 8 * hop
+        and any(f.statistic.startswith("eighth_") for f in features)
+    ):
+        return hop
     shares = hop and hop % 2 == 0 and length % hop == 0 and max(length / _MOST_BLOCKS, _LEAST_BLOCK) <= hop
     return hop if hop and shares else length
 
@@ -32,7 +39,7 @@ def recipe_of(feature: Feature, length: int, block: int) -> Recipe:
 
 @reads.register
 def _reads(op: FixedDescribe, given: Port, hop: int | None) -> SignalUse:
-    block = block_length(given.length or 0, hop)
+    block = block_length(given.length or 0, hop, op.features)
     recipes = _alone(op, given, block)
     return SignalUse(frozenset(recipes), frozenset(s for s, recipe in recipes.items() if recipe.whole), block)
 

@@ -114,10 +114,11 @@ class SignalCode:
         self.constants[Field(ctype, name)] = initialiser
         return f"signal->{name}"
 
-    def least(self) -> str:
-        """The signal's `hartool_floor_t`."""
-        values = self.floor, log2_q15(self.floor), log2_q15(self.floor**2)
-        return self.constant("hartool_floor_t", "least", "{" + ", ".join(map(str, values)) + "}")
+    def least(self, name: str = "least", floor: int | None = None) -> str:
+        """The signal's `hartool_floor_t`, or another by the `name` for a part of its window."""
+        floor = self.floor if floor is None else floor
+        values = floor, log2_q15(floor), log2_q15(floor**2)
+        return self.constant("hartool_floor_t", name, "{" + ", ".join(map(str, values)) + "}")
 
     def share(self, ctype: str, name: str, value: str) -> None:
         """Put a value in the signal's summary, for the statistics of several signals."""

@@ -3,10 +3,14 @@
 import csv
 import re
 import sys
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
+import typer
+
+from hartool.errors import InputError
 from hartool.host.api.keywords import PredictKeywords
-from hartool.host.cli.console import JsonFlag, print_json
+from hartool.host.cli.console import JsonFlag, print_json, say
 from hartool.host.cli.flags import (
     DataArgument,
     RunnableArgument,
@@ -15,6 +19,7 @@ from hartool.host.cli.flags import (
 if TYPE_CHECKING:
     import pandas as pd
 
+_DECIMALS = {"start_s": 6, "end_s": 6, "confidence": 4, "heart_rate": 1, "minutes": 2, "recorded_minutes": 2}
 _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)'*\s*[=+\-@]")
 
 
@@ -24,18 +29,34 @@ def as_text(cell: str) -> str:
 
 
 def predict(
-    model: RunnableArgument, data: DataArgument, options: PredictKeywords, as_json: JsonFlag = False
+    model: RunnableArgument,
+    data: DataArgument,
+    options: PredictKeywords,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the answers over the signal, as PNG, SVG or PDF."),
+    ] = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """Label recordings as the device would. Prints CSV: source, start_s, end_s, label, confidence."""
     from hartool.host.android.opening import open_model
-    from hartool.host.api import predict as api
+    from hartool.host.api.predict import run_predict
+    from hartool.host.report.plotting import picture_format, plot_answers
 
-    table = api.predict(open_model(model), data, **vars(options))
-    table = table.round({"start_s": 6, "end_s": 6, "confidence": 4, "heart_rate": 1})
+    loaded = open_model(model)
+    if plot:
+        picture_format(plot)  # fail before the data is read
+        if loaded.signature.is_table:
+            raise InputError("Rows of features have no signal to draw.", "Leave --plot out.")
+    table, dataset, answered = run_predict(loaded, data, options)
+    table = table.round(_DECIMALS)
+    if plot:
+        plot_answers(dataset, answered, loaded.labels, plot)
+        say("Wrote", str(plot), "bold")
     if as_json:
-        print_json({"results": table.to_dict("records")})
-        return
-    print_csv(table.drop(columns="heart_rate", errors="ignore"))
+        print_json({"summary" if options.summary else "results": table.to_dict("records")})
+    else:
+        print_csv(table.drop(columns="heart_rate", errors="ignore"))
 
 
 def print_csv(table: "pd.DataFrame") -> None:

@@ -10,6 +10,7 @@ from hartool.host.cli.console import new_table, out, print_facts
 from hartool.messages import shortened
 from hartool.metrics import Metrics
 from hartool.train.evaluation.exported import AnyModel, Exported
+from hartool.train.evaluation.scoring import answerable
 from hartool.train.tasks import task_named
 
 _MOST_MISTAKES = 10
@@ -25,7 +26,7 @@ def print_metrics(metrics: Metrics, model: AnyModel) -> None:
 
 
 def print_tables(metrics: Metrics, model: AnyModel) -> None:
-    _print_confusion(metrics, model.labels)
+    _print_confusion(*answerable(metrics, model))
     out.print()
     _view_of(model).print_tables(metrics)
 
@@ -34,7 +35,9 @@ def metrics_facts(metrics: Metrics, model: AnyModel, manner: str) -> dict[str, s
     """`manner` follows the accuracy, and says whose it is."""
     facts = {"Tested on": metrics.protocol}
     unit = task_named(model.task).unit(model.front_end)
-    return facts | (_view_of(model).facts(metrics, unit, manner) if metrics.n or metrics.results else {})
+    return facts | (
+        _view_of(model).facts(metrics, unit, manner) if metrics.n or metrics.results or metrics.events else {}
+    )
 
 
 def _view_of(model: AnyModel) -> ModuleType:

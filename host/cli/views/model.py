@@ -46,6 +46,12 @@ def print_model(model: Model, *, in_full: bool = False) -> None:
         [*(f"{name} {width}" for name, width in stages[:decision]), *(name for name, _ in stages[decision:])]
     )
     facts["Decision"] = _decision(model)
+    if isinstance(cycles := training.get("counted"), dict):
+        facts["Counts"] = "; ".join(
+            f"{shortened(name)}, about {_plain(own.get('per_second'))} a second in {_plain(own.get('channels'))}"
+            for name, own in cycles.items()
+            if isinstance(own, dict)
+        )
     if model.host_only:
         facts["Runs on"] = "the host only; in fixed point too, its pursuit is in float"
     if in_full:

@@ -28,7 +28,12 @@ from support.tflite import HOSTILE_LABELS, interpreter, need_tflite, reference_r
 JVM = Path(__file__).with_name("jvm")
 QUICK = ("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
 ACCELEROMETER, GYROSCOPE, RATE_HZ = 1, 4, 50
-NATIVE = {"epochs": "epochs_filtered_and_overlapping", "beats": "beats_template"}
+NATIVE = {
+    "epochs": "epochs_filtered_and_overlapping",
+    "beats": "beats_template",
+    "events": "trigger",
+    "counts": "count",
+}
 BOOT_NS = 10**15
 CHANNELS = (*(Channel(f"gyro_{a}", "deg/s") for a in "zyx"), *(Channel(f"acc_{a}", "g") for a in "xyz"))
 
@@ -202,7 +207,7 @@ def test_the_jni_wrapper_is_bit_exact_and_fit_for_16_kb_pages(app):
         assert printed["selftest"] == ["true"]
         assert len(wanted) > 2
         found = results(printed)[len(run_fixed(case.model.fixed, counts[:333]).sample) :]
-        rates = np.zeros(len(wanted)) if name == "epochs" else wanted.heart_rate
+        rates = wanted.outputs.get("heart_rate", wanted.outputs.get("count", np.zeros(len(wanted))))
         columns = [wanted.label, wanted.confidence / 32768, wanted.sample, np.full(len(wanted), -1), rates]
         np.testing.assert_array_equal(found, np.column_stack([*columns, wanted.scores]))
         with (app.folder / name / "build" / f"lib{name}_jni.so").open("rb") as library:

@@ -8,8 +8,8 @@ import pytest
 from hartool import bench, save_model
 from hartool.codegen.c.generate import generate
 from hartool.errors import DeviceError
-from hartool.host.api import bench as benching
 from hartool.host.bench.streaming import bench_device
+from hartool.host.device import opening
 from support.cli import hartool
 from support.device import GCC, assert_bit_exact, emulated
 from support.hapt import hapt_model, hapt_split
@@ -30,7 +30,7 @@ def edit_firmware(monkeypatch, file, pattern, replacement):
         assert count == 1
         return replace(sources, files=sources.files | {file: text})
 
-    monkeypatch.setattr(benching, "generate", edited)
+    monkeypatch.setattr(opening, "generate", edited)
 
 
 def test_the_json_has_the_keys_that_stay(files):

@@ -96,8 +96,8 @@ def test_bad_options_are_refused_before_the_data_is_read(arguments, message):
 
 
 def test_what_a_fold_or_a_device_cannot_do_is_refused():
-    with pytest.raises(InputError, match="does not take smooth"):
-        compare(motion(), smooth=1)
+    with pytest.raises(InputError, match="--smooth needs them in order"):
+        compare(motion(), ["linear"], ["random"], smooth=1, jobs=1)
     with pytest.raises(InputError, match="knn is a baseline"):
         train_model(motion(), "knn")
 

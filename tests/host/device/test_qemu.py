@@ -9,9 +9,8 @@ from hartool import bench
 from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import find_target
 from hartool.errors import DeviceError
-from hartool.host.api import bench as benching
 from hartool.host.bench import cost
-from hartool.host.device import qemu
+from hartool.host.device import opening, qemu
 from hartool.host.toolchain.boards import board_names, find_board
 from hartool.host.toolchain.compilers import find_compiler
 from hartool.host.toolchain.firmware import build_for_board
@@ -126,7 +125,7 @@ def test_a_fault_is_reported_with_its_address():
 
 def test_a_mismatch_names_its_stage(files, monkeypatch):
     monkeypatch.setattr(
-        benching, "generate", lambda *given: edited(*given, "result->label = .*;", "result->label = 2;")
+        opening, "generate", lambda *given: edited(*given, "result->label = .*;", "result->label = 2;")
     )
     outcome = hartool("bench", *files, "--qemu", "mps3-an547", "--limit", 3, "--timeout", 120)
     assert outcome.code == 1

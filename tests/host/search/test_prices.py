@@ -42,8 +42,9 @@ def test_an_estimate_is_near_what_the_emulator_measures(pool, candidate):
 def test_a_fold_selects_features_without_its_test_subjects(pool):
     fold, before = pool.folds[0], pool.columns("", 5, 0)
     spoiled = FeaturePool(motion(), OPTIONS, fold_dataset(motion(), 2), Budget({}), 1)
-    values = np.where(fold.learned[:, None], fold.learnable.values, 0)
-    spoiled.folds[0] = replace(fold, learnable=replace(fold.learnable, values=values))
+    examples = fold.learnable.examples
+    examples = replace(examples, values=np.where(fold.learned[:, None], examples.values, 0))
+    spoiled.folds[0] = replace(fold, learnable=replace(fold.learnable, examples=examples))
     assert spoiled.columns("", 5, 0) == before
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -24,6 +25,7 @@ from support.chips import Nrf52840Dk
 from support.cli import hartool
 from support.device import GCC, SANITIZERS, succeeds, write_sources
 from support.ecg import ecg_model
+from support.gestures import gesture_model, gestures, step_model, walks
 from support.motion import motion, motion_model
 from support.needs import missing, tool
 
@@ -119,6 +121,21 @@ def test_the_live_sketch_prints_the_models_labels(library, tmp_path):
     expected = Results.of(run_fixed(model.fixed, model.encoding.counts(samples)))
     assert [line.split()[0] for line in lines] == [model.labels[label] for label in expected.label]
     assert np.allclose([int(line.split()[1][:-1]) for line in lines], expected.confidence / 327.68, atol=1)
+
+
+@pytest.mark.parametrize(
+    ("trained", "made"), [(gesture_model, gestures), (step_model, walks)], ids=["events", "counts"]
+)
+def test_the_live_sketch_prints_events_and_counts(trained, made, tmp_path):
+    model, samples = trained(), made().recordings[0].samples
+    export(model, tmp_path, format="arduino")
+    printed = felt(on_this_computer(tmp_path / "model", "Live", tmp_path), samples).decode()
+    expected = Results.of(run_fixed(model.fixed, model.encoding.counts(samples)))
+    assert len(expected) > 10
+    assert [line.split()[0] for line in printed.splitlines()] == [
+        model.labels[label] for label in expected.label
+    ]
+    assert list(map(int, re.findall(r"count=(\d+)", printed))) == list(expected.outputs.get("count", ()))
 
 
 def test_what_the_logger_sketch_prints_is_recorded_and_read_back(library, tmp_path, printing):

@@ -132,7 +132,9 @@ def _beyond(axes: list[Floats], sensor: Sensor, unit: str, timed: bool, known: F
     usual = float(np.quantile(np.abs(sampled - middles[:, None]).max(axis=0), _USUAL, method="lower"))
     if not usual:  # it mostly holds one value, as a flag does, so the others are measured against each other
         moved = np.concatenate([values[values > 0] for values in axes])
-        usual = max(np.abs(middles).max(), np.quantile(moved, 0.5, method="lower") if len(moved) else 0)
+        usual = float(
+            max(np.abs(middles).max(), np.quantile(moved, 0.5, method="lower") if len(moved) else 0)
+        )
         usual = min(usual, full_scale or usual)
     reach = max(usual, float(np.nan_to_num(np.abs(known - middles[:, None])).max()))
     gap = _GAP if timed else _FEATURE_GAP

@@ -23,7 +23,7 @@ def is_events(table: Table, named: bool) -> bool:
     roles = {role_named(column.name) for column in table.columns}
     if {"end", "duration"} & roles or (not table.headed and len(table.columns) != 2):
         return False
-    label, place = _label(table), _place(table)
+    label, place = _label(table), time_of(table)
     if not (label and place):
         return False
     others = [c for c in table.columns if c.kind == "number" and c is not place]
@@ -33,8 +33,8 @@ def is_events(table: Table, named: bool) -> bool:
     return named or (rising and marked and not readings)
 
 
-def events_of(table: Table) -> Intervals:
-    label, place = _label(table), _place(table)
+def events_of(table: Table, label: Column | None = None) -> Intervals:
+    label, place = label or _label(table), time_of(table)
     assert label
     assert place
     if np.isnan(place.values).any():
@@ -56,7 +56,7 @@ def _label(table: Table) -> Column | None:
     return next(iter([*labels, *symbols, *texts]), None)
 
 
-def _place(table: Table) -> Column | None:
+def time_of(table: Table) -> Column | None:
     """Sample numbers are exact, so they come before times. A column named index may only count rows."""
     numbers = [c for c in table.columns if c.kind != "text" and not c.empty and role_named(c.name) != "label"]
     samples = [c for c in numbers if re.fullmatch(_SAMPLE, key(c.name))]

@@ -84,7 +84,10 @@ def series_of(
     if rate is None:
         pieces = [part for piece in pieces for part in rising(piece, tally)]
         rate = _measured_rate(table, pieces, options, tally)
-    dataset = Dataset(_recordings(pieces, channels, rate, tally), channels, rate, tuple(classes))
+    recordings = tuple(
+        replace(r, clock=clock.wall if clock else None) for r in _recordings(pieces, channels, rate, tally)
+    )
+    dataset = Dataset(recordings, channels, rate, tuple(classes))
     return Series(dataset, clock.tick if clock else 1.0, clock is not None)
 
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hartool.arrays import Floats
 from hartool.errors import InputError
 from hartool.messages import Tally, shortened
+from hartool.recording import WallClock
 from hartool.train.data.channels.sensors import stem_and_axis
 from hartool.train.data.channels.units import factor, known_unit, quantity
 from hartool.train.data.names import words
@@ -32,6 +33,8 @@ class Clock:
     """(rows,), NaN where a row has no time."""
     tick: float = 1.0
     """The column's unit, in seconds."""
+    wall: WallClock | None = None
+    """If `seconds` tell the time of day."""
 
 
 def unit_stated(column: Column) -> float | None:
@@ -114,7 +117,18 @@ def clock_of(table: Table, columns: Sequence[Column], options: DataOptions, tall
     for other in columns:
         if clock and other is not column and all(_merit(other)[:2]) and not options.time_format:
             _check_agreement(table, column, clock, other)
-    return clock
+    return clock and replace(clock, wall=_wall_clock(column, clock))
+
+
+def _wall_clock(column: Column, clock: Clock) -> WallClock | None:
+    """Numbers since 1970 are in UTC. A spreadsheet's days, like text without a zone, are as the wall showed them."""
+    if not len(known := clock.seconds[~np.isnan(clock.seconds)]):
+        return None
+    dated, zone_s = bool(EPOCHS[0] < np.median(known[:_LOOKED_AT]) < EPOCHS[1]), column.zone_s
+    if column.kind == "number":
+        return WallClock(zone_s=None if clock.tick == DAY else 0) if dated else None
+    # A clock that starts within the first hour of a day with no date is most likely a stopwatch.
+    return WallClock(dated, zone_s) if dated or 3600 <= known[0] + (zone_s or 0) < DAY else None
 
 
 def _check_agreement(table: Table, column: Column, clock: Clock, other: Column) -> None:

@@ -30,6 +30,10 @@ _SHAPES = [
         r"(?P<minute>0{1,3}):(?P<seconds>00)(?:[.,](?P<fraction>0+))?",
     )
 ]
+_STATED_ZONE = re.compile(
+    r":\d\d(?:[.,]\d+)? ?(?:[AP]M)? ?"
+    r"(?:(?:UTC|GMT)?(?P<sign>[-+])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?|Z|UTC|GMT)\s*$"
+)
 _LONGEST = 48
 _ZEROED = str.maketrans("123456789", "0" * 9)
 
@@ -41,6 +45,15 @@ def _matched(shape: str) -> re.Match[str] | None:
 
 def is_clock(cell: str) -> bool:
     return len(cell) < _LONGEST and _matched(cell.translate(_ZEROED)) is not None
+
+
+def zone_of(cell: str) -> int | None:
+    """The seconds by which the zone that ends a time is ahead of UTC."""
+    if not (zone := _STATED_ZONE.search(cell)):
+        return None
+    return (3600 * int(zone["hours"] or 0) + 60 * int(zone["minutes"] or 0)) * (
+        -1 if zone["sign"] == "-" else 1
+    )
 
 
 def clock_seconds(cells: Array, pattern: str | None = None) -> Floats:

@@ -12,7 +12,7 @@ from hartool.errors import InputError
 from hartool.messages import shortened
 from hartool.train.data.names import channel_of
 from hartool.train.data.tables.cells import decimal_marks, is_missing, is_number, number
-from hartool.train.data.tables.clocks import clock_seconds, likelier
+from hartool.train.data.tables.clocks import clock_seconds, likelier, zone_of
 from hartool.train.data.tables.table import MOST_TEXTS, Column, Fault, Kind
 
 
@@ -31,6 +31,7 @@ class Gatherer:
     units: dict[str, int] = field(default_factory=dict)
     """Those typed beside the numbers, each with its first line."""
     fault: Fault | None = None
+    zone_s: int | None = None
 
     def read(self, cells: "pd.Series[str]", lines: Ints, usual_decimal: str | None) -> tuple[Array, Mask]:
         """The values of `cells`, and which could not be read."""
@@ -44,6 +45,8 @@ class Gatherer:
         if self.kind == "clock":
             stamps = cells.to_numpy(object)
             values = self._clocks(stamps)
+            if self.zone_s is None and len(timed := stamps[~np.isnan(values).all(axis=1)]):
+                self.zone_s = zone_of(timed[0])
             failed = np.flatnonzero(np.isnan(values).all(axis=1))
             unread[failed] = [not is_missing(text.strip()) for text in stamps[failed]]
             return values, unread
@@ -101,7 +104,9 @@ class Gatherer:
             )
         values = likelier(values.reshape(-1, 2)) if self.kind == "clock" else values
         unit = units[0] if units else ""
-        return Column(channel.name, unit, self.number, self.kind, values, tuple(self.texts), self.fault)
+        return Column(
+            channel.name, unit, self.number, self.kind, values, tuple(self.texts), self.fault, self.zone_s
+        )
 
 
 def decimal_of(

@@ -39,6 +39,8 @@ class Column:
     """(rows,): numbers or seconds, NaN where missing. For text, indices into `texts`."""
     texts: tuple[str, ...] = ()
     fault: Fault | None = None
+    zone_s: int | None = None
+    """Of times that state their zone, which `values` have in UTC: how far ahead of that the first one is."""
 
     @property
     def title(self) -> str:

@@ -34,7 +34,7 @@ def from_zero(recordings: Iterable[Recording], rate_hz: float) -> list[Recording
     for recording in recordings:
         if shift is None or recording.start_s + shift < end - 1 / rate_hz:
             shift = end - recording.start_s
-        result.append(replace(recording, start_s=round(recording.start_s + shift, 6)))
+        result.append(replace(recording, start_s=round(recording.start_s + shift, 6), origin_s=-shift))
         end = recording.start_s + shift + len(recording.samples) / rate_hz
     return result
 

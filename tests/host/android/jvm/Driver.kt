@@ -20,7 +20,7 @@ class Recorder : Classifier(listOf(""), WristWatchClassifier.CHANNELS, WristWatc
 fun hex(text: String) = "x" + text.toByteArray().joinToString("") { "%02x".format(it) }
 
 fun show(result: Classifier.Result) = with(result) {
-    val numbers = listOf(label, confidence.toDouble(), sample, timestampNs ?: -1, heartRate ?: 0) + scores.asList()
+    val numbers = listOf(label, confidence.toDouble(), sample, timestampNs ?: -1, heartRate ?: outputs["count"] ?: 0) + scores.asList()
     println("result ${hex(name)} ${numbers.joinToString(" ")}")
 }
 
@@ -29,6 +29,8 @@ fun open(kind: String): Classifier = when (kind) {
     "another" -> WristWatchClassifier(File("wrist_watch.tflite").readBytes() + 0) { show(it) }
     "epochs" -> EpochsClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
     "beats" -> BeatsClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
+    "events" -> EventsClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
+    "counts" -> CountsClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
     else -> Recorder()
 }
 

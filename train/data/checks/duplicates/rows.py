@@ -26,6 +26,8 @@ def table_hashes(recordings: Sequence[Recording]) -> Ints:
 
 def particular(recordings: Sequence[Recording], firsts: Ints, counts: Ints) -> Mask:
     """Which of a table's different rows no other example would equal. They are at `firsts`, `counts` times."""
+    if len(firsts) == 1:  # a table in which nothing varies has no copies to tell
+        return np.zeros(1, bool)
     log_pairs = np.full(len(firsts), 2 * np.log(len(firsts)))
     for column in range(recordings[0].samples.shape[1]):
         values = np.concatenate([recording.samples[:, column] for recording in recordings])[firsts]

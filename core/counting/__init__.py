@@ -1,0 +1,1 @@
+"""Counting cycles: the definition that the float and the integer operation share."""

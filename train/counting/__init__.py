@@ -1,0 +1,1 @@
+"""From the recordings of counted classes to the settings of their counter."""

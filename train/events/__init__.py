@@ -1,0 +1,1 @@
+"""Events in a stream: where they are, streams from clips, windows to learn from, and the trigger."""

@@ -1,4 +1,4 @@
-"""The default model on HAPT's six basic classes over five seeds: on the official split, and in folds of all subjects."""
+"""The default model on HAPT over five seeds: on the official split, and in folds of all subjects."""
 
 from dataclasses import replace
 

@@ -9,3 +9,5 @@ def pytest_collection_modifyitems(items):
     for item in items:
         name = getattr(item, "callspec", None) and item.callspec.params.get("name")
         item.add_marker(pytest.mark.xdist_group(name if name in list(models()) else item.path.stem))
+        if name in ("cnn", "marcel"):  # they import TensorFlow
+            item.add_marker(pytest.mark.slow)

@@ -15,6 +15,8 @@ from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import TARGETS
 from support.needs import tool
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *EXAMPLES.rglob("*.md")]

@@ -78,6 +78,7 @@ def tampered(path, rng):
 
 
 @pytest.mark.parametrize("name", ["dpl", "pca", "dbn"])
+@pytest.mark.slow
 def test_a_tampered_model_is_used_or_refused(tmp_path, name):
     data, whole, path = (
         write_csv(motion(1, 4), tmp_path / "data"),

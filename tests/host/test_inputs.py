@@ -61,6 +61,7 @@ def feature_table(path, values, labels):
     ("width", "name"),
     [(12, "mlp"), (128, "linear"), (256, "pca"), (561, "dpl"), (561, "forest"), (12, "tree")],
 )
+@pytest.mark.slow
 def test_many_features_that_all_lie_below_one(tmp_path, width, name):
     values, labels = blobs(width=width)
     path, result = trained(feature_table(tmp_path / "t.csv", 0.5 + values / 20, labels), "--model", name)

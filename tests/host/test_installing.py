@@ -13,6 +13,8 @@ import pytest
 from support.device import succeeds
 from support.needs import tool
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 STAGES = {
     "core": "hartool",

@@ -14,6 +14,8 @@ from support.graphs import model_of, waves
 from support.hapt import hapt_model, hapt_split
 from support.qemu import on_qemu
 
+pytestmark = pytest.mark.slow
+
 both_compilers = pytest.mark.parametrize("cc", [None, GCC])
 MLP = (64, 128, 64, 12)
 

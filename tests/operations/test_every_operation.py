@@ -97,6 +97,7 @@ def test_plain_c_equals_the_integers_under_the_sanitizers(case):
 
 
 @every_case
+@pytest.mark.slow
 def test_the_cortex_m4_equals_the_integers(case):
     # The compilers take turns here; `benchmarks/matrix.py` runs every case with each.
     check_device(emulated(case.model, cc=GCC if list(CASES).index(case.name) % 2 else None), case)

@@ -11,6 +11,8 @@ from support.cases import all_cases
 from support.device import STRICT, succeeds, write_sources
 from support.matrix import every_setup, failing, pairwise
 
+pytestmark = pytest.mark.slow
+
 
 def pairs(plan):
     rows = ((name, *vars(setup).values()) for setup, names in plan.items() for name in names)

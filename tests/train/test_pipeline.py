@@ -60,6 +60,7 @@ def test_the_devices_rate_and_counts_are_taken_as_given():
 
 
 @pytest.mark.parametrize("samples", [4, 5, 37, 200])
+@pytest.mark.slow
 def test_a_window_may_have_any_length(samples):
     model = hartool.train_model(motion(), window=samples / 25, features=["haar", "full"])
     assert model.test.fixed_accuracy > 0.8
@@ -94,6 +95,7 @@ def test_a_table_in_which_nothing_varies_is_refused():
         hartool.train_model(table(np.ones((30, 2)), np.arange(30) % 3))
 
 
+@pytest.mark.slow
 def test_nothing_depends_on_the_test_subjects():
     dataset = motion()
     *training, tested = dataset.recordings

@@ -61,6 +61,7 @@ def test_counters_that_wrap_change_nothing(folder, counts, limit, seconds):
     assert pushed(folder, counts, clock).tolist() == expected.tolist()
 
 
+@pytest.mark.slow
 def test_days_without_a_beat_are_like_minutes_without_one(folder, counts):
     """Two to the 25 samples of the detector are where its products would overflow."""
     period = 62 * 8 * STRIDE  # of its work in a pause, and of its blocks
@@ -70,6 +71,7 @@ def test_days_without_a_beat_are_like_minutes_without_one(folder, counts):
     assert pushed(folder, counts, flat=long).tolist() == expected.tolist()
 
 
+@pytest.mark.slow
 def test_an_excerpt_of_mit_bih_is_bit_exact_and_within_budget_on_the_m4():
     folder = reference_data("mitdb")
     model = hartool.train_model(folder, reading=DataOptions(subjects=("208", "209", "223")))
@@ -83,6 +85,7 @@ def test_an_excerpt_of_mit_bih_is_bit_exact_and_within_budget_on_the_m4():
     assert device.handshake.state_bytes + device.status().stack_bytes <= 3 * 1024
 
 
+@pytest.mark.slow
 def test_mit_bih_meets_the_stated_figures():
     model = hartool.train_model(reference_data("mitdb"))
     test = model.test

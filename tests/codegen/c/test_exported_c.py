@@ -59,6 +59,7 @@ def compilers():
 @pytest.mark.parametrize("language", ["c99", "c++11"])
 @pytest.mark.parametrize("compiler", compilers())
 @pytest.mark.parametrize("name", ["dpl", "dbn"])
+@pytest.mark.slow
 def test_it_compiles_without_a_warning(tmp_path, name, compiler, language):
     export(motion_model(name), tmp_path)
     if language != "c99":
@@ -99,6 +100,7 @@ def test_the_firmware_holds_no_routine_of_a_library(cc):
 
 @pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
+@pytest.mark.slow
 def test_it_calls_nothing_outside_and_has_no_mutable_global(exported, compiler, level):
     succeeds(
         [*compilers()[compiler](), level, '-DMODEL_TABLE_SECTION=".fast"', "-c", "model.c", "-o", "m.o"],

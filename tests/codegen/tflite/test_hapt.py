@@ -6,6 +6,8 @@ import pytest
 from support.hapt import hapt_model, hapt_split
 from support.tflite import converted, interpreter, labels_in_old_runtime, reference_results, runner
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("name", "quantized", "least"),

@@ -62,6 +62,7 @@ def test_fs2_is_the_intervals_and_the_samples_that_the_thesis_names():
     np.testing.assert_allclose(values[4:], np.sin(2 * np.pi * 15 * (clock[2300] + seconds)), atol=0.06)
 
 
+@pytest.mark.slow
 def test_the_adaptive_filter_rescues_beats_from_motion():
     recordings = []
     for seed in range(4):

@@ -25,6 +25,8 @@ from support.graphs import model_of, waves
 from support.needs import tool
 from support.tflite import HOSTILE_LABELS, interpreter, need_tflite, reference_results
 
+pytestmark = pytest.mark.slow
+
 JVM = Path(__file__).with_name("jvm")
 QUICK = ("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
 ACCELEROMETER, GYROSCOPE, RATE_HZ = 1, 4, 50

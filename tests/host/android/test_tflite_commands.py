@@ -22,6 +22,8 @@ from support.cli import hartool
 from support.motion import blobs, motion, motion_model, write_csv
 from support.tflite import HOSTILE_LABELS, need_tflite
 
+pytestmark = pytest.mark.slow
+
 TFLITE = ("--target", "tflite")
 
 

@@ -7,11 +7,12 @@ import pytest
 
 from hartool import bench, save_model
 from hartool.codegen.c.generate import generate
-from hartool.errors import DeviceError
+from hartool.errors import CheckError, DeviceError
 from hartool.host.bench.streaming import bench_device
 from hartool.host.device import opening
 from support.cli import hartool
 from support.device import GCC, assert_bit_exact, emulated
+from support.ecg import ecg_model, simulated_data
 from support.hapt import hapt_model, hapt_split
 from support.motion import motion, motion_model, write_csv
 
@@ -75,6 +76,13 @@ def test_a_device_that_always_answers_class_0_fails(files, monkeypatch):
     assert "It always answers 'rest'" in outcome.err
 
 
+def test_a_device_with_a_wrong_heart_rate_fails(monkeypatch):
+    edit_firmware(monkeypatch, "model.c", r"result->heart_rate = ", "result->heart_rate = 1 + ")
+    found = bench(ecg_model(), simulated_data(), limit=20)
+    with pytest.raises(CheckError, match="differ"):
+        found.check()
+
+
 def test_a_device_with_another_model_is_refused():
     with pytest.raises(DeviceError, match="holds another model"):
         bench_device(emulated(motion_model("dbn")), "board", motion_model("dpl"), motion())
@@ -95,6 +103,7 @@ def test_bad_options_get_one_message(files, option):
 
 @pytest.mark.parametrize("cc", [None, GCC])
 @pytest.mark.parametrize("name", ["dpl", "pca", "dbn"])
+@pytest.mark.slow
 def test_hapt_is_bit_exact_with_both_compilers_however_it_is_chunked(name, cc):
     model = hapt_model(name)
     device, counts = emulated(model, cc=cc), model.encoding.counts(hapt_split().test.recordings[0].samples)

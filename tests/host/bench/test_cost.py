@@ -66,7 +66,7 @@ def test_counting_window_by_window_gives_what_the_results_give(monkeypatch, burs
     model = motion_model("dpl")
     device, counts = emulated(model, counting=True), model.encoding.counts(clips(256).recordings[1].samples)
     results = cost.step_through(device, model, counts, burst).records
-    monkeypatch.setattr(cost, "withholds", lambda model: True)
+    monkeypatch.setattr(type(model.fixed), "withholds", True)
     stepped = cost.step_through(device, model, counts, burst).records
     assert stepped["sample"].tolist() == results["sample"].tolist()
     assert stepped["instructions"] == pytest.approx(results["instructions"], rel=0.01 * bool(burst))

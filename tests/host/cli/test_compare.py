@@ -57,6 +57,7 @@ def test_the_table_names_the_protocol_and_marks_the_baselines(folder):
     assert "only on the host" in done.out
 
 
+@pytest.mark.slow
 def test_the_figures_are_the_same_on_any_number_of_cores(monkeypatch):
     monkeypatch.setattr("hartool.train.parallel.cpu_count", lambda: 2)
     one, two = (compare(mislabelled(), ["adaboost", "rbf-svm"], folds=2, jobs=jobs) for jobs in (1, 2))
@@ -103,6 +104,7 @@ def test_what_a_fold_or_a_device_cannot_do_is_refused():
 
 
 @pytest.mark.parametrize("options", [{"select": 1}, {"reduce": "pca:1"}, {"smooth": 3}])
+@pytest.mark.slow
 def test_an_option_of_train_does_to_the_official_fold_what_it_does_to_the_model(options):
     data = motion(classes=("rest", "walk", "run", "jump", "hop"))
 

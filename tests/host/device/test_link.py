@@ -18,6 +18,7 @@ from support.motion import motion, motion_model
 PATIENT = ("--timeout", 100)
 
 
+@pytest.mark.slow
 def test_a_proxy_that_harms_5_percent_of_the_frames_changes_nothing_but_the_retries():
     model, data, faulty = motion_model("dpl"), motion(subjects=6), Faulty(board(), 0.05, seed=1)
     with on_socket(board()) as url:

@@ -21,6 +21,8 @@ from support.motion import motion, motion_model
 from support.needs import tool
 from support.qemu import board_firmware, on_qemu
 
+pytestmark = pytest.mark.slow
+
 MACHINES = [name for name in board_names() if find_board(name).qemu]
 
 

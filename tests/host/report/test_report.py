@@ -15,6 +15,8 @@ from support.cli import hartool
 from support.ecg import ecg_model, simulated_data
 from support.motion import blobs, motion, motion_model, write_csv
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = ("<script>alert(1)</script>", "\"><img src=x onerror='alert(2)'>", "</title></svg>{{7*7}}&amp;")
 
 

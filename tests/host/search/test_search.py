@@ -34,6 +34,7 @@ def table(scrambled=()):
     return Dataset(recordings, tuple(Channel(f"f{at}") for at in range(12)), None, ("a", "b", "c"))
 
 
+@pytest.mark.slow
 def test_it_saves_a_model_that_fits_where_the_default_does_not_and_resumes(folder, tmp_path):
     model = tmp_path / "m.hartool"
     arguments = "search", folder, *SMALL, "--instructions", "3k", "--flash", "4k", "-o", model, "--json"

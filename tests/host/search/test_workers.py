@@ -13,6 +13,8 @@ from hartool.modelfile import model_hash
 from support.motion import motion
 from support.needs import missing
 
+pytestmark = pytest.mark.slow
+
 OPTIONS = {
     "models": ("linear", "tree"),
     "features": "basic",

@@ -29,6 +29,8 @@ from support.gestures import gesture_model, gestures, step_model, walks
 from support.motion import motion, motion_model
 from support.needs import missing, tool
 
+pytestmark = pytest.mark.slow
+
 CORE = Path(__file__).parents[2] / "support" / "arduino"
 WARNINGS = ["-Wall", "-Wextra", "-Werror"]
 

@@ -21,6 +21,8 @@ from support.motion import motion, motion_model
 from support.needs import tool
 from support.qemu import board_firmware
 
+pytestmark = pytest.mark.slow
+
 CHIPS = {"nrf52840-dk": Nrf52840Dk, "nucleo-f411re": NucleoF411re}
 
 

@@ -13,6 +13,8 @@ from hartool.host.toolchain.formats import as_bin, as_uf2
 from support.chips import needs_pyocd
 from support.cli import hartool
 
+pytestmark = pytest.mark.slow
+
 XIAO = "UF2 Bootloader 0.6.1\r\nBoard-ID: Seeed_XIAO_nRF52840_Sense\r\nSoftDevice: S140 version 7.3.0\r\n"
 FEATHER = "UF2 Bootloader 0.8.0\r\nBoard-ID: nRF52840-Feather-Sense\r\nSoftDevice: S140 6.1.1\r\n"
 _images = {}

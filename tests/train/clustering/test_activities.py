@@ -59,6 +59,7 @@ def test_too_few_or_too_many_clusters_are_refused(clusters, message):
         segment(strides(1), clusters)
 
 
+@pytest.mark.slow
 def test_it_beats_the_paper_on_hapts_three_walks():
     """On the official test subjects. The accuracy page has all thirty."""
     classes = ["WALKING", "WALKING_UPSTAIRS", "WALKING_DOWNSTAIRS"]

@@ -73,6 +73,7 @@ def packed(content, rng):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_a_random_table_is_read_back(tmp_path, seed):
     rng, path = random.Random(seed), tmp_path / "log.csv"
     for _ in range(50):
@@ -107,6 +108,7 @@ def assert_sound(path, **options):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_a_damaged_table_is_read_or_refused(tmp_path, seed):
     rng, path = random.Random(seed), tmp_path / "log.csv"
     for _ in range(100):

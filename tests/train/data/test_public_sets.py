@@ -23,6 +23,7 @@ from support.tables import labels_of, lengths_of, lines, names_of, samples_of, w
         ("pamap2", None, 15 * 60 * 100 + 1, 3, 100, 4, 0),
     ],
 )
+@pytest.mark.slow
 def test_the_counts_of_the_reference_copies(name, task, samples, channels, rate, classes, subjects):
     dataset = read_data(reference_data(name), task=task)
     found = summarise(dataset)
@@ -34,6 +35,7 @@ def test_the_counts_of_the_reference_copies(name, task, samples, channels, rate,
         assert sum(len(r.samples) for r in dataset.recordings if r.subject in dataset.test_subjects) == 2_947
 
 
+@pytest.mark.slow
 def test_raw_wisdm_is_repaired_and_the_repairs_are_counted(caplog):
     found = summarise(read_data(reference_data("wisdm")))
     assert (found.rate_hz, len(found.subjects), len(found.classes)) == (20, 36, 6)

@@ -105,6 +105,7 @@ def test_a_damaged_record_gets_a_clear_error(folder, damage, cause):
         read_data(folder)
 
 
+@pytest.mark.slow
 def test_mit_bih_has_its_published_split_and_counts():
     data = read_data(reference_data("mitdb"))
     assert (data.test_subjects, subjects_of(data)) == (DS2, sorted(DS1 + DS2))

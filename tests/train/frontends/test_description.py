@@ -26,6 +26,7 @@ def featurized(dataset=None, **options):
     return pipeline.featurize(dataset or motion(2), TrainOptions(**options), new_estimator("dpl")).examples
 
 
+@pytest.mark.slow
 def test_all_sets_together_reach_the_device():
     dataset = replace(motion(), rate_hz=50.0)
     model = train_model(dataset, features=list(feature_sets()), window=1.28)
@@ -77,6 +78,7 @@ def test_selection_computes_the_best_features_and_no_others(features):
     np.testing.assert_allclose(first, best.values[0])
 
 
+@pytest.mark.slow
 def test_the_c_of_a_selection_lacks_the_kernels_of_the_rest():
     files = [
         set(generate(train_model(motion(), features="xue", select=select), find_target("portable")).files)

@@ -86,6 +86,7 @@ def test_it_gives_the_estimators_answers_whatever_the_sizes_of_the_features(step
     ],
     ids=["within 0 to 1", "tiny, with shares in the leaves", "few values", "561 features"],
 )
+@pytest.mark.slow
 def test_a_forest_agrees_on_999_of_1000_new_rows(width, shaped, settings):
     rows, labels = blobs(6, 1500, width, spread=0.4 * np.sqrt(width))
     rows = shaped(rows)
@@ -106,6 +107,7 @@ def test_a_forest_agrees_on_uci_har_whose_features_crowd_together_at_rest():
     assert agreement(forest, hartool.convert(forest, rows[:7000:3]), rows[7000:]) >= 0.999
 
 
+@pytest.mark.slow
 def test_a_forest_of_over_65535_nodes_runs_on_the_device():
     rng = np.random.default_rng(0)
     rows = rng.random((12_000, 4))

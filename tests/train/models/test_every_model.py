@@ -50,6 +50,7 @@ def briefly_trained(name, class_weight):
 
 
 @every_model
+@pytest.mark.slow
 def test_it_passes_scikit_learns_checks(name):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SkipTestWarning)
@@ -94,11 +95,13 @@ def test_its_settings_are_read_back_as_they_are_written_and_refused_when_wrong(n
 
 
 @every_exportable_model
+@pytest.mark.slow
 def test_fixed_point_agrees_with_float_on_hapt(name):
     assert hapt_model(name).test.agreement >= 0.99
 
 
 @every_exportable_model
+@pytest.mark.slow
 def test_the_emulated_cortex_m4_equals_the_integers_on_hapt(name):
     model = hapt_model(name)
     samples = hapt_split().test.recordings[0].samples
@@ -107,6 +110,7 @@ def test_the_emulated_cortex_m4_equals_the_integers_on_hapt(name):
 
 
 @every_exportable_model
+@pytest.mark.slow
 def test_its_c_is_clean_under_the_sanitizers(name):
     with sanitized(motion_model(name)) as device:
         assert_survives_hostile_input(device, motion_model(name), 130)

@@ -7,6 +7,8 @@ from support.device import firmware
 from support.hapt import hapt_model, hapt_split
 from support.needs import package
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", ["dpl", "pca", "dbn"])
 def test_the_first_three_models_reach_96_percent_and_agree_with_float(name):

@@ -19,6 +19,8 @@ from support.needs import package
 
 GYROSCOPE = tuple(Channel(f"gyro_{axis}", "rad/s") for axis in "xyz")
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def featurized(noise=True):

@@ -9,6 +9,8 @@ from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.needs import reference_data
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("name", "paper"), [("csc-dpl", 0.771), ("mcc-dpl", 0.784)])
 def test_dictionary_pairs_beat_the_thesis_on_ten_folds_of_wisdm(name, paper):

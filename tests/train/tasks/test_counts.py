@@ -148,6 +148,7 @@ def test_a_device_with_a_wrong_count_fails(monkeypatch):
     assert "first stage that differs is count" in str(hartool.bench(step_model(), UNSEEN).failure)
 
 
+@pytest.mark.slow
 def test_compare_and_search_rank_by_the_count_where_it_is_known():
     for data, name in ((walks(), "count accuracy"), (uncounted(walks()), "accuracy")):
         (entry,) = hartool.compare(data, ["linear"], count="walk", folds=2, jobs=1)

@@ -168,6 +168,7 @@ def test_a_lower_rate_of_false_events_costs_recall(caplog):
     assert strict.test.events.false < lax.test.events.false
 
 
+@pytest.mark.slow
 def test_compare_and_search_rank_by_event_f1():
     for entry in hartool.compare(gestures(), ["mlp", "linear"], events=GESTURES, folds=2, jobs=1):
         score = entry.scores["subjects"]

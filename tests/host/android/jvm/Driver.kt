@@ -5,7 +5,9 @@ import android.content.res.AssetManager
 import android.hardware.Phone
 import hartool.BeatsClassifier
 import hartool.Classifier
+import hartool.CountsClassifier
 import hartool.EpochsClassifier
+import hartool.EventsClassifier
 import hartool.WristWatchClassifier
 import java.io.File
 

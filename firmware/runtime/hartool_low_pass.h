@@ -38,7 +38,11 @@ HARTOOL_INLINE void hartool_low_pass(int16_t *window, bool primed, int16_t *samp
         window[length - 1 + i] = samples[i];
         HARTOOL_BARRIER();
     }
-    for (size_t first = stride - 1; first < count; first += stride)
+    for (size_t first = 0; HARTOOL_DSP && stride == 1 && first < count; first += 2, samples += 2) {
+        const int16_t even = hartool_low_pass_at(window + first, 0, taps, length); /* the two share their loads */
+        samples[1] = hartool_low_pass_at(window + first, 1, taps, length), samples[0] = even;
+    }
+    for (size_t first = stride - 1; !(HARTOOL_DSP && stride == 1) && first < count; first += stride)
         *samples++ = hartool_low_pass_at(window, first, taps, length);
     hartool_drop(window, length - 1 + count, count);
 }

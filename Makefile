@@ -7,7 +7,7 @@ STAGES := core train quantize codegen firmware host
 PIP := $(BIN)/python -m pip install --config-settings editable_mode=strict
 QUIETLY := > $(VENV)/pip.log 2>&1 || { cat $(VENV)/pip.log; exit 1; }
 
-.PHONY: demo test test-all bench lint format install clean FORCE
+.PHONY: demo test test-all bench ecg-monitor lint format install clean FORCE
 
 demo: install
 	$(BIN)/hartool demo -o build/demo
@@ -22,6 +22,10 @@ test-all:
 bench: install
 	$(BIN)/python -m pip install --quiet emlearn
 	$(BIN)/python benchmarks/performance.py $(ARGS)
+
+# It needs mitdb, qtdb, nstdb, afdb and nsrdb in $HARTOOL_DATA or from `hartool data get`.
+ecg-monitor: install
+	$(BIN)/python benchmarks/monitor/build.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from hartool.host.api.evaluate import evaluate as evaluate
     from hartool.host.api.export import export as export
     from hartool.host.api.flash import flash as flash
+    from hartool.host.api.holter import holter as holter
+    from hartool.host.api.holter import set_thresholds as set_thresholds
     from hartool.host.api.predict import predict as predict
     from hartool.host.api.quantize import quantize_model as quantize_model
     from hartool.host.api.read import read_data as read_data
@@ -29,6 +31,7 @@ _API = {
     "hartool.host.api.quantize": ("quantize_model",),
     "hartool.host.api.evaluate": ("evaluate",),
     "hartool.host.api.predict": ("predict",),
+    "hartool.host.api.holter": ("holter", "set_thresholds"),
     "hartool.host.api.segment": ("segment",),
     "hartool.host.api.export": ("export",),
     "hartool.host.api.build": ("build",),

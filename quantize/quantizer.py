@@ -44,17 +44,14 @@ def quantize_graph(
     """Quantize `reference`, calibrating on `recordings` in physical units. `bits` of None is automatic."""
     check_bits(bits)
     import_all("hartool.quantize.ops")
-    result_stages, withholds, reference = (
-        reference.result_stages,
-        reference.withholds,
-        reference.until_decision,
-    )
+    result_stages, reference = reference.result_stages, reference.until_decision
+    has_background = any(stage.has_background for stage in result_stages)
     front, port, scale = _quantize_front(reference, encoding)
     data = calibrate(replace(reference, stages=()), front, encoding, recordings)
     with task("Quantizing"):
         floats = float_values(reference.stages, data.floats)
         chain = _Chain(
-            reference.stages, floats, Quantized(front.segmenter, port, scale, data.counts), withholds
+            reference.stages, floats, Quantized(front.segmenter, port, scale, data.counts), has_background
         )
         widths, stages = chain.narrowest() if bits is None else chain.with_bits(bits)
         names = stage_names(reference.ops)
@@ -130,11 +127,11 @@ class _Chain:
     """The stages after the segmenter, quantized at different widths. Trials share the stages that are equal."""
 
     def __init__(
-        self, ops: Sequence[Op], floats: Sequence[Array], source: Quantized, withholds: bool
+        self, ops: Sequence[Op], floats: Sequence[Array], source: Quantized, has_background: bool
     ) -> None:
-        """If the graph `withholds`, its last class is a background, which would carry any agreement."""
+        """A background, which is the last class, would carry any agreement, and so does not count."""
         self.source = source
-        self._background = floats[-1].shape[1] - 3 if withholds else None
+        self._background = floats[-1].shape[1] - 3 if has_background else None
         self._ops, self._floats = ops, floats
         self._constraints = chain_constraints(ops, ScaleConstraint())[1:]
         self._weighted = sorted(

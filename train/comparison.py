@@ -64,7 +64,7 @@ class Score:
             folds=tuple(merits),
             macro_f1=total.macro_f1,
             confusion=total.paired,
-            per_class=dict(zip(featurized.examples.dataset.classes, total.classes, strict=True)),
+            per_class=dict(zip(plan.folds[0].test.dataset.classes, total.classes, strict=True)),
             merit=float(np.mean(merits or 0)),
             merit_name=featurized.task.merit_name(featurized.examples.dataset),
             coverage=plan.coverage,
@@ -159,7 +159,10 @@ class FoldCache:
             options = replace(self._options, model=estimator.name, features=chosen)
             split = pipeline.hold_out(self._dataset, options, self._test) if held_out else None
             featurized = pipeline.featurize(split.training if split else self._dataset, options, estimator)
-            graph, classes = featurized.examples.graph, featurized.examples.dataset.classes
+            graph, classes = (
+                featurized.examples.graph,
+                featurized.task.answered(featurized.examples.dataset.classes),
+            )
             test = featurized.task.test_streams(graph, split.test, classes) if split else None
             self._found[key] = featurized, streamed(featurized, test), split.protocol if split else None
         return self._found[key]

@@ -34,8 +34,9 @@ def calibrated_gain(
         scores, labels = [], []
         try:
             for held in track([held for held in helds if (held & real).any()], "Calibrating confidence"):
+                learned = ~held & ~examples.made_from(np.unique(examples.recordings[held & real]))
                 with muted():
-                    twin = _scores(refit(examples.where(~held)), examples, real)
+                    twin = _scores(refit(examples.where(learned)), examples, real)
                 # What both have seen puts the twin's scores on the classifier's scale.
                 seen = ~held[real]
                 scores.append(twin[~seen] * (spread(own[seen]) / spread(twin[seen])))

@@ -99,7 +99,7 @@ class FoldScore:
 def streamed(featurized: Featurized, test: Dataset | None = None, *, aligned: bool = False) -> Streamed:
     """Of `test`, which has the examples' classes, or else of the same recordings as the examples."""
     graph, dataset, setup = featurized.examples.graph, test or featurized.examples.dataset, featurized.setup
-    parts = []
+    dataset, parts = replace(dataset, classes=featurized.task.answered(dataset.classes)), []
     for recording in track(dataset.recordings, "Computing features"):
         at = setup.front_end.aligned(graph, recording) if aligned or setup.options.aligned else None
         parts.append(run(graph, setup.encoding.centre(recording.samples), at=at))
@@ -142,6 +142,7 @@ def example_folds(folds: Folds, featurized: Featurized, test: Streamed) -> list[
             mask[start:stop], held[at] = True, mask
         tested = folds.tested(fold, test.recordings, segments.first, segments.last)
         learned = folds.learned(fold, examples.recordings, examples.first, examples.last)
+        learned &= ~examples.made_from(folds.pieces[folds.pieces[:, 3] == fold, 0])
         made.append(Fold(featurized, test.where(tested, held), learned))
     return made
 

@@ -34,9 +34,21 @@ class Examples:
     """(examples,), the samples of that recording that it spans."""
     augmented: Mask
     """(examples,), whether it is from an altered copy of its recording. Such an example is never scored."""
+    lenders: Ints | None = None
+    """(examples,). One that is put together from anywhere in its recording has the index of a second that gave parts,
+    which may be the same. Any other has -1."""
 
     def where(self, chosen: Array) -> "Examples":
-        return replace(self, **{name: getattr(self, name)[chosen] for name in _ARRAYS})
+        lenders = None if self.lenders is None else self.lenders[chosen]
+        return replace(self, lenders=lenders, **{name: getattr(self, name)[chosen] for name in _ARRAYS})
+
+    def made_from(self, recordings: Ints) -> Mask:
+        """Which were put together with parts of those, and so must not be learned from where those are tested."""
+        if self.lenders is None:
+            return np.zeros(len(self.labels), bool)
+        return (self.lenders >= 0) & (
+            np.isin(self.lenders, recordings) | np.isin(self.recordings, recordings)
+        )
 
     def joined(self, others: Sequence["Examples"]) -> "Examples":
         parts = {name: [getattr(part, name) for part in (self, *others)] for name in _ARRAYS}

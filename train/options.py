@@ -6,11 +6,11 @@ A field is a flag and a Python keyword of each command that takes its class. Wha
 from dataclasses import KW_ONLY
 from typing import Annotated
 
-from hartool.options import WHOLE, Form, Names, Numbers, Options, Settings, option
+from hartool.options import WHOLE, Form, Names, Numbers, Options, Settings, Texts, option
 
 SIGNAL = "From samples to features"
 _DECISION = "From scores to an answer"
-_TASK = "Events and counts"
+_TASK, _HEART = "Events and counts", "The ECG monitor"
 Bits = Annotated[
     int | None,
     Form(
@@ -32,7 +32,24 @@ class ScoringOptions(Options):
     aligned: bool = option(False, "", "Test on segments placed by the labels, as publishers of data sets do.")
 
 
-class FittingOptions(QuantizingOptions, ScoringOptions):
+class MonitorOptions(Options):
+    """The thresholds of an ECG monitor's status."""
+
+    pause: float | None = option(
+        None, "SECONDS", "A longer time without a beat is a pause. Default: 3.", _HEART
+    )
+    slow: float | None = option(None, "BPM", "A lower heart rate is bradycardia. Default: 50.", _HEART)
+    fast: float | None = option(None, "BPM", "A higher heart rate is tachycardia. Default: 100.", _HEART)
+    ventricular_run: int | None = option(None, "N", "So many V beats in a row are a run. Default: 3.", _HEART)
+    noisy_above: float | None = option(
+        None,
+        "P",
+        "The signal is unreadable while this share of it is no beat; 1 for never. Default: 0.4.",
+        _HEART,
+    )
+
+
+class FittingOptions(QuantizingOptions, ScoringOptions, MonitorOptions):
     """Of `train`, `search` and `compare`."""
 
     seed: int = option(0, "N", "The same data and seed give the same model.")
@@ -51,7 +68,7 @@ class FittingOptions(QuantizingOptions, ScoringOptions):
     features: Names = option(
         (),
         "SET,...",
-        "Sets of features, such as basic, haar or full; for beats, template, fs1 or fs2.",
+        "Sets of features, such as basic, haar or full; for beats, shapes, template, fs1 or fs2.",
         SIGNAL,
     )
     reference: Names = option(
@@ -61,6 +78,9 @@ class FittingOptions(QuantizingOptions, ScoringOptions):
         (), "A,B", "Find these classes as events in a stream. All else is background.", _TASK
     )
     count: Names = option((), "A,B", "Also count the steps, repetitions or strokes of these classes.", _TASK)
+    noise: Texts = option(
+        (), "DATA", "For beats: recorded noise, of which the first half is mixed in.", _HEART
+    )
     device_rate: float | None = option(None, "HZ", "The device's rate, if it is not the data's.", SIGNAL)
     counts_per_unit: Numbers = option(
         (), "N,...", "The scale of the device's readings: one for all, each sensor or each channel.", SIGNAL

@@ -29,7 +29,7 @@ from hartool.train.features.selection import check_selection, selected_and_reduc
 from hartool.train.frontends import TrainingSetup, choose_front_end, front_ends
 from hartool.train.frontends.encoding import choose_encoding
 from hartool.train.models import Classifier, new_estimator
-from hartool.train.options import TrainOptions
+from hartool.train.options import MonitorOptions, TrainOptions
 from hartool.train.settings import indexed_weights, settings_of, spell
 from hartool.train.tasks import Learned, Task, asked_task, choose_task
 
@@ -97,6 +97,12 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
         )
     if options.reference and front.name != "beats":
         raise InputError("--reference is for heartbeats.", "Leave it out, or give --segment beats.")
+    if task.name != "monitor" and (
+        unused := [*options.part(MonitorOptions).given(), *["noise"] * bool(options.noise)]
+    ):
+        raise InputError(
+            f"--{unused[0].replace('_', '-')} is for heartbeats with the features shapes.", "Leave it out."
+        )
     if options.false_per_hour is not None and not options.events:
         raise InputError("--false-per-hour is for events.", "Name them with --events, or leave it out.")
     if not options.count and any(recording.cycles for recording in dataset.recordings):
@@ -117,7 +123,7 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
 def estimator_for(options: TrainOptions) -> Classifier:
     """The estimator, not yet fitted, that prepared `options` ask for."""
     name, front = options.model or "", front_ends()[options.segment or "windows"]
-    defaults = {**front.settings, **choose_task(options, front).settings}
+    defaults = {**front.settings(options), **choose_task(options, front).settings}
     return new_estimator(
         name, {**defaults.get("", {}), **defaults.get(name, {}), **options.settings}, options.seed
     )
@@ -199,14 +205,13 @@ def assemble(
     Without `hold_back` it saves two fits, and its confidence is calibrated only on what it has learned from.
     """
     setup, examples = featurized.setup, featurized.examples.labelled
-    classifier, classes = fitted.lower(), examples.dataset.classes
     task = featurized.task
+    classifier, classes = fitted.lower(), task.answered(examples.dataset.classes)
     refit = (lambda part: scorer_of(fit(fitted, part, task).lower())) if hold_back else None
     decision, chosen = task.last_stages(Learned(setup, featurized.examples, scorer_of(classifier), refit))
     stages = (*examples.graph.stages, *classifier, *decision)
     reference = without_untested_features(replace(examples.graph, stages=stages))
-    recordings = [recording.samples for recording in setup.dataset.recordings]
-    fixed, quantization = quantize_graph(reference, setup.encoding, recordings, bits)
+    fixed, quantization = quantize_graph(reference, setup.encoding, task.calibration(setup), bits)
     training = {
         "hartool": __version__,
         "model": fitted.name,
@@ -222,7 +227,7 @@ def assemble(
         "unknown_below": setup.options.unknown_below,
         **chosen,
         "subjects": subjects_of(setup.dataset),
-        "findings": fitted.findings(classes),
+        "findings": fitted.findings(examples.dataset.classes),
     }
     return Model(
         classes,

@@ -42,6 +42,7 @@ def tflite_sources(
 def jni_sources(model: Model, name: str, sources: Sequence[Source]) -> dict[str, str]:
     outputs = sorted(output.name for output in model.fixed.outputs)
     context = _context(model, name, sources) | {"hash": model_hash(model), "outputs": outputs}
+    context["statuses"] = model.fixed.status_stage.statuses if model.fixed.status_stage else ()
     return {
         **generate(model, TARGETS["portable"], name).files,
         f"{name}_jni.c": NOTICE + render("android/jni.c.j2", **context),

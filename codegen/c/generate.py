@@ -47,6 +47,7 @@ def generate(model: Model, target: Target, name: str = "model") -> Sources:
         "program": program,
         "outputs": sorted(model.fixed.outputs, key=lambda output: output.name),
         "withholds": model.fixed.withholds,
+        "statuses": model.fixed.status_stage.statuses if model.fixed.status_stage else (),
         "state": by_alignment(program.state),
         "notes": [textwrap.wrap(note, 110) for note in program.notes],
         "hash": model_hash(model),

@@ -1,6 +1,6 @@
 """The parts of a C program, as its stages add them: tables, state, headers and functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -124,6 +124,11 @@ class Stage:
         """Add the definition of `symbol(suffix)` to the tables, and return its name."""
         self.program.tables[self.symbol(suffix)] = f"/* {self.name}: {comment} */\n{definition}"
         return self.symbol(suffix)
+
+    def settings(self, ctype: str, suffix: str, members: Mapping[str, object], comment: str) -> str:
+        """Add a constant struct, whose `members` are in order, and return its name."""
+        lines = "".join(f"    {value}, /* {name} */\n" for name, value in members.items())
+        return self.constant(suffix, f"static const {ctype} {self.symbol(suffix)} = {{\n{lines}}};", comment)
 
     def keep(self, ctype: str, suffix: str, *shape: int, comment: str = "", alignment: int = 0) -> str:
         """Add a member to the state, where it starts as zeros, and return the expression for it."""

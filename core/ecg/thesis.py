@@ -73,3 +73,11 @@ class FS2(_Thesis):
     def describe(self, waves: Array, before: Ints, after: Ints) -> Array:
         samples = self._at(waves, self.positions(self.rate_hz)[None])
         return np.column_stack([*self._intervals(before, after), samples])
+
+
+def as_ratios(values: Array, arithmetic: Arithmetic) -> Array:
+    """With the four intervals as ratios, which differ less from one patient to the next than their lengths do."""
+    before, after, lasting, local = arithmetic.log(np.maximum(values[:, :4], 1)).T
+    return np.column_stack(
+        [before - lasting, after - lasting, before - local, local - lasting, values[:, 4:]]
+    )

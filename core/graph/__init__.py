@@ -17,6 +17,7 @@ import numpy as np
 
 from hartool.arrays import Array, Floats, Ints
 from hartool.graph.outputs import Output
+from hartool.graph.statuses import StatusChanges
 
 SAMPLE_BOUND = 1 << 15
 """Bound of samples, signals and features, which use all of int16."""
@@ -128,12 +129,18 @@ class Segments:
     last: Ints
     values: Array
     outputs: Mapping[str, Array] = field(default_factory=dict)
-    """Each is (segments,), under the name of its `Output`."""
+    """Each is (segments,), under the name of its `Output`. Names with a leading _ are for a later stage alone."""
+    statuses: StatusChanges | None = None
 
     def where(self, chosen: Array | slice) -> "Segments":
         outputs = {name: values[chosen] for name, values in self.outputs.items()}
         return Segments(
-            self.sample[chosen], self.first[chosen], self.last[chosen], self.values[chosen], outputs
+            self.sample[chosen],
+            self.first[chosen],
+            self.last[chosen],
+            self.values[chosen],
+            outputs,
+            self.statuses,
         )
 
     @classmethod
@@ -168,6 +175,13 @@ class ResultStage(Op):
 
     withholds: ClassVar[bool] = False
     """Whether it may give fewer results than it takes."""
+    has_background: ClassVar[bool] = False
+    """Whether the last class is one that it never passes on."""
+    follows: ClassVar[str | None] = None
+    """The name of the one segmenter that it works with."""
+    statuses: ClassVar[tuple[str, ...]] = ()
+    """The names of the statuses that it tells, if it does."""
+    first_status: ClassVar[int] = 0
 
     @property
     def listens_to(self) -> frozenset[int]:
@@ -210,6 +224,10 @@ class Graph:
         return any(stage.withholds for stage in self.result_stages)
 
     @property
+    def status_stage(self) -> ResultStage | None:
+        return next((stage for stage in self.result_stages if stage.statuses), None)
+
+    @property
     def until_decision(self) -> "Graph":
         """Without its result stages, so with one answer for each segment."""
         return replace(self, stages=tuple(op for op in self.stages if not isinstance(op, ResultStage)))
@@ -219,6 +237,8 @@ class Graph:
         heard = {channel for op in self.result_stages for channel in op.listens_to}
         require(all(0 <= channel < self.channels for channel in heard), "its stages listen to its channels")
         require(self.segmenter.passes_samples or not heard, "its segmenter passes samples on")
+        fitting = (stage.follows in (None, self.segmenter.name) for stage in self.result_stages)
+        require(all(fitting), "its result stages fit its segmenter")
         return chain_output(self.ops, Port(self.channels, None, SAMPLE_BOUND if fixed else None))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from hartool.arrays import Array, Ints
 from hartool.graph import Graph, Op, ResultStage, Segmenter, Segments, State
+from hartool.graph.statuses import StatusChanges
 
 _BATCH_VALUES = 1 << 19
 """Overlapping segments are views of one array. Stages copy them, so they get this many values at a time."""
@@ -41,12 +42,13 @@ class Results:
     confidence: Array
     scores: Array
     outputs: Mapping[str, Array] = field(default_factory=dict)
+    statuses: StatusChanges | None = None
 
     @classmethod
     def of(cls, decided: Segments) -> "Results":
         label, confidence, scores = decided.values[:, 0], decided.values[:, 1], decided.values[:, 2:]
         where = decided.sample, decided.first, decided.last
-        return cls(*where, label.astype(np.int64), confidence, scores, decided.outputs)
+        return cls(*where, label.astype(np.int64), confidence, scores, decided.outputs, decided.statuses)
 
     @property
     def heart_rate(self) -> Array | None:
@@ -63,7 +65,7 @@ class Results:
         arrays = (self.sample, self.first, self.last, self.label, self.confidence, self.scores)
         sample, first, last, label, confidence, scores = (array[chosen] for array in arrays)
         outputs = {name: values[chosen] for name, values in self.outputs.items()}
-        return Results(sample, first, last, label, confidence, scores, outputs)
+        return Results(sample, first, last, label, confidence, scores, outputs, self.statuses)
 
     def __len__(self) -> int:
         return len(self.sample)

@@ -8,6 +8,7 @@ from hartool.metrics.counts import CountMetrics
 from hartool.metrics.coverage import Coverage
 from hartool.metrics.events import EventMetrics
 from hartool.metrics.protocol import Protocol
+from hartool.metrics.rhythm import FibrillationMetrics
 
 
 @dataclass(frozen=True)
@@ -41,3 +42,7 @@ class Metrics:
     """It and `tested_on` are None in a model file of format 1."""
     events: EventMetrics | None = None
     counts: CountMetrics | None = None
+    unreadable: float | None = None
+    """The share of the time that an ECG monitor called noisy or lead off."""
+    af: FibrillationMetrics | None = None
+    """Only where rhythms are annotated."""

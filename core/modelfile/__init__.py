@@ -5,6 +5,7 @@ import json
 import os
 import struct
 from contextlib import suppress
+from importlib.resources import files
 from pathlib import Path
 from typing import NoReturn
 
@@ -14,6 +15,7 @@ from hartool.modelfile.schema import decode, encode
 from hartool.system.atomic import check_writable, write_files
 
 FORMAT_VERSION = 2
+ECG_MONITOR = "ecg-monitor"
 MAGIC = b"\x89HARTOOL"
 MAX_BYTES = 1 << 30
 _HEADER = struct.Struct("<8sIII")
@@ -32,8 +34,8 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
-    """Read and validate a model file."""
-    path = Path(path)
+    """Read and validate a model file. The name ecg-monitor stands for the ready model, unless a file has it."""
+    path = _ready(path) or Path(path)
     description, arrays = _unpack(path, _read(path))
     try:
         model: Model = decode(Model, json.loads(description, parse_constant=_refuse), arrays, "model")
@@ -45,12 +47,19 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 
 def is_model_file(path: str | os.PathLike[str]) -> bool:
     """Whether `path` is meant as a model file, valid or not."""
+    if _ready(path):
+        return True
     with suppress(OSError):
         if Path(path).is_file():  # looking into a pipe would use up its start
             with Path(path).open("rb") as file:
                 if file.read(len(MAGIC)) == MAGIC:
                     return True
     return Path(path).suffix == ".hartool"
+
+
+def _ready(name: str | os.PathLike[str]) -> Path | None:
+    is_ready = os.fspath(name) == ECG_MONITOR and not os.path.isfile(name)  # noqa: PTH113
+    return Path(str(files("hartool") / "ready" / f"{ECG_MONITOR}.hartool")) if is_ready else None
 
 
 def check_replaceable(path: Path) -> None:

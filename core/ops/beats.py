@@ -1,7 +1,7 @@
 """The heartbeat segmenter. It also describes each beat, since that takes a memory of every beat before."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,7 +11,7 @@ from hartool.ecg.arithmetic import EXACT, Arithmetic
 from hartool.ecg.describer import POSITION_BITS, Describer, Grid, interpolate
 from hartool.ecg.detector import INTERVAL_BITS, Detector, Timing
 from hartool.ecg.template import Template
-from hartool.ecg.thesis import FS1, FS2
+from hartool.ecg.thesis import FS1, FS2, as_ratios
 from hartool.graph import SAMPLE_BOUND, Backend, FixedOp, Port, Segmenter, Segments, State, require
 from hartool.graph.outputs import Output
 
@@ -42,6 +42,8 @@ class BeatSegmenter(Segmenter):
     """The height of a usual beat in the detector's envelope."""
     floor: float
     """256 times the amplitude that counts as none."""
+    ratios: bool = field(default=False, kw_only=True)
+    """Whether the thesis's intervals are given as logarithms of their ratios to the lasting mean."""
 
     @property
     def outputs(self) -> tuple[Output, ...]:
@@ -73,6 +75,7 @@ class BeatSegmenter(Segmenter):
             1 <= self.stride <= 16 and 0 <= self.delay <= self.stride * self.rate_hz, "its delay is short"
         )
         require(self.features in FEATURE_SETS, f"{self.features!r} is a known set of features")
+        require(not self.ratios or self.features != "template", "only the thesis's intervals become ratios")
         require(self.typical > 0 and self.floor > 0, "its heights are positive")
         return FEATURE_SETS[self.features].width
 
@@ -160,7 +163,8 @@ class Tracker:
         lower, upper = (signal[np.clip(index, 0, now[:, None])] for index in (whole, whole + 1))
         waves = interpolate(lower, upper, positions, self._arithmetic)
         before = np.where(before == timing.longest, after, np.minimum(before, timing.wait))
-        return self._arithmetic.saturate(self._describer.describe(waves, before, after))
+        values = self._describer.describe(waves, before, after)
+        return self._arithmetic.saturate(as_ratios(values, self._arithmetic) if self._op.ratios else values)
 
     def _segments(self, samples: Ints, before: Ints, values: Array) -> Segments:
         longest, pulses = self._op.timing.longest, []

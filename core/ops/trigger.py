@@ -32,7 +32,7 @@ class _Peaks(ResultStage):
     It is reported at the middle of its window. Another is heard only further away than both of their reaches.
     """
 
-    withholds: ClassVar[bool] = True
+    withholds = has_background = True
     lacks: ClassVar[Mapping[Backend, str]] = {"tflite": "hold back a result until an event is over"}
     window: int
     hop: int

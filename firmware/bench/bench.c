@@ -44,6 +44,12 @@ static uint32_t peak_stack;
 /* Had the samples come `period` cycles apart, the model would be `behind` by this many cycles. */
 static uint32_t period, behind, most_behind, missed;
 
+static uint32_t all_samples, status_changes, status_checksum;
+
+#ifdef MODEL_STATUSES
+static uint8_t status;
+#endif
+
 static void probe(size_t stage, const void *values, size_t count, size_t size)
 {
     for (size_t i = 0; i < count; i++) {
@@ -59,6 +65,13 @@ static inline __attribute__((always_inline)) void account(size_t taken)
     all_instructions += meter_cost.instructions, all_cycles += meter_cost.cycles;
     worst_call.instructions = LARGER(worst_call.instructions, meter_cost.instructions);
     worst_call.cycles = LARGER(worst_call.cycles, meter_cost.cycles);
+    all_samples += (uint32_t)taken;
+#ifdef MODEL_STATUSES
+    if (status != model_status(&bench_state)) {
+        status = model_status(&bench_state), status_changes++;
+        status_checksum = ((status_checksum + all_samples) * UINT32_C(16777619) + status) * UINT32_C(16777619);
+    }
+#endif
     if (!period)
         return;
     for (; taken; taken--) {
@@ -143,6 +156,10 @@ static uint8_t *serve_samples(const uint8_t *body, size_t length, uint8_t *at)
 static uint8_t *serve_start(uint8_t *at)
 {
     model_init(&bench_state);
+    all_samples = status_changes = status_checksum = 0;
+#ifdef MODEL_STATUSES
+    status = model_status(&bench_state);
+#endif
     meter_calibrate(); /* this also takes what the built-in emulator has counted so far */
     since_result.instructions = since_result.cycles = worst_call.instructions = worst_call.cycles = 0;
     all_instructions = all_cycles = 0;
@@ -183,7 +200,8 @@ static uint8_t *serve_status(uint8_t *at)
     at = link_put(at, worst_call.cycles, 4);
     at = link_put(at, missed, 4);
     at = link_put(at, most_behind, 4);
-    return put_wide(put_wide(at, all_instructions), all_cycles);
+    at = put_wide(put_wide(at, all_instructions), all_cycles);
+    return link_put(link_put(at, status_changes, 4), status_checksum, 4);
 }
 
 /* Returns the end of the reply's body, or NULL to refuse the request. */

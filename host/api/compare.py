@@ -98,7 +98,7 @@ def _entries(
     for estimator, plan in zip(estimators, plans, strict=True):
         cost, parameter_bytes = next(results)
         scores = {key: Score.of(each, [next(results) for _ in each.folds]) for key, each in plan.items()}
-        classes = cache.featurized(estimator, protocols[0]).examples.dataset.classes
+        classes = plan[protocols[0]].folds[0].test.dataset.classes
         entries.append(Entry(estimator.name, scores, cost, parameter_bytes, classes))
     return entries
 

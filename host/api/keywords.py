@@ -22,6 +22,7 @@ from hartool.train.options import (
     SIGNAL,
     Bits,
     DecisionOptions,
+    MonitorOptions,
     QuantizingOptions,
     ScoringOptions,
     TrainOptions,
@@ -112,6 +113,12 @@ class PredictKeywords(ReadingKeywords):
         None, "hour|day", "Give the minutes, bouts, events and counts of each class in each hour or day."
     )
     min_bout: float = option(0.0, "SECONDS", "Drop each run of one label that is shorter than this.")
+
+
+class HolterKeywords(MonitorOptions, ReadingKeywords):
+    annotations: Location = option(
+        None, "PATH", "Also write beats and rhythms as WFDB annotations: a file, or a folder for NAME.cls."
+    )
 
 
 class SegmentKeywords(ReadingKeywords, kw_only=False):

@@ -9,14 +9,13 @@ import pandas as pd
 
 from hartool.errors import InputError
 from hartool.host.api.keywords import PredictKeywords
-from hartool.host.api.read import Data, data_for
+from hartool.host.api.read import Data, as_read, data_for
 from hartool.host.api.signatures import takes
 from hartool.messages import log
 from hartool.model import Model
 from hartool.progress import track
 from hartool.quantize.primitives import Q15
 from hartool.recording import Dataset, Recording
-from hartool.train.data import read
 from hartool.train.data.ecg.annotations import check_annotations, write_annotations
 from hartool.train.evaluation.bouts import Bouts, bouts_of
 from hartool.train.evaluation.days import Answered, clock_text, summary_of
@@ -40,8 +39,8 @@ def run_predict(
     """`predict`, which also returns the data as the model took it, and the answers to each recording."""
     _check(model, options)
     reading, task = options.data_options, task_named(model.task)
-    if options.annotations is not None and not isinstance(data, Dataset):
-        data = read.read_data(data, reading, needed=model.signature.channels, trained=model.signature)
+    if options.annotations is not None:
+        data = as_read(model, data, reading)
     dataset = data_for(model, data, reading)
     answered = [_answered(model, recording, options) for recording in track(dataset.recordings, "Predicting")]
     if not any(len(each.results) for each in answered):

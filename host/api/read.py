@@ -76,6 +76,13 @@ def training_and_test_data(
     return dataset, dataset_of(test, replace(for_test, subjects=(), rows=dataset.is_table), dataset.channels)
 
 
+def as_read(model: AnyModel, data: Data, reading: DataOptions) -> Dataset:
+    """What `data_for` starts from: it still has its own rate."""
+    if isinstance(data, Dataset):
+        return data
+    return read.read_data(_paths(data), reading, needed=model.signature.channels, trained=model.signature)
+
+
 def data_for(model: AnyModel, data: Data, reading: DataOptions | None = None) -> Dataset:
     """`data` with the model's channels, units and rate."""
     encoding = model.encoding if isinstance(model, Model) else None

@@ -10,7 +10,7 @@ from hartool.codegen.c.selftest import checksums
 from hartool.codegen.targets import TARGETS
 from hartool.graph import Graph
 from hartool.graph.stream import Results, finish, step_batches
-from hartool.host.device.protocol import Device
+from hartool.host.device.protocol import Device, Status
 from hartool.model import Model
 from hartool.quantize.evaluator import FIXED, run_fixed
 
@@ -22,6 +22,18 @@ def same_results(got: Array, expected: Results, *, outputs: bool = True) -> int:
     sent = np.column_stack([got[name][:count] for name in fields])
     wanted = expected.columns[:count, : sent.shape[1]]
     return int(((sent - wanted) % 2**32 == 0).all(axis=1).sum())
+
+
+def same_statuses(got: Status, expected: Results, graph: Graph) -> bool:
+    """Whether the device's status changed as the reference's did, in the samples that it has taken."""
+    if not (graph.status_stage and expected.statuses):
+        return True
+    changes = [
+        each
+        for each in expected.statuses.of_status(graph.status_stage.first_status)
+        if each[0] <= got.samples
+    ]
+    return got.changes == (len(changes), int(checksums(np.array(changes, np.int64).reshape(1, -1))[0]))
 
 
 def first_differing_stage(device: Device, model: Model, counts: Ints) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 from hartool.arrays import Array
 from hartool.errors import CheckError, DeviceError, HartoolError, InputError
 from hartool.graph.stream import Results
-from hartool.host.bench.bit_exactness import first_differing_stage, same_results
+from hartool.host.bench.bit_exactness import first_differing_stage, same_results, same_statuses
 from hartool.host.bench.cost import Cost, Metered, cost_of, step_through
 from hartool.host.device.pacing import Deadlines, Pacer
 from hartool.host.device.profiler import StageCost
@@ -246,7 +246,10 @@ def _stream(
 def _mismatch(device: Device, model: Model, runs: list[Run]) -> HartoolError | None:
     wrong = [run for run in runs if run.bit_exact < run.results]
     if not wrong:
-        return None
+        astray = [run for run in runs if run.status and not same_statuses(run.status, run.fixed, model.fixed)]
+        where = listed(run.recording.source for run in astray)
+        cause = f"The device's status differs from the integer reference's in {where}."
+        return CheckError(cause, _REBUILD) if astray else None
     cause = (
         f"The device differs from the integer reference on {sum(run.results - run.bit_exact for run in wrong):,} of "
         f"{sum(run.results for run in runs):,} results, first in {wrong[0].recording.source}."

@@ -19,6 +19,7 @@ from hartool.host.cli.commands.demo import demo
 from hartool.host.cli.commands.evaluate import evaluate
 from hartool.host.cli.commands.export import export
 from hartool.host.cli.commands.firmware import boards, build, flash
+from hartool.host.cli.commands.holter import holter, thresholds
 from hartool.host.cli.commands.inspect import inspect
 from hartool.host.cli.commands.predict import predict
 from hartool.host.cli.commands.quantize import quantize
@@ -38,6 +39,8 @@ for command in (
     quantize,
     evaluate,
     predict,
+    holter,
+    thresholds,
     segment,
     compare,
     search,

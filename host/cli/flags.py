@@ -33,9 +33,14 @@ DataArgument = Annotated[
         metavar="DATA...", help="Files, folders or archives, or a public set's name.", show_default=False
     ),
 ]
-ModelArgument = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file.", show_default=False)]
+ModelArgument = Annotated[
+    Path, typer.Argument(metavar="MODEL", help="A model file, or ecg-monitor.", show_default=False)
+]
 RunnableArgument = Annotated[
-    Path, typer.Argument(metavar="MODEL", help="A model file, or an exported .tflite.", show_default=False)
+    Path,
+    typer.Argument(
+        metavar="MODEL", help="A model file, ecg-monitor, or an exported .tflite.", show_default=False
+    ),
 ]
 ModelOutput = Annotated[
     Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")

@@ -17,7 +17,7 @@ PROTOCOL = 1
 HELLO, START, SAMPLES, STATUS, SELFTEST = range(5)
 MAX_BURST = 255
 _HANDSHAKE = struct.Struct("<B8sHHHHIIIB")
-_STATUS, _TOTALS = struct.Struct("<5I"), struct.Struct("<2Q")
+_STATUS, _TOTALS, _CHANGES = struct.Struct("<5I"), struct.Struct("<2Q"), struct.Struct("<2I")
 _COUNTS_INSTRUCTIONS, _MEASURES_CYCLES, _ESTIMATES_CYCLES = 1, 2, 4
 _TRACED, _WITH_OUTPUTS = 1, 2
 _REBUILD = "Build its firmware again with this version of hartool."
@@ -69,6 +69,8 @@ class Status:
     """How many the stream has taken."""
     totals: tuple[int, int] | None
     """The instructions and cycles of the whole stream. Firmware of the first release does not tell."""
+    changes: tuple[int, int] | None = None
+    """Of the model's own status: how many there were, and a checksum of when and to what."""
 
 
 class Device:
@@ -95,7 +97,10 @@ class Device:
         stack, instructions, cycles, missed, behind = _STATUS.unpack_from(reply)
         later = reply[_STATUS.size :]
         totals = _TOTALS.unpack_from(later) if len(later) >= _TOTALS.size else None
-        return Status(stack, instructions, cycles, missed, behind, self._taken, totals)
+        changes = (
+            _CHANGES.unpack_from(later, _TOTALS.size) if len(later) >= _TOTALS.size + _CHANGES.size else None
+        )
+        return Status(stack, instructions, cycles, missed, behind, self._taken, totals, changes)
 
     def record_type(self, trace: bool = False) -> np.dtype[np.void]:
         """A result as the device sends it."""

@@ -1,3 +1,5 @@
+import operator
+
 import numpy as np
 
 from hartool.arrays import Array, Ints
@@ -9,7 +11,7 @@ from hartool.quantize.primitives import Q15, divide, log2_q15, rounding_shift, s
 from hartool.quantize.rules import Context, quantize_op
 
 INTEGER = Arithmetic(
-    shift=lambda values, bits: values >> bits,
+    shift=operator.rshift,
     log=lambda values: log2_q15(values) // (Q15 // OCTAVE),
     divide=lambda numerator, denominators: rounding_shift(
         divide(wide(numerator << 4), log2_q15(denominators)), 4
@@ -27,6 +29,7 @@ def _quantize(op: Beats, context: Context) -> Op:
         stride=op.stride,
         delay=op.delay,
         features=op.features,
+        ratios=op.ratios,
         typical=round(np.clip(op.typical / count, 1, MAX_HEIGHT)),
         floor=round(np.clip(op.floor / count, MIN_FLOOR, MAX_HEIGHT)),
     )

@@ -11,7 +11,7 @@ import numpy as np
 from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import find_target
 from hartool.graph.stream import Results
-from hartool.host.bench.bit_exactness import first_differing_stage, same_results
+from hartool.host.bench.bit_exactness import first_differing_stage, same_results, same_statuses
 from hartool.host.device.emulator import Emulator
 from hartool.host.device.protocol import Device
 from hartool.host.toolchain.compilers import find_compiler
@@ -110,6 +110,7 @@ def hostile_inputs(channels, samples, seed=0):
 def assert_bit_exact(device, model, counts, burst=0):
     """Every stage's output and every result equals the integer reference's. Returns the device's results."""
     expected, got = Results.of(run_fixed(model.fixed, counts)), device.run(counts, burst)
+    assert same_statuses(device.status(), expected, model.fixed)
     stage = first_differing_stage(device, model, counts)
     assert stage is None, f"the stage {stage} differs"
     assert len(got) == len(expected) == same_results(got, expected)

@@ -13,10 +13,10 @@ simulate, write_record, write_records = (_generator[n] for n in ("simulate", "wr
 
 
 @cache
-def simulated_data():
-    """Four wearers, a minute of each, at 250 Hz in mV."""
+def simulated_data(seconds=60):
+    """Four wearers, at 250 Hz in mV."""
     with tempfile.TemporaryDirectory() as folder:
-        write_records(folder, wearers=4, seconds=60)
+        write_records(folder, wearers=4, seconds=seconds)
         return hartool.read_data(folder)
 
 
@@ -24,6 +24,11 @@ def simulated_data():
 def ecg_model(**options):
     """A tested model of the classes N, S and V, in about a second. `options` are those of `train_model`."""
     return hartool.train_model(simulated_data(), **options)
+
+
+def template_model(**options):
+    """A model of beats without a status."""
+    return ecg_model(features=("template",), **options)
 
 
 def ecg_counts(model, seconds=20, seed=9):

@@ -50,7 +50,7 @@ def read_data(
         counts = _one_file("--counts", options.counts, archives) if options.counts else None
         groups: dict[str | None, dict[object, File]] = {}
         for name in names:
-            files = find_files(_located(name), archives)
+            files = find_files(located(name), archives)
             if not files:
                 raise InputError(f"{name} holds no files.", "Name a folder or an archive of recordings.")
             group = groups.setdefault(_layout_of(files, name), {})
@@ -90,7 +90,7 @@ def read_counts(dataset: Dataset, options: DataOptions, tally: Tally) -> Dataset
         return with_counts(dataset, parse(file, DataOptions(encoding=options.encoding), tally), tally)
 
 
-def _located(name: str | Path) -> Path:
+def located(name: str | Path) -> Path:
     path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's own raises for an unknown user)
     header = f"{str(path).removesuffix('.dat').removesuffix('.atr')}.hea"
     if os.path.isfile(header) and not os.path.isdir(path):  # noqa: PTH112, PTH113 (as below)
@@ -107,7 +107,7 @@ def _located(name: str | Path) -> Path:
 
 
 def _one_file(flag: str, name: str, archives: ExitStack) -> File:
-    files = find_files(_located(name), archives)
+    files = find_files(located(name), archives)
     if len(files) != 1:
         raise InputError(
             f"{flag} {name} is not one file.",
@@ -119,7 +119,9 @@ def _one_file(flag: str, name: str, archives: ExitStack) -> File:
 def _layout_of(files: Sequence[File], name: str | Path) -> str | None:
     if len(files) == 1 and files[0].named:
         return next((layout.name for layout in layouts().values() if matching(files, layout.alone)), None)
-    found = [layout.name for layout in layouts().values() if matching(files, layout.marker)]
+    found = [
+        layout.name for layout in layouts().values() if layout.recognised and matching(files, layout.marker)
+    ]
     if len(found) > 1:
         raise InputError(f"{name} holds several public sets: {listed(found)}.", "Name the folder of one.")
     return found[0] if found else None

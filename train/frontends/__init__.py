@@ -34,15 +34,11 @@ class FrontEnd:
 
     name: ClassVar[str]
     """Its value of `--segment`, and the plural noun for its segments."""
-    task: ClassVar[str] = "classes"
-    """The task of its models, unless an option asks for another."""
     default_model: ClassVar[str] = "dpl"
     default_rate_hz: ClassVar[float | None] = None
     """Stands for `--device-rate`. With None, the data keeps its rate."""
     rates_hz: ClassVar[tuple[float, float]] = (MIN_RATE_HZ, MAX_RATE_HZ)
     """The limits of `--device-rate`."""
-    settings: ClassVar[Mapping[str, Mapping[str, object]]] = {}
-    """Defaults that replace a model's own, by its name. Those under "" are for every model."""
     _all: ClassVar[dict[str, "FrontEnd"]] = {}
 
     def __init_subclass__(cls) -> None:
@@ -51,6 +47,14 @@ class FrontEnd:
     def claims(self, dataset: Dataset) -> bool:
         """Whether `dataset` should get this front end, and not windows, when `--segment` is left out."""
         return False
+
+    def task(self, options: TrainOptions) -> str:
+        """The task of its models, unless an option asks for another."""
+        return "classes"
+
+    def settings(self, options: TrainOptions) -> Mapping[str, Mapping[str, object]]:
+        """Defaults that replace a model's own, by its name. Those under "" are for every model."""
+        return {}
 
     def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
         """Check `dataset` and `options`, and change classes or channels if need be, before the split."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from hartool.metrics.protocol import Protocol
 from hartool.ops.adaptive import MAX_FLOOR, MAX_REFERENCES, MIN_FLOOR, TAPS, Adaptive
 from hartool.ops.baseline import BaselineRemoval
 from hartool.ops.beats import FEATURE_SETS, MAX_RATE_HZ, MIN_RATE_HZ, Beats
+from hartool.ops.candidates import FindCandidates
 from hartool.ops.gravity import Gravity
 from hartool.ops.low_pass import LowPass
 from hartool.recording import Dataset, Recording
@@ -27,29 +27,31 @@ from hartool.train.data.selection import channel_indices, keep_channels
 from hartool.train.frontends import FrontEnd, TrainingSetup
 from hartool.train.options import TrainOptions
 
-_DEFAULT_FEATURES = "template"
+_SHAPES, _THESIS = "shapes", ("fs1", "fs2")
+_SETS = (_SHAPES, *FEATURE_SETS)
 _DRIFT_HZ = 0.3
 _GAP_S = 5
 
 
 class BeatsFrontEnd(FrontEnd):
     name = "beats"
-    task = "beats"
     default_model = "dbn"
     default_rate_hz = 114.0
     rates_hz = (MIN_RATE_HZ, 1000)
-    # Chosen by cross-validation over MIT-BIH's DS1: benchmarks/ecg_tuning.py.
-    settings: ClassVar[Mapping[str, Mapping[str, object]]] = {
-        "": {"class_weight": "tempered"},
-        "dbn": {
-            "layers": (24, 12),
-            "pretraining": 2,
-            "epochs": 20,
-            "steps": 2000,
-            "noise": 0.4,
-            "decay": 3e-4,
-        },
-    }
+
+    def task(self, options: TrainOptions) -> str:
+        return "monitor" if _feature_set(options) == _SHAPES else "beats"
+
+    def settings(self, options: TrainOptions) -> Mapping[str, Mapping[str, object]]:
+        """Chosen by cross-validation over MIT-BIH's DS1. The thesis's sets get its balanced classes."""
+        features = _feature_set(options)
+        weights = {_SHAPES: None, "template": "tempered"}.get(features, "balanced")
+        dbn = {"layers": (24, 12), "pretraining": 2, "epochs": 20, "steps": 2000, "noise": 0.4, "decay": 3e-4}
+        own: dict[str, dict[str, object]] = {
+            _SHAPES: {"layers": (32, 16), "noise": 0.25, "decay": 1e-4},
+            "fs2": {"noise": 0.7},
+        }
+        return {"": {"class_weight": weights}, "dbn": {**dbn, **own.get(features, {})}}
 
     def claims(self, dataset: Dataset) -> bool:
         if aami.holds_beats(dataset):
@@ -97,16 +99,28 @@ class BeatsFrontEnd(FrontEnd):
             )
         features, sensor_hz = _feature_set(setup.options), setup.signature.timebase.rate
         # The thesis's sets are there to be compared with its tables, so they keep as high a rate as they can.
-        thesis = features != _DEFAULT_FEATURES
+        thesis = features in _THESIS
         stride = math.ceil(sensor_hz / MAX_RATE_HZ) if thesis else int(sensor_hz // MIN_RATE_HZ)
         rate_hz, low_pass = sensor_hz / stride, LowPass.design(sensor_hz, stride)
         filters, delay = [low_pass, *_motion_filters(setup, rate_hz)], low_pass.delay
         timing = Timing.at(rate_hz)
         typical = _typical_height(setup, filters, low_pass, timing)
+        if features == _SHAPES:
+            nothing = 2 / float(setup.encoding.counts_per_unit[0]) * 8
+            candidates = FindCandidates(rate_hz, stride, delay, typical, nothing)
+            return Graph(len(setup.signature.channels), tuple(filters), candidates)
         if thesis:
             filters.append(baseline := BaselineRemoval.design(rate_hz))
             delay += baseline.delay * stride
-        beats = Beats(rate_hz, stride, delay, features, typical, floor=typical / timing.span / 2)
+        beats = Beats(
+            rate_hz,
+            stride,
+            delay,
+            features,
+            typical,
+            floor=typical / timing.span / 2,
+            ratios=thesis,
+        )
         return Graph(len(setup.signature.channels), tuple(filters), beats)
 
     def features(self, graph: Graph, setup: TrainingSetup) -> tuple[str, ...]:
@@ -130,11 +144,11 @@ class BeatsFrontEnd(FrontEnd):
 
 
 def _feature_set(options: TrainOptions) -> str:
-    name, *more = options.features or (_DEFAULT_FEATURES,)
-    if more or name.lower() not in FEATURE_SETS:
+    name, *more = options.features or (_SHAPES,)
+    if more or name.lower() not in _SETS:
         raise InputError(
             f"Heartbeats cannot be described by --features {listed(options.features)}.",
-            f"Choose one of: {listed(FEATURE_SETS)}.",
+            f"Choose one of: {listed(_SETS)}.",
         )
     return name.lower()
 

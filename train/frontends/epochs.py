@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -30,10 +29,9 @@ _LEAST_MOTION, _LEAST_PEAK = 1 / 8, 1 / 4
 class EpochsFrontEnd(FrontEnd):
     name = "epochs"
     default_model = "pca"
-    settings: ClassVar[Mapping[str, Mapping[str, object]]] = {
-        "pca": {"sets": 4, "components": 25, "ridge": 10.0},
-        "marcel": {"roll": False},
-    }
+
+    def settings(self, options: TrainOptions) -> Mapping[str, Mapping[str, object]]:
+        return {"pca": {"sets": 4, "components": 25, "ridge": 10.0}, "marcel": {"roll": False}}
 
     def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
         check_channels(dataset)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from hartool.arrays import Ints, Mask
+from hartool.arrays import Floats, Ints, Mask
 from hartool.errors import InputError
 from hartool.graph import Graph, Op, Segments
 from hartool.graph.stream import Results
@@ -99,6 +99,14 @@ class Task:
     def training_streams(self, dataset: Dataset, options: TrainOptions) -> Dataset:
         """The recordings to learn from, after the split."""
         return dataset
+
+    def answered(self, classes: tuple[str, ...]) -> tuple[str, ...]:
+        """Those of the classes that a model learned from which it has."""
+        return classes
+
+    def calibration(self, setup: TrainingSetup) -> list[Floats]:
+        """The samples to calibrate fixed point on."""
+        return [recording.samples for recording in setup.dataset.recordings]
 
     def examples(
         self, graph: Graph, setup: TrainingSetup, dataset: Dataset, unlabelled: bool = False
@@ -197,4 +205,4 @@ def asked_task(options: TrainOptions) -> Task | None:
 
 
 def choose_task(options: TrainOptions, front_end: FrontEnd) -> Task:
-    return asked_task(options) or tasks()[front_end.task]
+    return asked_task(options) or tasks()[front_end.task(options)]

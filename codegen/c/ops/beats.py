@@ -34,22 +34,19 @@ def _emit(op: FixedBeats, stage: Stage, front: Neighbours) -> tuple[Buffer, Fini
         "ring": 1 << (op.history + BLOCK - 1).bit_length(),
     }
     stage.include("hartool_beat.h")
-    stage.keep("volatile uint32_t", "fill", comment=f"the block is complete at {step}")
-    stage.keep("int16_t", "block", front.channels, step, alignment=4)
-    stage.keep("bool", "primed")
+    keep_block(stage, front, step)
     program.types.append(stage.render("ecg/types.h.j2", **sizes).strip())
     stage.keep(f"{program.name}_detector_t", "")
-    filters = _filters(op, stage, front)
+    filters = filtering(op.stride, stage, front)
     log_minute = int(log2_q15(minute(op.rate_hz) << 4))
     stage.define("ecg/detector.c.j2", **sizes, least_height=op.typical >> FLOOR_BITS, log_minute=log_minute)
     positions = FS2.positions(op.rate_hz).astype(np.int32)
     stage.define(f"ecg/{op.features}.c.j2", op=op, limits=Limits.at(op.rate_hz), positions=positions)
 
-    features = program.scratch.allocate("int16_t", stage.port.width)
-    shown = probe_statement(program, features.address, stage.port.width)
-    names = [*(filter_stage.name for _, filter_stage in front.filters), stage.name]
-    program.probes.append(Probe("+".join(names), len(front.filters)))
-    _document(op, stage)
+    features, shown = probed_features(stage, front)
+    document(
+        stage, (op.timing.wait + op.timing.reach + BLOCK + 1) * op.stride + op.delay, op.rate_hz * op.stride
+    )
 
     def finish(calls: Sequence[Call]) -> None:
         stage.define(
@@ -65,12 +62,30 @@ def _emit(op: FixedBeats, stage: Stage, front: Neighbours) -> tuple[Buffer, Fini
     return features, finish
 
 
-def _filters(op: FixedBeats, stage: Stage, front: Neighbours) -> list[str]:
+def keep_block(stage: Stage, front: Neighbours, step: int) -> None:
+    stage.keep("volatile uint32_t", "fill", comment=f"the block is complete at {step}")
+    stage.keep("int16_t", "block", front.channels, step, alignment=4)
+    stage.keep("bool", "primed")
+
+
+def probed_features(stage: Stage, front: Neighbours) -> tuple[Buffer, str]:
+    """Their buffer, and the statement that shows it to a tracing build."""
+    features = stage.program.scratch.allocate("int16_t", stage.port.width)
+    shown = probe_statement(stage.program, features.address, stage.port.width)
+    names = [*(filter_stage.name for _, filter_stage in front.filters), stage.name]
+    stage.program.probes.append(Probe("+".join(names), len(front.filters)))
+    return features, shown
+
+
+def filtering(stride: int, stage: Stage, front: Neighbours) -> list[str]:
     """Their statements. Signals that a filter adds to the channels live in scratch memory."""
-    count, statements = BLOCK * op.stride, []
+    count, statements = BLOCK * stride, []
     widest = max([front.channels, *(filter_stage.port.width for _, filter_stage in front.filters)])
     added = [stage.program.scratch.allocate("int16_t", count) for _ in range(front.channels, widest)]
-    rows = (*(f"state->beats_block[{at}]" for at in range(front.channels)), *(row.address for row in added))
+    rows = (
+        *(f"state->{stage.name}_block[{at}]" for at in range(front.channels)),
+        *(row.address for row in added),
+    )
     for filter_op, filter_stage in front.filters:
         statements.append(emit_filter(filter_op, filter_stage, Block(rows, count, aligned=True)))
         count //= filter_op.stride if isinstance(filter_op, FixedLowPass) else 1
@@ -81,12 +96,11 @@ def _filters(op: FixedBeats, stage: Stage, front: Neighbours) -> list[str]:
     return statements
 
 
-def _document(op: FixedBeats, stage: Stage) -> None:
-    program, timing, prefix = stage.program, op.timing, stage.program.name.upper()
-    latest = (timing.wait + timing.reach + BLOCK + 1) * op.stride + op.delay
+def document(stage: Stage, latest: int, sensor_hz: float) -> None:
+    program, prefix = stage.program, stage.program.name.upper()
     program.macros["LATEST_SAMPLES"] = latest, "the most that a result comes after its beat"
     program.macros["SETTLING_SAMPLES"] = (
-        math.ceil(15 * op.rate_hz * op.stride),
+        math.ceil(15 * sensor_hz),
         "until it knows the wearer's beat",
     )
     program.notes += [

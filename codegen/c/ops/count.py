@@ -29,12 +29,8 @@ def _listen(op: FixedCountCycles, stage: Stage, block: Block) -> str:
             "follows": int(len(rhythm.tunings) > 1),
             "tunings": tunings,
         }
-        lines = "".join(f"    {value}, /* {name} */\n" for name, value in members.items())
-        settings = stage.constant(
-            f"rhythm{at}",
-            f"static const hartool_rhythm_t {stage.symbol(f'rhythm{at}')} = {{\n{lines}}};",
-            f"the rhythm of the labels {', '.join(map(str, rhythm.classes))}",
-        )
+        about = f"the rhythm of the labels {', '.join(map(str, rhythm.classes))}"
+        settings = stage.settings("hartool_rhythm_t", f"rhythm{at}", members, about)
         function = stage.symbol(f"listen{at}")
         stage.define("ops/count_listen.c.j2", function=function, settings=settings)
         rows = [block.rows[channel] for channel in rhythm.channels]

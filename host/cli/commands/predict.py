@@ -56,7 +56,7 @@ def predict(
     if as_json:
         print_json({"summary" if options.summary else "results": table.to_dict("records")})
     else:
-        print_csv(table.drop(columns="heart_rate", errors="ignore"))
+        print_csv(table.drop(columns=["heart_rate", "rr_ms", "quality"], errors="ignore"))
 
 
 def print_csv(table: "pd.DataFrame") -> None:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from hartool.errors import InputError
 from hartool.host.api.keywords import QuantizeKeywords
 from hartool.host.cli.console import JsonFlag, hint, out, print_json
 from hartool.host.cli.flags import (
@@ -29,8 +30,10 @@ def quantize(
     from hartool.host.figures import model_json
     from hartool.modelfile import check_replaceable, load_model, save_model
 
-    output = output or model
     loaded = load_model(model)
+    if output is None and not model.is_file():
+        raise InputError(f"The ready model {model} cannot be replaced.", "Name a file with -o.")
+    output = output or model
     check_replaceable(output)
     quantized = quantize_model(loaded, data, **vars(options))
     save_model(quantized, output)

@@ -20,6 +20,9 @@ def print_bench(found: Benchmark, model: Model) -> None:
     facts = {"Device": found.device, **metrics_facts(found.test, model, manner)}
     facts["Agreement"] = f"{found.agreement:.2%} of the device's labels are float's"
     facts["Bit-exact"] = f"{found.bit_exact:,} of {found.n:,} results equal the integer reference"
+    if model.fixed.status_stage and not found.failure:
+        changes = sum(run.status.changes[0] for run in found.runs if run.status and run.status.changes)
+        facts["Bit-exact"] += f", as do its {changes:,} changes of status"
     if found.retries:
         facts["Retries"] = f"{found.retries:,} requests were sent again"
     if found.failure and not isinstance(found.failure, CheckError):

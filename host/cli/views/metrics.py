@@ -26,6 +26,8 @@ def print_metrics(metrics: Metrics, model: AnyModel) -> None:
 
 
 def print_tables(metrics: Metrics, model: AnyModel) -> None:
+    if metrics.af and not metrics.n:
+        return
     _print_confusion(*answerable(metrics, model))
     out.print()
     _view_of(model).print_tables(metrics)

@@ -11,7 +11,6 @@ from hartool.codegen.targets import find_target
 from hartool.graph.stream import Results
 from hartool.host.api.read import data_for
 from hartool.quantize.evaluator import run_fixed
-from hartool.train.data.options import DataOptions
 from support.device import SANITIZERS, assert_bit_exact, emulated, succeeds, write_sources
 from support.ecg import ecg_counts, ecg_model
 from support.needs import reference_data, tool
@@ -19,19 +18,24 @@ from support.needs import reference_data, tool
 RATE, STRIDE = 250, 2
 
 
+@pytest.fixture(scope="module", params=["template", "shapes"])
+def model(request):
+    return ecg_model(device_rate=RATE, features=(request.param,))
+
+
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def folder(model, tmp_path_factory):
     folder = tmp_path_factory.mktemp("export")
-    write_sources(folder, generate(ecg_model(device_rate=RATE), find_target("portable")).files)
+    write_sources(folder, generate(model, find_target("portable")).files)
     sources = ["model.c", Path(__file__).with_name("push_beats.c")]
     succeeds([tool("gcc"), "-std=c99", "-O1", *SANITIZERS, "-I.", *sources, "-o", "push"], folder)
     return folder
 
 
 @pytest.fixture(scope="module")
-def counts():
+def counts(model):
     """Beats, ten flat seconds, and beats again."""
-    counts = ecg_counts(ecg_model(device_rate=RATE), 60)
+    counts = ecg_counts(model, 60)
     counts[20 * RATE : 30 * RATE] = counts[20 * RATE]
     return counts
 
@@ -43,8 +47,8 @@ def pushed(folder, counts, clock=0, flat=0):
     return np.array(done.stdout.split(), np.int64).reshape(-1, 5)
 
 
-def test_a_result_has_the_references_heart_rate_and_comes_as_soon_as_the_header_says(folder, counts):
-    got, expected = pushed(folder, counts), Results.of(run_fixed(ecg_model(device_rate=RATE).fixed, counts))
+def test_a_result_has_the_references_heart_rate_and_comes_as_soon_as_the_header_says(model, folder, counts):
+    got, expected = pushed(folder, counts), Results.of(run_fixed(model.fixed, counts))
     columns = [expected.sample, expected.heart_rate, expected.label, expected.confidence]
     assert got[:, 1:].tolist() == np.column_stack(columns).tolist()
     assert (got[:, 2] == 0).sum() == 2  # at the start, and after the pause
@@ -52,10 +56,11 @@ def test_a_result_has_the_references_heart_rate_and_comes_as_soon_as_the_header_
     assert 1.7 * RATE < (got[:, 0] - got[:, 1]).max() <= latest < 2 * RATE
 
 
-@pytest.mark.parametrize("limit", [2**31, 2**32])
+@pytest.mark.parametrize("limit", [2**27, 2**28, 2**31, 2**32])
 @pytest.mark.parametrize("seconds", [0.1, 10, 25, 40.3])
 def test_counters_that_wrap_change_nothing(folder, counts, limit, seconds):
-    clock = limit - round(seconds * RATE / STRIDE)
+    """A monitor also counts sixteenths of a sample, and its clock stands at a whole block."""
+    clock = limit - round(seconds * RATE / STRIDE / 8) * 8
     expected = pushed(folder, counts)
     expected[:, 1] = (expected[:, 1] + clock * STRIDE) % 2**32
     assert pushed(folder, counts, clock).tolist() == expected.tolist()
@@ -74,7 +79,7 @@ def test_days_without_a_beat_are_like_minutes_without_one(folder, counts):
 @pytest.mark.slow
 def test_an_excerpt_of_mit_bih_is_bit_exact_and_within_budget_on_the_m4():
     folder = reference_data("mitdb")
-    model = hartool.train_model(folder, reading=DataOptions(subjects=("208", "209", "223")))
+    model = hartool.train_model(folder, features="template", subjects=("208", "209", "223"))
     data = data_for(model, [folder / "105", folder / "232"])
     device, seconds = emulated(model, counting=True), 180
     for recording in data.recordings:
@@ -87,7 +92,7 @@ def test_an_excerpt_of_mit_bih_is_bit_exact_and_within_budget_on_the_m4():
 
 @pytest.mark.slow
 def test_mit_bih_meets_the_stated_figures():
-    model = hartool.train_model(reference_data("mitdb"))
+    model = hartool.train_model(reference_data("mitdb"), features="template")
     test = model.test
     assert (test.n, len(test.records)) == (49_712, 22)
     assert min(test.detection.sensitivity, test.detection.ppv) >= 0.997

@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import freqz, medfilt
 
 import hartool
+from hartool.ecg.arithmetic import OCTAVE
 from hartool.ecg.boundaries import Limits, delineate
 from hartool.graph.stream import run
 from hartool.ops.baseline import BaselineRemoval
@@ -57,7 +58,7 @@ def test_fs2_is_the_intervals_and_the_samples_that_the_thesis_names():
     clock, beats = np.arange(7200) / 360, np.array([2000, 2300, 2660, 3000])
     tone = np.sin(2 * np.pi * 15 * clock)  # the medians and the low-pass leave it alone
     values = run(replace(graph, stages=()), tone[:, None], at=beats).values[1]
-    assert (values[:2] / 16).tolist() == [300, 360]
+    assert 2 ** ((values[1] - values[0]) / OCTAVE) == pytest.approx(360 / 300)
     seconds = np.concatenate([np.linspace(-0.05, 0.1, 9), np.linspace(0.15, 0.5, 9)])
     np.testing.assert_allclose(values[4:], np.sin(2 * np.pi * 15 * (clock[2300] + seconds)), atol=0.06)
 

@@ -5,7 +5,7 @@ import pytest
 
 from hartool.graph.stream import Results, Stream
 from hartool.quantize.evaluator import FIXED, run_fixed
-from support.ecg import ecg_model, simulate
+from support.ecg import simulate, template_model
 
 RATE = 114
 SIGNAL, BEATS, CLASSES = simulate(11, 90, RATE)
@@ -13,7 +13,7 @@ CLOCK = np.arange(len(SIGNAL)) / RATE
 
 
 def results(signal, model=None):
-    model = model or ecg_model()
+    model = model or template_model()
     return Results.of(run_fixed(model.fixed, model.encoding.counts(signal[:, None])))
 
 
@@ -23,7 +23,7 @@ def assert_finds(found, beats, within=2):
 
 
 def accuracy(found):
-    names = np.array(ecg_model().labels)[found.label]
+    names = np.array(template_model().labels)[found.label]
     return (names == np.array(CLASSES)[: len(names)]).mean()
 
 
@@ -52,7 +52,7 @@ def test_a_flat_line_has_no_beats(level):
 @pytest.mark.parametrize("rate", [100, 114, 250, 1000])
 @pytest.mark.parametrize("mains_hz", [50, 59.9])
 def test_mains_hum_as_large_as_the_beats_changes_nothing(rate, mains_hz):
-    model, signal = ecg_model(device_rate=rate), simulate(11, 40, rate)[0]
+    model, signal = template_model(device_rate=rate), simulate(11, 40, rate)[0]
     hum = np.cos(2 * np.pi * mains_hz * np.arange(len(signal)) / rate)
     usual, humming = results(signal, model), results(signal + hum, model)
     late = humming.sample > 0.2 * rate  # switching the hum on is a step
@@ -85,7 +85,7 @@ def test_a_lead_that_falls_off_gives_no_beats_and_recovers_at_once(off):
     found = results(np.where((CLOCK > 20) & (CLOCK < 65), off, SIGNAL))
     assert len(outside(found.sample, 20.2, 64.8)) == len(found)
     assert_finds(outside(found.sample, 19.7, 65.5), outside(BEATS[:-1], 19.7, 65.5))
-    names, settled = np.array(ecg_model().labels)[found.label], (BEATS[:-1] > 70 * RATE).sum()
+    names, settled = np.array(template_model().labels)[found.label], (BEATS[:-1] > 70 * RATE).sum()
     assert (names[-settled:] == np.array(CLASSES)[-settled - 1 : -1]).mean() > 0.9
 
 
@@ -104,7 +104,7 @@ def test_the_heart_rate_is_unknown_at_first_and_then_follows_the_beats(bpm):
 
 
 def test_a_result_is_at_most_one_beat_late_and_a_pause_does_not_hold_it_back():
-    model, beats = ecg_model(), BEATS[CLOCK[BEATS] < 20]
+    model, beats = template_model(), BEATS[CLOCK[BEATS] < 20]
     signal = SIGNAL[: 30 * RATE].copy()
     signal[beats[-1] + 45 :] = signal[beats[-1] + 45]
     stream, counts = Stream(model.fixed, FIXED), model.encoding.counts(signal[:, None])

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from elftools.elf.elffile import ELFFile
 
 from hartool import export
 from hartool.graph.stream import Results
+from hartool.monitor.watch import NOISY, STATUSES
 from hartool.ops.describe import Describe
 from hartool.ops.gravity import Gravity
 from hartool.ops.windows import Windows
@@ -33,6 +35,7 @@ ACCELEROMETER, GYROSCOPE, RATE_HZ = 1, 4, 50
 NATIVE = {
     "epochs": "epochs_filtered_and_overlapping",
     "beats": "beats_template",
+    "monitor": "monitor",
     "events": "trigger",
     "counts": "count",
 }
@@ -198,6 +201,15 @@ def test_misuse_is_refused_with_the_cause(app):
     causes = ["not the one that was exported", "sensor of type 1", "6 values, not 2", "closed", "Use push()"]
     assert all(cause in refusal for cause, refusal in zip(causes, printed["refused"], strict=True))
     assert len(printed["unregistered"]) == len(printed["released"]) == 1
+
+
+def test_a_monitor_has_its_status_in_kotlin(app):
+    case = app.native["monitor"]
+    lines = [line for row in case.samples.astype(np.float32) for line in (("push", *row), ("status",))]
+    shown = [status for status, _ in groupby(app.run(("open", "monitor"), *lines)["status"])]
+    changes = run_fixed(case.model.fixed, case.model.encoding.counts(case.samples)).statuses.of_status(NOISY)
+    assert shown == ["noisy", *(STATUSES[status] for _, status in changes)]
+    assert len(set(shown)) > 4
 
 
 def test_the_jni_wrapper_is_bit_exact_and_fit_for_16_kb_pages(app):

@@ -26,6 +26,7 @@ FUNCTIONS = {
     "train": hartool.train_model,
     "quantize": hartool.quantize_model,
     "inspect": hartool.read_data,
+    "thresholds": hartool.set_thresholds,
     "record": record,
     "demo": run_demo,
     "get": download,

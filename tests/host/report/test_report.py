@@ -8,6 +8,8 @@ import pytest
 
 from hartool import bench, train_model
 from hartool.errors import CheckError
+from hartool.host.demo.heart import simulated_table
+from hartool.host.figures.holter import TITLES
 from hartool.host.report import report_bench, report_training
 from hartool.recording import UNLABELLED, Channel, Dataset, Recording
 from support.browser import chromium, show
@@ -131,3 +133,13 @@ def test_a_bad_name_is_refused_before_the_work(hostile, tmp_path, name):
     refused = hartool("train", hostile, "-o", tmp_path / "m.hartool", "--report", hostile / name)
     assert (refused.code, list(tmp_path.iterdir())) == (2, [])
     assert (hostile / "subject1.csv").read_bytes() == before
+
+
+def test_a_holter_page_has_a_strip_for_each_kind_and_its_source_as_text(browser, tmp_path):
+    (table := tmp_path / "<img src=x onerror=alert(1)>.csv").write_bytes(simulated_table())
+    found = hartool("holter", "ecg-monitor", table, "--report", page := tmp_path / "h.html", "--json").json
+    text = text_of(browser, page)
+    assert f"{sum(found['beats'].values()):,} beats" in text.splitlines()[1]
+    assert all(words in text for words in (table.name, "not a medical device", "PhysioNet", "Poincaré"))
+    assert set(cells(browser, "#strips figcaption b")) > set(TITLES.values())
+    assert len(browser.find_elements("css selector", "#diary tr")) == len(found["episodes"]) + 1

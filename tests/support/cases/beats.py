@@ -30,7 +30,7 @@ def _beats(features, sensor_hz, stride, references=0):
     if features != "template":
         filters.append(BaselineRemoval.design(rate_hz))
         delay += filters[-1].delay * stride
-    beats = Beats(rate_hz, stride, delay, features, typical=rate_hz / 12, floor=0.7)
+    beats = Beats(rate_hz, stride, delay, features, typical=rate_hz / 12, floor=0.7, ratios=features == "fs1")
     described = run(Graph(samples.shape[1], tuple(filters), beats), samples).values
     return samples, model_of(samples, beats, [standardizer(described)], filters)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hartool.recording import UNLABELLED, Channel, Dataset
+from hartool.recording import UNLABELLED, Channel, Dataset, Recording
 from hartool.train.data.channels.units import quantity
 from hartool.train.data.names import find, words
 from hartool.train.data.selection import renamed
@@ -16,6 +16,8 @@ _SYMBOLS = ("NLRBejn", "AaJS", "VEr", "F", "/fQ?")
 CLASS_OF = {symbol: index for index, symbols in enumerate(_SYMBOLS) for symbol in symbols}
 ESCAPE, ESCAPE_SYMBOLS = "escape beat", ("e", "j", "n")
 """They are N here, as in de Chazal et al. (2004), and S to WFDB's bxb. So recordings keep them as marks."""
+RHYTHM = "rhythm "
+"""A mark of this and a WFDB name, such as "rhythm AFIB", is where that rhythm begins."""
 NOT_BEATS = frozenset("[]!x()ptu`'^|~+sT*D=\"@")
 """Symbols for rhythms, waves, noise and comments."""
 
@@ -55,3 +57,13 @@ def usual_lead(channels: Sequence[Channel]) -> int:
     named = [at for at, name in enumerate(names) if any(w.startswith(("ecg", "ekg")) for w in words(name))]
     voltages = [at for at, channel in enumerate(channels) if quantity(channel.unit) == "voltage"]
     return [*second, *named, *voltages, 0][0]
+
+
+def rhythms_of(recording: Recording) -> list[tuple[float, str]]:
+    """When each annotated rhythm begins in its source, in order, and its name."""
+    named = (
+        (name.removeprefix(RHYTHM), times)
+        for name, times in recording.marks.items()
+        if name.startswith(RHYTHM)
+    )
+    return sorted((time, name) for name, times in named for time in times)

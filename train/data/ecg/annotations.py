@@ -1,12 +1,11 @@
 """Writing a model's heartbeats as WFDB annotation files, which `bxb` and other WFDB tools read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
 
 import numpy as np
 import pandas as pd
 
-from hartool.arrays import Ints
 from hartool.errors import InputError
 from hartool.messages import listed, log
 from hartool.recording import Dataset
@@ -23,18 +22,28 @@ def check_annotations(path: Path) -> None:
     check_writable(path, folder=not _is_one_file(path))
 
 
-def write_annotations(beats: pd.DataFrame, dataset: Dataset, path: Path) -> None:
-    """`beats` is what `predict` gave for `dataset`. Sample numbers are at the rate that it was recorded at."""
+def write_annotations(
+    beats: pd.DataFrame,
+    dataset: Dataset,
+    path: Path,
+    rhythms: Mapping[str, Sequence[tuple[float, str]]] | None = None,
+) -> None:
+    """`beats` is what `predict` gave for `dataset`. Sample numbers are at the rate that it was recorded at.
+
+    `rhythms` has for each source when a rhythm begins, and its WFDB name.
+    """
     rate_hz, sources = dataset.timebase.rate, list(dict.fromkeys(r.source for r in dataset.recordings))
     if foreign := sorted(set(beats["label"]) - CLASS_OF.keys()):
         log.warning("WFDB has no symbol for %s, so those beats are written as Q.", listed(foreign))
     files = {}
     for source, file in zip(sources, _files(sources, path), strict=True):
         own = beats[beats["source"] == source]
-        symbols = [label if label in CLASS_OF else "Q" for label in own["label"]]
-        files[file] = _encoded(
-            np.rint(own["start_s"].to_numpy(float) * rate_hz).astype(np.int64), symbols, rate_hz
-        )
+        marks = [(time, "+", f"({name}") for time, name in (rhythms or {}).get(source, ())]
+        marks += [
+            (t, label if label in CLASS_OF else "Q", "")
+            for t, label in zip(own["start_s"], own["label"], strict=True)
+        ]
+        files[file] = _encoded(sorted(marks), rate_hz)
     write_files(files)
     log.info("Wrote %s.", listed(files, 3))
 
@@ -59,11 +68,14 @@ def _files(sources: Sequence[str], path: Path) -> list[Path]:
     return [path / f"{name}.{_ANNOTATOR}" for name in names]
 
 
-def _encoded(samples: Ints, symbols: list[str], rate_hz: float) -> bytes:
+def _encoded(marks: Sequence[tuple[float, str, str]], rate_hz: float) -> bytes:
+    """Each has its time, its symbol and a note."""
     import wfdb
 
-    if not symbols:
+    if not marks:
         return _NO_BEATS
+    times, symbols, notes = map(list, zip(*marks, strict=True))
+    samples = np.rint(np.array(times) * rate_hz).astype(np.int64)
     with temporary_folder() as folder:
-        wfdb.wrann("beats", _ANNOTATOR, samples, symbols, fs=rate_hz, write_dir=str(folder))
+        wfdb.wrann("beats", _ANNOTATOR, samples, symbols, aux_note=notes, fs=rate_hz, write_dir=str(folder))
         return Path(folder, f"beats.{_ANNOTATOR}").read_bytes()

@@ -29,6 +29,8 @@ from hartool.train.data.timing.resampling import check_rate
 from hartool.train.data.timing.spacing import evenly
 from hartool.train.data.timing.stamped import Stamped
 
+EVERY_LEAD = (Channel("one lead"), Channel("another"))
+"""As the channels that are needed, this has all of a record's leads read."""
 _WHOLE = "Get a whole copy of the record."
 _BITS = {"8": 8, "80": 8, "310": 32 / 3, "311": 32 / 3, "212": 12, "24": 24, "32": 32}
 _BITS |= dict.fromkeys(("16", "61", "160"), 16)
@@ -36,6 +38,10 @@ _BITS |= dict.fromkeys(("16", "61", "160"), 16)
 
 class MissingLeadError(InputError):
     """A record lacks a channel that the user named."""
+
+
+class NoSignalError(InputError):
+    """A record has only annotations, as two of PhysioNet's afdb do."""
 
 
 def read_record(header: File, request: Request) -> Dataset:
@@ -61,7 +67,7 @@ def read_record(header: File, request: Request) -> Dataset:
             _mark(labels, marks, record.fs, annotations.source, request.tally)
             flutter = _flutter(marks, record.fs, len(labels))
             escapes = marks.sample[np.isin(marks.symbol, aami.ESCAPE_SYMBOLS)] / (marks.fs or record.fs)
-            noted[aami.ESCAPE] = tuple(escapes.tolist())
+            noted = {aami.ESCAPE: tuple(escapes.tolist()), **_rhythms(marks, record.fs)}
     present = [
         Channel(lead or f"ch{number}", spelled(unit or ""))
         for number, (lead, unit) in enumerate(zip(record.sig_name, record.units, strict=True), 1)
@@ -141,7 +147,7 @@ def _stage(header: File, request: Request, folder: Path, part: bool = False) -> 
             _stage(needed(f"{segment}.hea"), request, folder, part=True)
         return
     if not getattr(promised, "file_name", None) or (promised.sig_len == 0 and not part):
-        raise InputError(f"{header.source} describes no samples.", _WHOLE)
+        raise NoSignalError(f"{header.source} describes no samples.", _WHOLE)
     for file_name in sorted(set(promised.file_name) - {"~"}):
         file = needed(file_name)
         with file.open() as stored:  # as it is, since samples may happen to start like a compressed file
@@ -185,6 +191,14 @@ def _mark(labels: Ints, marks: Any, rate_hz: float, source: str, tally: Tally) -
     beats, inside = classes != UNLABELLED, (at >= 0) & (at < len(labels))
     tally.warn("left out {} past the end of the signal.", source, int((beats & ~inside).sum()), "beat")
     labels[at[beats & inside]] = classes[beats & inside]
+
+
+def _rhythms(marks: Any, rate_hz: float) -> dict[str, tuple[float, ...]]:
+    found: dict[str, list[float]] = {}
+    for at, symbol, note in zip(marks.sample.tolist(), marks.symbol, marks.aux_note, strict=True):
+        if symbol == "+" and note.startswith("("):
+            found.setdefault(aami.RHYTHM + note[1:].strip("\0 "), []).append(at / (marks.fs or rate_hz))
+    return {name: tuple(times) for name, times in found.items()}
 
 
 def _flutter(marks: Any, rate_hz: float, length: int) -> Spans:

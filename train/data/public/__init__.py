@@ -1,4 +1,4 @@
-"""The public sets in their own layouts. Each module here that has a `LAYOUT` is one."""
+"""The public sets in their own layouts. A module here has one `LAYOUT`, or several `LAYOUTS`."""
 
 import importlib
 import pkgutil
@@ -8,4 +8,5 @@ from hartool.train.data.public.layout import Layout
 
 def layouts() -> dict[str, Layout]:
     modules = (importlib.import_module(f"{__name__}.{m.name}") for m in pkgutil.iter_modules(__path__))
-    return {module.LAYOUT.name: module.LAYOUT for module in modules if hasattr(module, "LAYOUT")}
+    found = (vars(module).get("LAYOUTS") or [vars(module).get("LAYOUT")] for module in modules)
+    return {layout.name: layout for own in found for layout in own if layout}

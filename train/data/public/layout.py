@@ -71,6 +71,8 @@ class Layout:
     """For each task, its classes and the set's classes that make up each. An empty task keeps them all."""
     alone: str = "(?!)"
     """A pattern for those of its files that can be read without the others."""
+    recognised: bool = True
+    """If not, its files are recognised and read as another set's, and `marker` only checks a download."""
 
 
 def matching(files: Sequence[File], pattern: str) -> list[tuple[re.Match[str], File]]:

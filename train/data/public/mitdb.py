@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from hartool.errors import InputError
 from hartool.progress import track
 from hartool.recording import Dataset
 from hartool.train.data.combining import combine
-from hartool.train.data.ecg.wfdb_records import MissingLeadError, read_record, segment_names
+from hartool.train.data.ecg.wfdb_records import MissingLeadError, NoSignalError, read_record, segment_names
 from hartool.train.data.files import File
 from hartool.train.data.names import find
 from hartool.train.data.public.layout import Layout, Request
@@ -32,13 +33,16 @@ def read(request: Request) -> Dataset:
         headers = [header for header in headers if names.index(header.stem) in found]
     elif official - set(PACED):
         headers = [header for header in headers if header.named or not _left_out(header, request)]
-    records, lacking = [], []
+    records, lacking = [], list[InputError]()
     for header in track(headers, "Reading WFDB records"):
         try:
             records.append(read_record(header, request))
         except MissingLeadError as error:
             lacking.append(error)
             request.tally.warn("left out, for lack of the lead in --channels.", header.source)
+        except NoSignalError as error:
+            lacking.append(error)
+            request.tally.warn("left out, for lack of a signal.", header.source)
     if not records:
         raise lacking[0]
     held = {recording.subject for record in records for recording in record.recordings} & official

@@ -8,6 +8,7 @@ import hartool.Classifier
 import hartool.CountsClassifier
 import hartool.EpochsClassifier
 import hartool.EventsClassifier
+import hartool.MonitorClassifier
 import hartool.WristWatchClassifier
 import java.io.File
 
@@ -31,6 +32,7 @@ fun open(kind: String): Classifier = when (kind) {
     "another" -> WristWatchClassifier(File("wrist_watch.tflite").readBytes() + 0) { show(it) }
     "epochs" -> EpochsClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
     "beats" -> BeatsClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
+    "monitor" -> MonitorClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
     "events" -> EventsClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
     "counts" -> CountsClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
     else -> Recorder()
@@ -48,6 +50,7 @@ fun main(arguments: Array<String>) {
                 "start" -> classifier.start(Phone(words.drop(1).map { it.toInt() }).also { phone = it })
                 "event" -> phone.deliver(words[1].toInt(), words[2].toLong(), floats(3))
                 "push" -> classifier.push(floats(1))
+                "status" -> println("status ${(classifier as MonitorClassifier).status}")
                 "reset" -> classifier.reset()
                 "stop" -> classifier.stop()
                 "close" -> classifier.close()

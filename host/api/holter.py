@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from hartool.host.api.keywords import HolterKeywords
@@ -20,7 +21,8 @@ from hartool.train.holter.rhythms import rhythm_marks
 from hartool.train.holter.tracing import Tracing, tracing_of
 from hartool.train.options import MonitorOptions
 
-_LEAST_READABLE = 0.5
+_LEAST_READABLE, _MOST_LOST = 0.5, 0.01
+_FULL_SCALE = 32767
 
 
 @takes(MonitorOptions)
@@ -53,8 +55,25 @@ def run_holter(model: Model, data: Data, options: HolterKeywords) -> tuple[Holte
             "Most of %s could not be read. Check the electrodes, and that the channel, unit and rate are an ECG's.",
             listed(poor, 3),
         )
+    if beyond := [tracing.source for tracing in tracings if _saturates(model, tracing)]:
+        reach = f"{_FULL_SCALE / model.encoding.counts_per_unit[0]:.3g} {model.signature.channels[0].unit}".strip()
+        log.warning(
+            "%s has signal beyond the model's range of %s to either side, which reads as a lead that is off. "
+            "Take its offset away, or state its unit with --units.",
+            listed(beyond, 3),
+            reach,
+        )
     if options.annotations is not None and isinstance(data, Dataset):
         beats = [pd.DataFrame({"source": t.source, "start_s": t.time_s, "label": t.label}) for t in tracings]
         rhythms = {tracing.source: rhythm_marks(tracing) for tracing in tracings}
         write_annotations(pd.concat(beats), data, Path(options.annotations), rhythms)
     return found, tracings
+
+
+def _saturates(model: Model, tracing: Tracing) -> bool:
+    """Whether the model's counts are at their limit where the recording itself still moves by a count or more."""
+    lost, scale = 0, model.encoding.counts_per_unit[0]
+    for piece in tracing.pieces:
+        counts = model.encoding.centre(piece.samples)[:, 0] * scale
+        lost += int(((np.abs(counts[1:]) > _FULL_SCALE) & (np.abs(np.diff(counts)) >= 1)).sum())
+    return lost > _MOST_LOST * sum(len(piece.labels) for piece in tracing.pieces)

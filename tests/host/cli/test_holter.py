@@ -138,6 +138,13 @@ def test_without_beats_nothing_is_made_up(tmp_path, signal):
     assert "0.0% could be read" in page.read_text("utf-8")
 
 
+def test_an_offset_beyond_the_models_range_is_named(tmp_path):
+    shown = [
+        hartool("holter", "ecg-monitor", write_csv(tmp_path / "a.csv", CALM + mv)).err for mv in (20, 120)
+    ]
+    assert ["range of 32.8 mV" in each for each in shown] == [False, True]
+
+
 def test_several_records_are_kept_apart(record, tmp_path):
     found = hartool(
         "holter", "ecg-monitor", record, calm := write_csv(tmp_path / "calm.csv", CALM), "--json"

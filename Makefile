@@ -25,7 +25,7 @@ bench: install
 
 # It needs mitdb, qtdb, nstdb, afdb and nsrdb in $HARTOOL_DATA or from `hartool data get`.
 ecg-monitor: install
-	$(BIN)/python benchmarks/monitor/build.py
+	$(BIN)/python benchmarks/monitor/rebuild.py
 
 lint: install
 	$(BIN)/ruff check .

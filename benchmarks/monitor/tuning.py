@@ -9,7 +9,7 @@ import logging
 import sys
 from dataclasses import replace
 
-from build import trained, training_data
+from rebuild import trained, training_data
 
 import hartool
 from hartool.metrics.confusion import Confusion

@@ -1,12 +1,14 @@
 """The ECG monitor's last stage: it withholds what is no beat, adds intervals and quality, and keeps the status."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from hartool.arrays import Array, Ints
 from hartool.ecg.arithmetic import EXACT, Arithmetic
-from hartool.graph import SCORE_BOUND, Port, ResultStage, Segments, State, require, require_array
+from hartool.graph import SCORE_BOUND, Backend, Port, ResultStage, Segments, State, require, require_array
 from hartool.graph.outputs import Output
 from hartool.graph.statuses import StatusChanges
 from hartool.monitor.fibrillation import FibrillationNetwork
@@ -22,6 +24,7 @@ QUALITY = Output("quality", "uint8_t", "of the signal around the beat, from 0 to
 class Monitoring(ResultStage):
     """Its scores are each class's lead over no beat at all."""
 
+    lacks: ClassVar[Mapping[Backend, str]] = {"tflite": "keep a status between results"}
     withholds = True
     follows = "candidates"
     statuses = STATUSES

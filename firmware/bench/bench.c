@@ -66,12 +66,6 @@ static inline __attribute__((always_inline)) void account(size_t taken)
     worst_call.instructions = LARGER(worst_call.instructions, meter_cost.instructions);
     worst_call.cycles = LARGER(worst_call.cycles, meter_cost.cycles);
     all_samples += (uint32_t)taken;
-#ifdef MODEL_STATUSES
-    if (status != model_status(&bench_state)) {
-        status = model_status(&bench_state), status_changes++;
-        status_checksum = ((status_checksum + all_samples) * UINT32_C(16777619) + status) * UINT32_C(16777619);
-    }
-#endif
     if (!period)
         return;
     for (; taken; taken--) {
@@ -80,6 +74,17 @@ static inline __attribute__((always_inline)) void account(size_t taken)
     }
     behind = behind > UINT32_MAX - meter_cost.cycles ? UINT32_MAX : behind + meter_cost.cycles;
     most_behind = LARGER(most_behind, behind);
+}
+
+static inline __attribute__((always_inline)) void follow_status(void)
+{
+#ifdef MODEL_STATUSES
+    if (status != model_status(&bench_state)) {
+        status = model_status(&bench_state), status_changes++;
+        status_checksum = ((status_checksum + all_samples) * UINT32_C(16777619) + status) * UINT32_C(16777619);
+    }
+    (void)METER_2(meter_nothing, NULL, NULL); /* or the built-in emulator would add those calls to the next */
+#endif
 }
 
 #define PUT_OUTPUT(member) at = link_put(at, (uint32_t)result.member, 4);
@@ -118,6 +123,7 @@ static __attribute__((noinline)) bool run(size_t *done, size_t count, size_t bur
         } else if (burst) {
             ready = METER_2(model_poll, &bench_state, &result) != 0;
             account(0);
+            follow_status();
         }
         if (ready || at == count)
             break;
@@ -126,6 +132,7 @@ static __attribute__((noinline)) bool run(size_t *done, size_t count, size_t bur
         else
             ready = METER_3(model_push, &bench_state, next, &result) != 0;
         account(taken);
+        follow_status();
         at += taken;
     }
     const uint32_t used = meter_stack_used(PAINTED_BYTES);

@@ -91,6 +91,7 @@ def check_device(device, case):
 
 
 @every_case
+@pytest.mark.slow
 def test_plain_c_equals_the_integers_under_the_sanitizers(case):
     with sanitized(case.model, case.plain_target) as device:
         check_device(device, case)

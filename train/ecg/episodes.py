@@ -70,7 +70,9 @@ def episodes_of(results: Results, monitor: Monitoring, samples: int, rate_hz: fl
     # What is left beside a flat stretch is the time that it takes to notice the lead, unless it is long.
     noisy = [span for span in _without(lost, flat) if span in lost or span[1] - span[0] > settling]
     found = {NOISY: noisy, LEAD_OFF: _without(lost, noisy), PAUSE: pauses}
-    found[RUN] = list(_runs(results, monitor))
+    # A run that turns into unreadable time, as into flutter, leaves nothing normal between them.
+    onsets = {start + 1 - guard: start for start, _ in lost}
+    found[RUN] = [(start, onsets.get(stop, stop)) for start, stop in _runs(results, monitor)]
     for condition, (late, later) in LATE_BEATS.items():
         spans = [
             (_before(beats, start, late), stop if stop == samples else _before(beats, stop, later))

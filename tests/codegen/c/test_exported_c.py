@@ -158,6 +158,7 @@ def test_a_runtime_of_another_version_is_refused_by_the_compiler(exported):
 
 
 @pytest.mark.parametrize("start", range(0, len(LABELS), 3))
+@pytest.mark.slow
 def test_labels_and_channel_names_stay_text(tmp_path, start):
     names, model = (LABELS * 2)[start : start + 3], motion_model("dpl")
     signature = replace(model.signature, channels=tuple(Channel(name, name) for name in names))

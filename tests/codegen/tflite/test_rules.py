@@ -30,7 +30,7 @@ from support.tflite import converted, interpreter, reference_results, runner
 pytestmark = pytest.mark.slow
 
 CASES = {name: case for name, case in all_cases().items() if not case.model.lacking("tflite")}
-ONLY_BEFORE_BEATS_AND_EPOCHS = {"low_pass", "baseline", "adaptive"}
+ONLY_WITH_BEATS_AND_EPOCHS = {"low_pass", "baseline", "adaptive", "leads"}
 
 
 def assert_streams_like(content, model, samples, graph=None):
@@ -50,7 +50,7 @@ def test_all_that_a_window_or_table_model_can_hold_has_a_rule():
     import_all("hartool.codegen.tflite.ops")
     floats = {kind for name, kind in Op.kinds.items() if not name.startswith("fixed_")}
     refused = {op.kind.removeprefix("fixed_") for op in Op.kinds.values() if "tflite" in op.lacks}
-    assert {kind.kind for kind in floats - lower.registry.keys()} == refused | ONLY_BEFORE_BEATS_AND_EPOCHS
+    assert {kind.kind for kind in floats - lower.registry.keys()} == refused | ONLY_WITH_BEATS_AND_EPOCHS
     assert all(callable(rule_of(name)) for name in statistics())
 
 

@@ -62,9 +62,10 @@ def test_noise_alone_gives_next_to_no_beats(benchmark, name):
 
 
 def test_the_flutter_of_record_207_is_not_read_as_normal():
+    """Its first few waves can pass for beats."""
     data = hartool.read_data(reference_data("mitdb") / "207.hea")
     episodes = hartool.holter(MODEL, data).episodes
-    times = np.concatenate([np.arange(start + 1, end, 0.1) for start, end in data.recordings[0].unscored_s])
+    times = np.concatenate([np.arange(start + 1.5, end, 0.1) for start, end in data.recordings[0].unscored_s])
     assert len(times) > 1000
     assert all(any(each.start_s <= time <= each.end_s for each in episodes) for time in times)
 

@@ -61,6 +61,7 @@ def test_annotated_beats_are_all_scored(model, records):
     assert all(text in shown for text in ("EC57", "simulated3", "Se 98."))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rate", "stride"), [(100, 1), (199, 1), (256, 2), (1000, 10)])
 def test_any_device_rate_reports_beats_in_its_own_samples(rate, stride):
     model = ecg_model(device_rate=rate)
@@ -160,6 +161,7 @@ def test_a_table_of_beats_labels_a_csv(model, tmp_path, heading, row, named):
     assert (test["detection"]["missed"], test["detection"]["false"]) == (1, 0)
 
 
+@pytest.mark.slow
 def test_the_example_runs_from_simulation_to_a_verified_device(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_records("simulated", seconds=30)

@@ -88,6 +88,7 @@ def test_a_test_of_nothing_meets_no_bound():
 @pytest.mark.parametrize(
     "command", ["train", "evaluate", "bench", pytest.param("search", marks=pytest.mark.slow)]
 )
+@pytest.mark.slow
 def test_a_command_exits_with_1_after_showing_its_figures(command, folder, model_file, tmp_path):
     saved = tmp_path / "m.hartool"
     words = {

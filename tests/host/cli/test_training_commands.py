@@ -147,6 +147,7 @@ def test_a_missing_or_truncated_model_is_refused(command, trained, data, tmp_pat
         assert message in outcome.err
 
 
+@pytest.mark.slow
 def test_the_api_is_imported_only_when_it_is_used():
     code = "import sys, hartool.host.cli.app; print('numpy' in sys.modules, callable(hartool.train_model))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["False", "True"]

@@ -91,6 +91,7 @@ def test_a_milli_g_at_rest_beside_two_g_of_motion_and_a_constant_channel(tmp_pat
     "classes",
     [("3", "7", "10"), ("sit-down", "sit down", "1st", "int", "*/", 'a"b\\', "??/", "走路", "<b>", "=1+1")],
 )
+@pytest.mark.slow
 def test_labels_come_back_as_they_were_written(tmp_path, classes):
     data = write_csv(motion(4, 10, classes), tmp_path / "data")
     path, _ = trained(data)
@@ -184,6 +185,7 @@ def test_a_decimal_comma_after_ten_thousand_zeros(model, tmp_path):
     assert [row["label"] for row in rows[-3:]] == ["run"] * 3
 
 
+@pytest.mark.slow
 def test_labels_drawn_at_random_for_each_recording_cannot_be_learned(tmp_path):
     """Each recording is easy to recognise, so a window of it in training would give its label away."""
     rng, template = np.random.default_rng(0), motion(1, 1)

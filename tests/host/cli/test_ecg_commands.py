@@ -71,6 +71,7 @@ def test_any_device_rate_reports_beats_in_its_own_samples(rate, stride):
 
 
 @pytest.mark.parametrize("options", [{"features": ("fs1",)}, {"features": ("fs2",)}, {"model": "dpl"}])
+@pytest.mark.slow
 def test_other_features_and_models_learn_the_beats(options):
     assert ecg_model(**options).test.fixed_accuracy > 0.85
 

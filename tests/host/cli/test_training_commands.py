@@ -71,6 +71,7 @@ def test_predict_gives_a_row_for_each_window(trained, data, flags):
     assert all(1 / 3 < float(row[4]) <= 1 for row in rows[1:])
 
 
+@pytest.mark.slow
 def test_hostile_labels_stay_distinct_plain_text(tmp_path):
     data = write_csv(motion(classes=HOSTILE, seconds=8), tmp_path / "data")
     shown = hartool("train", data, "-o", tmp_path / "m").out

@@ -70,6 +70,7 @@ def test_a_made_up_rhythm_has_a_complex_under_each_label_and_its_ectopic_beats_a
     assert intervals[ectopic].sum() <= 0.9 * ectopic.sum() * intervals[~ectopic].mean()
 
 
+@pytest.mark.slow
 def test_no_fold_learns_from_beats_that_its_test_subjects_lent():
     dataset, options = pipeline.prepare(simulated_data(240), TrainOptions())
     featurized = pipeline.featurize(dataset, options, pipeline.estimator_for(options))

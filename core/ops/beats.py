@@ -26,8 +26,8 @@ _BATCH = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
-class BeatSegmenter(Segmenter):
-    """What the float and the integer form share. Results are reported at the beat's own sample."""
+class LeadSegmenter(Segmenter):
+    """It finds beats in one filtered lead, and reports each at its own sample."""
 
     lacks: ClassVar[Mapping[Backend, str]] = {"tflite": "find beats in a stream"}
     remembers = True
@@ -37,6 +37,24 @@ class BeatSegmenter(Segmenter):
     """Samples of the sensor for each one of its signal."""
     delay: int
     """Sample n of its signal stands for sample n `stride` - `delay` of the sensor."""
+
+    @property
+    def settling(self) -> int:
+        """The first samples of its signal, which stand for a time before the sensor's first."""
+        return -(-self.delay // self.stride)
+
+    def check_lead(self, given: Port, least_hz: int, most_hz: int) -> None:
+        require(given.width == 1 and given.length is None, "it takes one signal")
+        require(least_hz <= self.rate_hz <= most_hz, f"its rate is {least_hz} to {most_hz} Hz")
+        require(
+            1 <= self.stride <= 16 and 0 <= self.delay <= self.stride * self.rate_hz, "its delay is short"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class BeatSegmenter(LeadSegmenter):
+    """What the float and the integer form share."""
+
     features: str
     typical: float
     """The height of a usual beat in the detector's envelope."""
@@ -58,22 +76,13 @@ class BeatSegmenter(Segmenter):
         return FEATURE_SETS[self.features].grid(self.rate_hz)
 
     @property
-    def settling(self) -> int:
-        """The first samples of its signal, which stand for a time before the sensor's first."""
-        return -(-self.delay // self.stride)
-
-    @property
     def history(self) -> int:
         """The samples of its signal that it keeps."""
         return self.timing.wait + 2 * self.timing.reach + self.grid.behind
 
     def check(self, given: Port) -> int:
         """Returns the number of features."""
-        require(given.width == 1 and given.length is None, "it takes one signal")
-        require(MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ, f"its rate is {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz")
-        require(
-            1 <= self.stride <= 16 and 0 <= self.delay <= self.stride * self.rate_hz, "its delay is short"
-        )
+        self.check_lead(given, MIN_RATE_HZ, MAX_RATE_HZ)
         require(self.features in FEATURE_SETS, f"{self.features!r} is a known set of features")
         require(not self.ratios or self.features != "template", "only the thesis's intervals become ratios")
         require(self.typical > 0 and self.floor > 0, "its heights are positive")

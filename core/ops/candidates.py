@@ -1,16 +1,16 @@
 """The monitor's segmenter: it finds what may be a heartbeat, and describes it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from hartool.arrays import Array, Ints
 from hartool.ecg.arithmetic import EXACT, Arithmetic
-from hartool.graph import SAMPLE_BOUND, Backend, FixedOp, Port, Segmenter, Segments, State, require
+from hartool.graph import SAMPLE_BOUND, FixedOp, Port, Segments, State, require
 from hartool.monitor.candidates import BLOCK, LARGE, SIXTEENTHS, TICK, Found, QrsDetector, QrsTiming, placed
 from hartool.monitor.shapes import BEHIND, WIDTH, Candidates, Shapes, stride_of
+from hartool.ops.beats import LeadSegmenter
 
 MIN_RATE_HZ, MAX_RATE_HZ = 100, 200
 MAX_TYPICAL = 1 << 21
@@ -20,16 +20,9 @@ _BATCH = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
-class CandidateSegmenter(Segmenter):
-    """What the float and the integer form share. A candidate is reported at its own sample."""
+class CandidateSegmenter(LeadSegmenter):
+    """What the float and the integer form share."""
 
-    lacks: ClassVar[Mapping[Backend, str]] = {"tflite": "find beats in a stream"}
-    remembers = True
-    rate_hz: float
-    """Of its signal."""
-    stride: int
-    delay: int
-    """Sample n of its signal stands for sample n `stride` - `delay` of the sensor."""
     typical: float
     """The height of a usual beat in the detector's envelope."""
 
@@ -38,21 +31,12 @@ class CandidateSegmenter(Segmenter):
         return QrsTiming.at(self.rate_hz)
 
     @property
-    def settling(self) -> int:
-        """The first samples of its signal, which stand for a time before the sensor's first."""
-        return -(-self.delay // self.stride)
-
-    @property
     def history(self) -> int:
         """The samples of its signal that it keeps."""
         return self.timing.wait + 2 * BLOCK + self.timing.reach + (BEHIND * stride_of(self.rate_hz) >> 8) + 2
 
     def check(self, given: Port) -> None:
-        require(given.width == 1 and given.length is None, "it takes one signal")
-        require(MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ, f"its rate is {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz")
-        require(
-            1 <= self.stride <= 16 and 0 <= self.delay <= self.stride * self.rate_hz, "its delay is short"
-        )
+        self.check_lead(given, MIN_RATE_HZ, MAX_RATE_HZ)
         require(0 < self.typical <= MAX_TYPICAL, "its typical height is in range")
 
 

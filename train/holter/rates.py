@@ -7,11 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hartool.arrays import Floats, Ints
-from hartool.train.holter.tracing import Tracing
+from hartool.train.holter.tracing import GOOD_QUALITY, Tracing
 
 _INTERVALS = 8
-_LEAST_QUALITY = 70
-"""One false or lost beat would else set the day's extreme."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class Period:
 def running_rate(tracing: Tracing) -> Floats:
     """At each beat, over the intervals that end with it, or NaN."""
     intervals = np.where(tracing.rr_ms > 0, tracing.rr_ms, np.nan)
-    for least in (_LEAST_QUALITY, 0):
+    for least in (GOOD_QUALITY, 0):
         good = np.append(np.where(tracing.quality >= least, intervals, np.nan), np.nan)
         sums = np.convolve(good, np.ones(_INTERVALS))[: len(intervals)]
         sums[: _INTERVALS - 1] = np.nan

@@ -16,6 +16,8 @@ from hartool.train.ecg.episodes import UNREADABLE, episodes_of, monitor_of
 
 KINDS = STATUSES[:0:-1]
 """Of episodes, from the most urgent."""
+GOOD_QUALITY = 70
+"""Below it, one false or lost beat could set the day's extreme rate, or swell its variability."""
 
 
 @dataclass(frozen=True)

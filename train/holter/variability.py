@@ -7,9 +7,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from hartool.arrays import Mask
-from hartool.train.holter.tracing import Tracing
+from hartool.train.holter.tracing import GOOD_QUALITY, Tracing
 
-_LEAST_QUALITY = 70
 _NEAR, _SHORTEST, _LONGEST = 11, 0.6, 1.7
 """Against the median of so many, an interval beyond these has a false beat in it, or has lost one."""
 _LEAST_PAIRS, _ENOUGH_PAIRS = 10, 100
@@ -30,7 +29,7 @@ class Variability:
 
 def normal_intervals(tracing: Tracing) -> tuple[Mask, bool]:
     """Whether the interval before each beat counts, and whether any of those lies in fibrillation."""
-    good = tracing.sinus & (tracing.quality >= _LEAST_QUALITY)
+    good = tracing.sinus & (tracing.quality >= GOOD_QUALITY)
     clean = good & np.roll(good, 1) & (tracing.rr_ms > 0)
     if clean.any():
         ratio = tracing.rr_ms[clean] / median_filter(tracing.rr_ms[clean], _NEAR, mode="mirror")

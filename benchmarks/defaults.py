@@ -18,7 +18,7 @@ from hartool.train.crossvalidation import cross_validate, subject_folds
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 
-CANDIDATES = {"lean": ("hf-svm", "dpl", "linear", "mlp"), "full": ("dpl",)}
+CANDIDATES = {"worn": ("hf-svm", "dpl", "linear", "mlp"), "lean": ("hf-svm",), "full": ("dpl",)}
 _MOST_EXAMPLES = 6000
 
 
@@ -40,7 +40,8 @@ def scores(dataset: Dataset, features: str) -> list[float]:
     for fold in subject_folds(featurized, 4):
         every = max(int(fold.learned.sum()) // _MOST_EXAMPLES, 1)
         folds.append(replace(fold, learned=fold.learned & ((np.cumsum(fold.learned) - 1) % every == 0)))
-    return [100 * cross_validate(new_estimator(name), folds).accuracy for name in CANDIDATES[features]]
+    estimators = (pipeline.estimator_for(replace(options, model=name)) for name in CANDIDATES[features])
+    return [100 * cross_validate(estimator, folds).accuracy for estimator in estimators]
 
 
 def defaults() -> str:

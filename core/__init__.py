@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from hartool.host.api.adapt import adapt as adapt
     from hartool.host.api.bench import bench as bench
     from hartool.host.api.build import build as build
     from hartool.host.api.compare import compare as compare
@@ -31,6 +32,7 @@ _API = {
     "hartool.host.api.quantize": ("quantize_model",),
     "hartool.host.api.evaluate": ("evaluate",),
     "hartool.host.api.predict": ("predict",),
+    "hartool.host.api.adapt": ("adapt",),
     "hartool.host.api.holter": ("holter", "set_thresholds"),
     "hartool.host.api.segment": ("segment",),
     "hartool.host.api.export": ("export",),

@@ -18,3 +18,5 @@ MAX_TREES = 4096
 MAX_TREE_NODES = 1 << 21
 MAX_SMOOTHING = 100
 MAX_AUGMENTATION = 20
+MAX_COMPARED_FEATURES = 1024
+"""Of a model with novelty or adaptation."""

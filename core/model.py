@@ -8,6 +8,7 @@ import numpy as np
 from hartool.fingerprint import Fingerprint
 from hartool.graph import Backend, Graph, Op, require, require_array
 from hartool.graph.encoding import Encoding
+from hartool.graph.outputs import Output
 from hartool.limits import MAX_CLASSES, MAX_FEATURES
 from hartool.metrics import Metrics
 from hartool.ops.decide import Decide, FixedDecide
@@ -83,6 +84,10 @@ class Model:
         return (*self.classes, unknown)
 
     @property
+    def outputs(self) -> tuple[Output, ...]:
+        return self.reference.outputs
+
+    @property
     def host_only(self) -> bool:
         """Whether it has an operation that no device runs."""
         return self.lacking("c") is not None
@@ -94,7 +99,7 @@ class Model:
     def check(self) -> None:
         """Raise GraphError unless the parts fit together and no input can overflow the integer graph."""
         classes, channels = len(self.classes), len(self.signature.channels)
-        require(2 <= len(set(self.classes)) == classes <= MAX_CLASSES, "it has distinct classes")
+        require(1 <= len(set(self.classes)) == classes <= MAX_CLASSES, "it has distinct classes")
         require(1 <= channels <= MAX_FEATURES, "it has channels")
         rate = self.signature.rate_hz
         require(isinstance(self.fixed.segmenter, Rows) if rate is None else rate > 0, "its rate is positive")

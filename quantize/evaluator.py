@@ -3,7 +3,7 @@
 from functools import singledispatch
 
 from hartool.arrays import Array, Ints
-from hartool.graph import Graph, Op, ResultStage, Segmenter, Segments, State
+from hartool.graph import Graph, Op, ResultStage, Segmenter, Segments, SideStage, State
 from hartool.graph.stream import Definitions, run
 from hartool.quantize.primitives import wide
 from hartool.system.discovery import import_all
@@ -34,7 +34,7 @@ def cut(segmenter: Segmenter, signals: Array, at: Ints) -> Segments:
 
 
 @singledispatch
-def respond(stage: ResultStage, state: State, results: Segments) -> tuple[State, Segments]:
+def respond(stage: SideStage, state: State, results: Segments) -> tuple[State, Segments]:
     """The definition of an integer result stage. One that only compares and counts needs none of its own."""
     return stage.respond(state, results)
 
@@ -60,7 +60,7 @@ def _cut(segmenter: Segmenter, signals: Array, at: Ints) -> Segments:
     return cut(segmenter, wide(signals), at)
 
 
-def _respond(stage: ResultStage, state: State, results: Segments) -> tuple[State, Segments]:
+def _respond(stage: SideStage, state: State, results: Segments) -> tuple[State, Segments]:
     import_all("hartool.quantize.ops")
     return respond(stage, state, results)
 

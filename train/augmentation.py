@@ -1,6 +1,6 @@
 """Altered copies of the training recordings, since a wearable never sits the same way twice."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -11,8 +11,9 @@ from hartool.arrays import Floats, Ints
 from hartool.errors import InputError
 from hartool.limits import MAX_AUGMENTATION
 from hartool.recording import UNLABELLED, Dataset, Recording
-from hartool.train.data.channels.sensors import Sensor, sensors
+from hartool.train.data.channels.sensors import Sensor, motion_sensors, sensors
 from hartool.train.data.labels import labelled_runs
+from hartool.train.data.mountings import any_turn, turned
 from hartool.train.data.timing.resampling import resample_recording
 
 TURN_DEGREES = 8.0
@@ -34,11 +35,17 @@ def check_augmentation(copies: int, segment: str) -> None:
         raise InputError(f"--augment alters recordings of motion, and not {segment}.", "Leave it out.")
 
 
-def altered_copy(dataset: Dataset, zero: Floats, span: int, rng: np.random.Generator) -> tuple[Dataset, Ints]:
+def altered_copy(
+    dataset: Dataset,
+    zero: Floats,
+    span: int,
+    rng: np.random.Generator,
+    mounting: Callable[[], Floats] | None = None,
+) -> tuple[Dataset, Ints]:
     """The recordings in pieces, each turned, scaled about `zero` and sped up or down, and where each came from.
 
     That is (pieces, 3): its recording, its start and its length there. A piece lasts about a minute,
-    and holds many segments of `span` samples.
+    and holds many segments of `span` samples. Each is first given the turn that `mounting` draws.
     """
     rate, groups = dataset.timebase.rate, sensors(dataset.channels)
     length = max(_PIECE_S * rate, _PIECE_SEGMENTS * span)
@@ -49,7 +56,10 @@ def altered_copy(dataset: Dataset, zero: Floats, span: int, rng: np.random.Gener
         start = 0
         for samples, labels in zip(*parts, strict=True):
             if (labels != UNLABELLED).any():
-                worn = _worn_otherwise(samples, groups, zero, rng)
+                mounted = (
+                    turned(samples, motion_sensors(dataset.channels), mounting()) if mounting else samples
+                )
+                worn = _worn_otherwise(mounted, groups, zero, rng)
                 piece = Recording(recording.source, worn, labels, recording.subject)
                 pieces.append(resample_recording(piece, rate * rng.choice(_SPEEDS), rate))
                 origins.append((index, start, len(labels)))
@@ -61,18 +71,13 @@ def turned_copy(
     dataset: Dataset, classes: Sequence[int], span: int, rng: np.random.Generator
 ) -> tuple[Dataset, Ints]:
     """The stretches of `classes` in short pieces, each turned any way, and the recording and start of each."""
-    groups = [list(s.indices) for s in sensors(dataset.channels) if len(s.indices) == 3 and s.kind != "other"]
+    groups = motion_sensors(dataset.channels)
     pieces, origins = [], []
     for index, recording in enumerate(dataset.recordings if groups else ()):
         for start, stop in labelled_runs(recording.labels):
             count = max((stop - start) // (_TURNED_SEGMENTS * span), 1) * (recording.labels[start] in classes)
             for first, after in pairwise(np.linspace(start, stop, count + 1).astype(int).tolist()):
-                turn, samples = (
-                    Rotation.random(None, rng).as_matrix(),
-                    recording.samples[first:after].astype(float),
-                )
-                for axes in groups:
-                    samples[:, axes] = samples[:, axes] @ turn
+                samples = turned(recording.samples[first:after], groups, any_turn(rng).T)
                 pieces.append(
                     Recording(recording.source, samples, recording.labels[first:after], recording.subject)
                 )
@@ -88,6 +93,6 @@ def _worn_otherwise(
     worn = np.empty(samples.shape)
     for sensor in groups:
         axes = list(sensor.indices)
-        turned = samples[:, axes] @ turn if len(axes) == 3 and sensor.kind != "other" else samples[:, axes]
-        worn[:, axes] = zero[axes] + (turned - zero[axes]) * np.exp(rng.normal(0, GAIN))
+        tilted = samples[:, axes] @ turn if len(axes) == 3 and sensor.kind != "other" else samples[:, axes]
+        worn[:, axes] = zero[axes] + (tilted - zero[axes]) * np.exp(rng.normal(0, GAIN))
     return worn

@@ -14,6 +14,8 @@ from hartool.recording import UNLABELLED, Dataset, Recording
 
 Scorer = Callable[[Floats], Floats]
 """From the values of examples to their class scores."""
+Labeller = Callable[[Recording, Segments, float | None], Ints]
+"""The truth of each segment of a recording, given its rate."""
 
 _ARRAYS = ("values", "labels", "recordings", "first", "last", "augmented")
 
@@ -67,7 +69,7 @@ def examples_of(
     graph: Graph,
     encoding: Encoding,
     dataset: Dataset,
-    labels_of: Callable[[Recording, Segments, float | None], Ints],
+    labels_of: Labeller,
     cuts: Sequence[Ints | None] | None = None,
     *,
     unlabelled: bool = False,

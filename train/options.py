@@ -4,13 +4,13 @@ A field is a flag and a Python keyword of each command that takes its class. Wha
 """
 
 from dataclasses import KW_ONLY
-from typing import Annotated
+from typing import Annotated, Literal
 
 from hartool.options import WHOLE, Form, Names, Numbers, Options, Settings, Texts, option
 
 SIGNAL = "From samples to features"
 _DECISION = "From scores to an answer"
-_TASK, _HEART = "Events and counts", "The ECG monitor"
+_TASK, _HEART, _WEARER = "Events and counts", "The ECG monitor", "Any wearer, worn any way"
 Bits = Annotated[
     int | None,
     Form(
@@ -30,6 +30,12 @@ class QuantizingOptions(Options):
 
 class ScoringOptions(Options):
     aligned: bool = option(False, "", "Test on segments placed by the labels, as publishers of data sets do.")
+
+
+class EnrolmentOptions(Options):
+    enrol: float | None = option(
+        None, "SECONDS", "Test each subject before and after teaching so many seconds of each class.", _WEARER
+    )
 
 
 class MonitorOptions(Options):
@@ -74,6 +80,12 @@ class FittingOptions(QuantizingOptions, ScoringOptions, MonitorOptions):
     reference: Names = option(
         (), "X,Y,Z", "For beats: channels of motion, whose artefacts an adaptive filter cancels.", SIGNAL
     )
+    orientation: Literal["fixed", "flips", "any"] = option(
+        "fixed",
+        "fixed|flips|any",
+        "How the sensor may be worn: as in training, also upside down or on the other side, or any way.",
+        _WEARER,
+    )
     events: Names = option(
         (), "A,B", "Find these classes as events in a stream. All else is background.", _TASK
     )
@@ -99,7 +111,7 @@ class DecisionOptions(FittingOptions):
     )
 
 
-class TrainOptions(DecisionOptions, kw_only=False):
+class TrainOptions(EnrolmentOptions, DecisionOptions, kw_only=False):
     """Of `train`. `search` chooses these itself."""
 
     model: str | None = option(None, "NAME", "The classifier, such as dpl, pca or dbn.")
@@ -109,3 +121,12 @@ class TrainOptions(DecisionOptions, kw_only=False):
     reduce: str | None = option(
         None, "KIND:N", "Project the features on N components: pca:N or kernel-pca:N.", SIGNAL
     )
+    novelty: float | None = option(
+        None,
+        "P",
+        "Answer unknown for unfamiliar motion, at the cost of the share P of known motion, such as 0.05. "
+        "With one class or none, train an anomaly detector.",
+        _WEARER,
+    )
+    adaptable: bool = option(False, "", "Let the device learn from its wearer.", _WEARER)
+    spare_classes: int = option(0, "N", "Leave room for N classes that the wearer teaches.", _WEARER)

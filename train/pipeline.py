@@ -21,17 +21,23 @@ from hartool.train.data.conform import conform, resample, screened, signature_of
 from hartool.train.data.selection import class_counts, keep_subjects, renamed, subjects_of, translated
 from hartool.train.data.splits import Split, split_dataset
 from hartool.train.decision import check_decision
+from hartool.train.evaluation.enrolment import enrol
 from hartool.train.evaluation.exposure import separate_test
 from hartool.train.evaluation.scoring import measure
 from hartool.train.examples import Examples, scorer_of
-from hartool.train.features.pruning import without_untested_features
+from hartool.train.features.pruning import with_features_as_taken
 from hartool.train.features.selection import check_selection, selected_and_reduced
 from hartool.train.frontends import TrainingSetup, choose_front_end, front_ends
 from hartool.train.frontends.encoding import choose_encoding
 from hartool.train.models import Classifier, new_estimator
 from hartool.train.options import MonitorOptions, TrainOptions
 from hartool.train.settings import indexed_weights, settings_of, spell
-from hartool.train.tasks import Learned, Task, asked_task, choose_task
+from hartool.train.tasks import Learned, Task, asked_task, choose_task, tasks
+from hartool.train.wearers.orientation import in_each_mounting, mountings_to_learn, widened, with_orientation
+from hartool.train.wearers.stages import stages_around, with_spare_names, with_wearer_options
+
+_MOST_TURNED, _LEAST_TURNED = 40_000, 0.3
+"""Of the copies in other mountings, about so many examples are kept in all, but never less than this share."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +72,9 @@ def train(dataset: Dataset, options: TrainOptions, test: Dataset | None = None) 
 def tested(model: Model, split: Split, options: TrainOptions) -> Model:
     metrics = measure(model, split.test, split.protocol, aligned=options.aligned)
     met = {*(metrics.coverage.per_class if metrics.coverage else ()), model.training.get("background")}
+    met |= set(model.classes[len(model.classes) - options.spare_classes :])
+    if options.enrol:
+        metrics = replace(metrics, enrolment=enrol(model, split.test, options.enrol))
     if untested := [name for name, each in metrics.per_class.items() if not each.support and name not in met]:
         log.warning("The test data has no example of %s.", listed(untested))
     model = replace(model, test=metrics, fingerprint=fingerprint_of(split.training))
@@ -80,15 +89,16 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
     check_decision(options.smooth, options.unknown_below)
     asked = asked_task(options)
     front = choose_front_end(options.segment or (asked.segment if asked else None), dataset)
-    task = choose_task(options, front)
+    options = replace(options, segment=front.name)
+    for each in () if asked else tasks().values():
+        options = each.claimed(dataset, options)
+    task, options = choose_task(options, front), with_wearer_options(options)
     check_augmentation(options.augment, front.name)
     if options.smooth and front.name == "rows":
         log.warning(
             "--smooth takes the rows to be in order of time. If they are sorted by class, it flatters the model."
         )
-    options = replace(
-        options, segment=front.name, model=options.model or task.default_model or front.default_model
-    )
+    options = replace(options, model=options.model or task.default_model or front.default_model)
     rate = front.default_rate_hz if options.device_rate is None else options.device_rate
     if rate is not None and not front.rates_hz[0] <= rate <= front.rates_hz[1]:
         raise InputError(
@@ -115,15 +125,19 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
         before, dataset = dataset.rate_hz, resample(dataset, rate)
         log.info("Resampled the data from %g Hz to the device's %g Hz.", before, rate)
     dataset, options = task.prepare(dataset, options)
-    if not task.has_background:
+    if not task.has_background and task.least_classes > 1:
         _require_classes([name for name, count in class_counts(dataset).items() if count], "The data")
-    return front.prepare(dataset, options), options
+    dataset = front.prepare(dataset, options)
+    return dataset, with_orientation(dataset, options)
 
 
 def estimator_for(options: TrainOptions) -> Classifier:
     """The estimator, not yet fitted, that prepared `options` ask for."""
     name, front = options.model or "", front_ends()[options.segment or "windows"]
-    defaults = {**front.settings(options), **choose_task(options, front).settings}
+    task = choose_task(options, front)
+    if own := task.estimator(options):
+        return own
+    defaults = {**front.settings(options), **task.settings}
     return new_estimator(
         name, {**defaults.get("", {}), **defaults.get(name, {}), **options.settings}, options.seed
     )
@@ -138,14 +152,21 @@ def hold_out(dataset: Dataset, options: TrainOptions, test: Dataset | None = Non
     if test is None:
         by_time = choose_task(options, choose_front_end(options.segment, dataset)).splits_by_time
         return split_dataset(dataset, options.test_subjects, gap_of(dataset, options), by_time=by_time)
-    return separate_test(dataset, conform(keep_subjects(test, options.test_subjects), signature_of(dataset)))
+    return separate_test(
+        dataset,
+        conform(
+            keep_subjects(test, options.test_subjects),
+            widened(signature_of(dataset), dataset, options.orientation),
+        ),
+    )
 
 
 def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) -> Featurized:
     """Design the front end for the training data, and compute its examples. Classes without any are dropped."""
     front = choose_front_end(options.segment, dataset)
     task = choose_task(options, front)
-    signature, dataset = signature_of(dataset), task.training_streams(dataset, options)
+    signature = widened(signature_of(dataset), dataset, options.orientation)
+    dataset = task.training_streams(dataset, options)
     encoding = choose_encoding(signature, options.counts_per_unit)
     setup = TrainingSetup(front, dataset, signature, encoding, options, estimator.features)
     graph = front.design(setup)
@@ -154,7 +175,8 @@ def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) ->
     if not len(labelled.labels):
         raise front.no_examples(graph, dataset, "the training data")
     found = [dataset.classes[label] for label in np.unique(labelled.labels)]
-    _require_classes(found, f"Cut into {front.name}, the training data")
+    if len(found) < task.least_classes:
+        _require_classes(found, f"Cut into {front.name}, the training data")
     refined = front.refine(graph, labelled.values, labelled.labels, setup)
     if refined is not graph:
         examples = task.examples(refined, setup, dataset, estimator.learns_unlabelled)
@@ -165,15 +187,19 @@ def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) ->
         labels = translated(examples.labels, dataset.classes, found)
         examples = replace(examples, dataset=renamed(dataset, dataset.classes, found), labels=labels)
     examples = selected_and_reduced(examples, options)
-    return Featurized(setup, _with_copies(examples, setup, task) if options.augment else examples)
+    return Featurized(setup, _with_copies(examples, setup, task))
 
 
 def _with_copies(examples: Examples, setup: TrainingSetup, task: Task) -> Examples:
     graph, rng, copies = examples.graph, np.random.default_rng(setup.options.seed), []
-    for _ in range(setup.options.augment):
+    mountings = mountings_to_learn(setup, rng)
+    for mounting in [None] * setup.options.augment + list(mountings):
         span = setup.front_end.gap(setup.dataset, setup.options)
-        altered, origins = altered_copy(examples.dataset, setup.encoding.zero, span, rng)
+        altered, origins = altered_copy(examples.dataset, setup.encoding.zero, span, rng, mounting)
         copy = task.examples(graph, setup, altered)
+        if mounting:
+            share = max(_MOST_TURNED / len(mountings) / max(len(copy.labels), 1), _LEAST_TURNED)
+            copy = copy.where(rng.random(len(copy.labels)) < share)
         recordings, starts, lengths = origins[copy.recordings].T
         altered_lengths = np.array([len(piece.labels) for piece in altered.recordings])[copy.recordings]
         first, last = (starts + at * lengths // altered_lengths for at in (copy.first, copy.last))
@@ -182,7 +208,7 @@ def _with_copies(examples: Examples, setup: TrainingSetup, task: Task) -> Exampl
                 copy, recordings=recordings, first=first, last=last, augmented=np.ones_like(copy.augmented)
             )
         )
-    return examples.joined(copies)
+    return examples.joined(copies) if copies else examples
 
 
 def fit(estimator: Classifier, examples: Examples, task: Task | None = None) -> Classifier:
@@ -207,11 +233,13 @@ def assemble(
     setup, examples = featurized.setup, featurized.examples.labelled
     task = featurized.task
     classifier, classes = fitted.lower(), task.answered(examples.dataset.classes)
+    classes = with_spare_names(classes, setup.options.spare_classes)
     refit = (lambda part: scorer_of(fit(fitted, part, task).lower())) if hold_back else None
     decision, chosen = task.last_stages(Learned(setup, featurized.examples, scorer_of(classifier), refit))
-    stages = (*examples.graph.stages, *classifier, *decision)
-    reference = without_untested_features(replace(examples.graph, stages=stages))
-    fixed, quantization = quantize_graph(reference, setup.encoding, task.calibration(setup), bits)
+    stages = (*examples.graph.stages, *stages_around(classifier, decision, examples, setup, task.labels))
+    reference = with_features_as_taken(replace(examples.graph, stages=stages))
+    calibration = in_each_mounting(task.calibration(setup), setup)
+    fixed, quantization = quantize_graph(reference, setup.encoding, calibration, bits)
     training = {
         "hartool": __version__,
         "model": fitted.name,
@@ -225,6 +253,9 @@ def assemble(
         "augment": setup.options.augment,
         "smooth": setup.options.smooth,
         "unknown_below": setup.options.unknown_below,
+        **{
+            name: value for name, value in setup.options.given().items() if name in ("orientation", "novelty")
+        },
         **chosen,
         "subjects": subjects_of(setup.dataset),
         "findings": fitted.findings(examples.dataset.classes),
@@ -251,5 +282,6 @@ def _require_classes(classes: list[str], where: str) -> None:
     if len(classes) == 1:
         raise InputError(
             f"{where} has only one class, {listed(classes)}.",
-            "Give labelled data of two classes or more; `hartool inspect` shows the labels that were found.",
+            "Give labelled data of two classes or more; `hartool inspect` shows the labels that were found. "
+            "For an anomaly detector, add --novelty 0.05.",
         )

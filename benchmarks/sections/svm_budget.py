@@ -1,11 +1,15 @@
 """`hf-svm` on HAPT against its features and its budget of vectors."""
 
+from dataclasses import replace
+
 from hartool.train.crossvalidation import cross_validate, subject_folds
-from hartool.train.models import new_estimator
+from hartool.train.pipeline import estimator_for
 from sections import markdown, percent
 from sections.hapt import COSTS, costs, trainer
 
 _CHOICES = (
+    ("worn", 24),
+    ("worn", 64),
     ("lean", 24),
     ("lean", 64),
     ("lean", 192),
@@ -20,7 +24,7 @@ def table() -> str:
     for features, vectors in _CHOICES:
         own, settings = trainer(features=tuple(features.split(","))), {"vectors": vectors}
         folds = subject_folds(own.featurized("hf-svm"), 4)
-        validated = cross_validate(new_estimator("hf-svm", settings), folds).accuracy
+        validated = cross_validate(estimator_for(replace(own.options, settings=settings)), folds).accuracy
         model = own.train("hf-svm", settings)
         rows.append(
             [features, vectors, percent(validated, 2), percent(model.test.fixed_accuracy, 2), *costs(model)]

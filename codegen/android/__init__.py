@@ -10,6 +10,8 @@ from hartool.codegen.targets import TARGETS
 from hartool.codegen.tflite.manifest import SIGNATURE, window_and_hop
 from hartool.model import Model
 from hartool.modelfile import model_hash
+from hartool.ops.adapt import adapt_of
+from hartool.quantize.learning import Outcome
 from hartool.recording import Channel
 
 
@@ -40,8 +42,11 @@ def tflite_sources(
 
 
 def jni_sources(model: Model, name: str, sources: Sequence[Source]) -> dict[str, str]:
-    outputs = sorted(output.name for output in model.fixed.outputs)
-    context = _context(model, name, sources) | {"hash": model_hash(model), "outputs": outputs}
+    context = _context(model, name, sources) | {
+        "hash": model_hash(model),
+        "adaptable": bool(adapt_of(model.fixed)),
+    }
+    context["outcomes"] = Outcome
     context["statuses"] = model.fixed.status_stage.statuses if model.fixed.status_stage else ()
     return {
         **generate(model, TARGETS["portable"], name).files,
@@ -58,6 +63,7 @@ def _context(model: Model, name: str, sources: Sequence[Source]) -> dict[str, ob
         "NAME": name.upper(),
         "kotlin": class_name(name),
         "sources": sources,
+        "outputs": sorted(output.name for output in model.outputs),
     }
 
 

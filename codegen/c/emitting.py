@@ -53,6 +53,12 @@ class Neighbours:
     """For the hop that `hop_of` gave."""
     listeners: tuple[tuple[ResultStage, Stage], ...] = ()
     """The result stages that take raw samples."""
+    axes: tuple[int, ...] = ()
+
+    def value_of(self, channel: int) -> str:
+        """The expression that reads `channel` from `sample`."""
+        source = self.axes[channel] if self.axes else channel + 1
+        return f"sample[{source - 1}]" if source > 0 else f"hartool_negated(sample[{-source - 1}])"
 
     def touched(self, wanted: frozenset[int]) -> frozenset[int]:
         """The signals that the filters need room for, to give those that are `wanted`."""

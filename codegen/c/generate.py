@@ -78,7 +78,9 @@ def build_program(graph: Graph, target: Target, name: str) -> Program:
     ]
     listeners = tuple((op, stage) for op, stage in late if op.listens_to)
     source, finish = emit_segmenter(
-        graph.segmenter, front[-1][1], Neighbours(graph.channels, tuple(front[:-1]), reading, listeners)
+        graph.segmenter,
+        front[-1][1],
+        Neighbours(graph.channels, tuple(front[:-1]), reading, listeners, graph.axes),
     )
     calls = []
     for position, op in enumerate(graph.until_decision.stages, len(front)):
@@ -92,6 +94,7 @@ def build_program(graph: Graph, target: Target, name: str) -> Program:
     for op, stage in late:
         emit(op, stage)
         program.responses.append(stage.symbol())
+    program.responses += program.closings
     finish(calls)
     return program
 

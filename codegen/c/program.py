@@ -60,6 +60,12 @@ class Program:
     state: list[Field] = field(default_factory=list)
     responses: list[str] = field(default_factory=list)
     """The functions of the result stages, in their order."""
+    closings: list[str] = field(default_factory=list)
+    """Functions like those, which run after all of them."""
+    asides: dict[str, str] = field(default_factory=dict)
+    """Where in the state a stage has left each value for a later one."""
+    declarations: list[str] = field(default_factory=list)
+    """Further functions, for the public header."""
     notes: list[str] = field(default_factory=list)
     """Paragraphs on timing and use, for the public header."""
     macros: dict[str, tuple[int, str]] = field(default_factory=dict)
@@ -109,6 +115,10 @@ class Stage:
 
     def symbol(self, suffix: str = "") -> str:
         return "_".join(filter(None, [self.program.name, self.name, suffix]))
+
+    def part(self, suffix: str, given: Port, port: Port) -> "Stage":
+        """For an operation within this one. Its function is called with the addresses of its input and output."""
+        return Stage(self.program, f"{self.name}_{suffix}", given, port, Buffer(ctype_of(given), "in"))
 
     def include(self, header: str) -> None:
         """Use a header of `firmware/runtime`."""

@@ -1,10 +1,12 @@
 """From a model to the bytes of its `.tflite`."""
 
+import numpy as np
+
 from hartool.codegen.tflite.flatbuffer import finish
 from hartool.codegen.tflite.integer_weights import with_integer_weights
 from hartool.codegen.tflite.manifest import window_and_hop, with_manifest
 from hartool.codegen.tflite.rules import Step, lower_chain
-from hartool.codegen.tflite.tensors import Tensor, constant, tf
+from hartool.codegen.tflite.tensors import Tensor, constant, take, tf
 from hartool.errors import InputError
 from hartool.model import Model
 from hartool.progress import task
@@ -30,8 +32,12 @@ def convert(model: Model, *, quantized: bool = False) -> bytes:
         steps.append(step := Step(state))
         # NaN is the one value that differs from itself.
         readings = tf.where(tf.equal(samples, samples), samples, constant(model.encoding.missing[None]))
-        answer = lower_chain(graph.ops, readings - constant(model.encoding.zero), step)[0]
+        readings -= constant(model.encoding.zero)
+        if graph.axes:
+            readings = take(readings, np.abs(graph.axes) - 1) * constant(np.sign(graph.axes))
+        answer = lower_chain(graph.ops, readings, step)[0]
         return {
+            **{output.name: tf.cast(step.outputs[output.name], tf.int32) for output in graph.outputs},
             "scores": answer[2:],
             "label": tf.cast(answer[:1], tf.int32),
             "confidence": answer[1:2],

@@ -108,7 +108,7 @@ def read_manifest(content: bytes, source: str) -> Manifest:
         raise InputError(f"{source} comes from a newer hartool.", "Upgrade hartool to open it.")
     try:
         manifest: Manifest = decode(Manifest, fields, b"", "it")
-        require(3 <= len(set(manifest.labels)) == len(manifest.labels) <= MAX_CLASSES + 1, "labels differ")
+        require(2 <= len(set(manifest.labels)) == len(manifest.labels) <= MAX_CLASSES + 1, "labels differ")
         require(1 <= len(manifest.channels) <= MAX_FEATURES, "it has channels")
         require(manifest.rate_hz is None or manifest.rate_hz > 0, "its rate is positive")
         require(manifest.window > 0 and manifest.hop > 0, "its window and hop are positive")

@@ -38,6 +38,8 @@ class Step:
         """(1,), whether this call completes a segment. The segmenter sets it."""
         self.calls = self.slot(1)
         """Of the calls before this one, counted up to the first segment."""
+        self.outputs: dict[str, Tensor] = {}
+        """The named outputs, each (1,), and what a stage has left for a later one."""
         self.integer_weights: list[Array] = []
         """Matrices that the graph has in float32, and that the file is to store as they are here."""
 

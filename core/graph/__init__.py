@@ -170,7 +170,26 @@ class Segmenter(Op):
 
 
 @dataclass(frozen=True, eq=False)
-class ResultStage(Op):
+class SideStage(Op):
+    """A stage that sees whole segments, and so can pass values to a later one beside the chain.
+
+    Those are outputs whose names start with _. Before the decision, `apply` is what it does without any.
+    """
+
+    def leaves(self) -> Mapping[str, int]:
+        """The name and the width of each value that it adds."""
+        return {}
+
+    def needs(self) -> Mapping[str, int]:
+        return {}
+
+    def respond(self, state: State, results: Segments) -> tuple[State, Segments]:
+        """The float definition: at most one result for each that it takes, with its own outputs added."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class ResultStage(SideStage):
     """A stage after the decision. Its values are the decision's columns: the label, the confidence, then the scores."""
 
     withholds: ClassVar[bool] = False
@@ -192,10 +211,6 @@ class ResultStage(Op):
         """The float definition of taking raw samples. It may hear some that come after the next result."""
         raise NotImplementedError
 
-    def respond(self, state: State, results: Segments) -> tuple[State, Segments]:
-        """The float definition: at most one result for each that it takes, with its own outputs added."""
-        raise NotImplementedError
-
 
 @dataclass(frozen=True, eq=False)
 class Graph:
@@ -205,6 +220,8 @@ class Graph:
     filters: tuple[Op, ...]
     segmenter: Segmenter
     stages: tuple[Op, ...] = ()
+    axes: tuple[int, ...] = ()
+    """For a sensor that is mounted otherwise: each channel's place in a sample, from 1, and negative if negated."""
 
     @property
     def ops(self) -> tuple[Op, ...]:
@@ -239,7 +256,25 @@ class Graph:
         require(self.segmenter.passes_samples or not heard, "its segmenter passes samples on")
         fitting = (stage.follows in (None, self.segmenter.name) for stage in self.result_stages)
         require(all(fitting), "its result stages fit its segmenter")
-        return chain_output(self.ops, Port(self.channels, None, SAMPLE_BOUND if fixed else None))
+        require(not self.axes or self.segmenter.name in ("windows", "epochs"), "its segmenter takes axes")
+        require(
+            sorted(map(abs, self.axes)) in ([], [*range(1, self.channels + 1)]), "its axes are its channels"
+        )
+        port = chain_output(self.ops, Port(self.channels, None, SAMPLE_BOUND if fixed else None))
+        left: dict[str, int] = {}
+        for op in self.stages:
+            if isinstance(op, SideStage):
+                require(op.needs().items() <= left.items(), f"an earlier stage leaves what {op.name} needs")
+                require(not op.leaves().keys() & left.keys(), f"it has one {op.name}")
+                left |= op.leaves()
+        return port
+
+    def mounted(self, samples: Array) -> Array:
+        """(samples, channels) as the filters take them. A negated count saturates."""
+        if not self.axes:
+            return samples
+        turned = samples[:, np.abs(self.axes) - 1] * np.sign(self.axes)
+        return np.asarray(turned if turned.dtype.kind == "f" else np.minimum(turned, SAMPLE_BOUND - 1))
 
 
 def chain_output(ops: Iterable[Op], port: Port) -> Port:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 import numpy as np
 
 from hartool.arrays import Array, Ints
-from hartool.graph import Graph, Op, ResultStage, Segmenter, Segments, State
+from hartool.graph import Graph, Op, ResultStage, Segmenter, Segments, SideStage, State
 from hartool.graph.statuses import StatusChanges
 
 _BATCH_VALUES = 1 << 19
@@ -18,7 +19,7 @@ class Definitions:
     step: Callable[[Op, State, Array], tuple[State, Array]]
     split: Callable[[Segmenter, State, Array], tuple[State, Segments]]
     cut: Callable[[Segmenter, Array, Ints], Segments]
-    respond: Callable[[ResultStage, State, Segments], tuple[State, Segments]]
+    respond: Callable[[SideStage, State, Segments], tuple[State, Segments]]
     listen: Callable[[ResultStage, State, Array], State]
 
 
@@ -48,7 +49,8 @@ class Results:
     def of(cls, decided: Segments) -> "Results":
         label, confidence, scores = decided.values[:, 0], decided.values[:, 1], decided.values[:, 2:]
         where = decided.sample, decided.first, decided.last
-        return cls(*where, label.astype(np.int64), confidence, scores, decided.outputs, decided.statuses)
+        outputs = {name: values for name, values in decided.outputs.items() if not name.startswith("_")}
+        return cls(*where, label.astype(np.int64), confidence, scores, outputs, decided.statuses)
 
     @property
     def heart_rate(self) -> Array | None:
@@ -102,19 +104,21 @@ def finish(
     samples: Array | None = None,
 ) -> tuple[State, Segments]:
     """Take `segments` through `stages`, of which the last may be result stages. One that listens needs `samples`."""
-    plain = [op for op in stages if not isinstance(op, ResultStage)]
-    late = [op for op in stages if isinstance(op, ResultStage)]
-    chain, *before = states or [None] * (1 + len(late))
-    if plain:
-        chain, values = step_batches(plain, chain, segments.values, definitions)
-        segments = replace(segments, values=values)
-    after = [chain]
-    for op, state in zip(late, before, strict=True):
-        if op.listens_to:
-            assert samples is not None
-            state = definitions.listen(op, state, samples)
-        state, segments = definitions.respond(op, state, segments)
-        after.append(state)
+    before, after = iter(states or ()), []
+    for beside, ops in groupby(stages, lambda op: isinstance(op, SideStage)):
+        if not beside:
+            state, values = step_batches(list(ops), next(before, None), segments.values, definitions)
+            segments = replace(segments, values=values)
+            after.append(state)
+            continue
+        for op in ops:
+            assert isinstance(op, SideStage)
+            state = next(before, None)
+            if isinstance(op, ResultStage) and op.listens_to:
+                assert samples is not None
+                state = definitions.listen(op, state, samples)
+            state, segments = definitions.respond(op, state, segments)
+            after.append(state)
     return after, segments
 
 
@@ -131,6 +135,7 @@ class Stream:
     def push(self, samples: Array) -> Segments:
         """Take (samples, channels) and return the last stage's output for each segment they complete."""
         graph, definitions = self._graph, self._definitions
+        samples = graph.mounted(samples)
         self._filters, signals = step_chain(graph.filters, self._filters, samples, definitions)
         self._segmenter, segments = definitions.split(graph.segmenter, self._segmenter, signals)
         self._stages, segments = finish(graph.stages, self._stages, segments, definitions, samples)
@@ -141,5 +146,6 @@ def run(graph: Graph, samples: Array, definitions: Definitions = FLOAT, at: Ints
     """Run a whole recording. With `at`, segments are cut at those samples and not where the graph would."""
     if at is None:
         return Stream(graph, definitions).push(samples)
+    samples = graph.mounted(samples)
     segments = definitions.cut(graph.segmenter, step_chain(graph.filters, None, samples, definitions)[1], at)
     return finish(graph.stages, None, segments, definitions, samples)[1]

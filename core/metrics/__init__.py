@@ -9,6 +9,7 @@ from hartool.metrics.coverage import Coverage
 from hartool.metrics.events import EventMetrics
 from hartool.metrics.protocol import Protocol
 from hartool.metrics.rhythm import FibrillationMetrics
+from hartool.metrics.wearers import EnrolmentMetrics, MountingMetrics, NoveltyMetrics
 
 
 @dataclass(frozen=True)
@@ -46,3 +47,6 @@ class Metrics:
     """The share of the time that an ECG monitor called noisy or lead off."""
     af: FibrillationMetrics | None = None
     """Only where rhythms are annotated."""
+    novelty: NoveltyMetrics | None = None
+    mounting: MountingMetrics | None = None
+    enrolment: EnrolmentMetrics | None = None

@@ -37,6 +37,8 @@ class Protocol:
     detected_beats: bool = False
     first_results: int = 0
     """The limit on results that ended the test, if one did."""
+    mounting: str = ""
+    """How the recordings were turned for the test, in words."""
 
     @property
     def seen_in_training(self) -> bool:
@@ -49,6 +51,7 @@ class Protocol:
                 self._data(),
                 f", with {counted(self.seen_files, 'file')} seen in training" * bool(self.seen_files),
                 f", the first {self.first_results:,} results" * bool(self.first_results),
+                f", {self.mounting} (simulated)" * bool(self.mounting),
                 f"; {self.aligned} aligned to the labels" * bool(self.aligned),
                 "; end to end, on detected beats" * self.detected_beats,
             ]

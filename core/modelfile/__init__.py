@@ -14,7 +14,7 @@ from hartool.model import Model
 from hartool.modelfile.schema import decode, encode
 from hartool.system.atomic import check_writable, write_files
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 ECG_MONITOR = "ecg-monitor"
 MAGIC = b"\x89HARTOOL"
 MAX_BYTES = 1 << 30

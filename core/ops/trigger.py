@@ -57,7 +57,7 @@ class _Peaks(ResultStage):
         """The events. In place of a confidence, each has its lead over the threshold or the next class."""
         scores = results.values[:, 2:]
         if not len(scores):
-            return state, Segments(results.sample, results.first, results.last, results.values)
+            return state, results
         # The first window stands for those before it. `since` counts windows from the last event's reach on.
         before, since = state or (np.repeat(scores[:1], 2 * LATE, axis=0), MOST_REACH)
         scores = np.concatenate([before, scores])
@@ -75,7 +75,11 @@ class _Peaks(ResultStage):
         middle, span = results.sample[at] - self.lag, self.span[label]
         first = middle - span // 2 + 1
         events = Segments(
-            middle, np.maximum(first, 0), first + span - 1, np.column_stack([label, lead, smooth])
+            middle,
+            np.maximum(first, 0),
+            first + span - 1,
+            np.column_stack([label, lead, smooth]),
+            results.where(at).outputs,
         )
         return (scores[-2 * LATE :].copy(), since), events
 

@@ -6,7 +6,7 @@
 #include "model.h"
 
 #define PROTOCOL 1
-enum { HELLO, START, SAMPLES, STATUS, SELFTEST };
+enum { HELLO, START, SAMPLES, STATUS, SELFTEST, LEARN, FORGET, WEARER };
 enum { DONE, NOT_GREETED, REFUSED, FAULTED };
 enum { REPLY = 0x80, TRACED = 1, WITH_OUTPUTS = 2 };
 
@@ -48,6 +48,10 @@ static uint32_t all_samples, status_changes, status_checksum;
 
 #ifdef MODEL_STATUSES
 static uint8_t status;
+#endif
+
+#ifdef MODEL_TRAINED_CLASSES
+static model_wearer_t wearer; /* it outlasts a start, but not a greeting */
 #endif
 
 static void probe(size_t stage, const void *values, size_t count, size_t size)
@@ -162,7 +166,11 @@ static uint8_t *serve_samples(const uint8_t *body, size_t length, uint8_t *at)
 
 static uint8_t *serve_start(uint8_t *at)
 {
+#ifdef MODEL_TRAINED_CLASSES
+    (void)model_init_for(&bench_state, &wearer);
+#else
     model_init(&bench_state);
+#endif
     all_samples = status_changes = status_checksum = 0;
 #ifdef MODEL_STATUSES
     status = model_status(&bench_state);
@@ -179,6 +187,9 @@ static uint8_t *serve_start(uint8_t *at)
 static uint8_t *serve_hello(uint8_t *at)
 {
     static const uint8_t hash[8] = MODEL_HASH;
+#ifdef MODEL_TRAINED_CLASSES
+    model_forget(&wearer);
+#endif
     at = link_put(serve_start(at), PROTOCOL, 1);
     for (size_t i = 0; i < sizeof hash; i++)
         at = link_put(at, hash[i], 1);
@@ -211,6 +222,23 @@ static uint8_t *serve_status(uint8_t *at)
     return link_put(link_put(at, status_changes, 4), status_checksum, 4);
 }
 
+#ifdef MODEL_TRAINED_CLASSES
+static uint8_t *serve_learn(uint8_t label, uint8_t *at)
+{
+    at = link_put(at, (uint32_t)model_learn(&bench_state, label), 1);
+    (void)METER_2(meter_nothing, NULL, NULL); /* or the built-in emulator would add that call to the next */
+    return at;
+}
+
+/* As many of the block's bytes from `offset` on as fit a reply. */
+static uint8_t *serve_wearer(size_t offset, uint8_t *at)
+{
+    for (size_t i = offset; i < sizeof wearer && at != reply + MOST_REPLY; i++)
+        at = link_put(at, ((const uint8_t *)&wearer)[i], 1);
+    return at;
+}
+#endif
+
 /* Returns the end of the reply's body, or NULL to refuse the request. */
 static uint8_t *serve(uint8_t command, const uint8_t *body, size_t length, uint8_t *at)
 {
@@ -227,6 +255,15 @@ static uint8_t *serve(uint8_t command, const uint8_t *body, size_t length, uint8
         return serve_status(at);
     case SELFTEST:
         return serve_start(link_put(at, model_selftest(&bench_state), 1));
+#ifdef MODEL_TRAINED_CLASSES
+    case LEARN:
+        return length == 1 ? serve_learn(body[0], at) : NULL;
+    case FORGET:
+        model_forget(&wearer);
+        return serve_start(at);
+    case WEARER:
+        return length == 2 ? serve_wearer(link_get(body, 2), at) : NULL;
+#endif
     default:
         return NULL;
     }

@@ -16,6 +16,16 @@ HARTOOL_INLINE int32_t hartool_saturate16(int32_t value)
     return value < -32768L ? -32768L : value > 32767 ? 32767 : value;
 }
 
+/* QSUB16 from zero: the lowest sample becomes the highest. */
+HARTOOL_INLINE int16_t hartool_negated(int16_t value)
+{
+#if HARTOOL_DSP
+    return (int16_t)hartool_qsub16(0, (uint16_t)value);
+#else
+    return (int16_t)hartool_min(-(int32_t)value, 32767);
+#endif
+}
+
 /* SSAT #14: the range of an activation. */
 HARTOOL_INLINE int32_t hartool_saturate14(int32_t value)
 {

@@ -4,6 +4,15 @@
 
 #include "hartool_dsp.h"
 
+HARTOOL_INLINE void hartool_copy(const int16_t *from, int16_t *to, size_t count)
+{
+    HARTOOL_ROLLED
+    while (count--) {
+        *to++ = *from++;
+        HARTOOL_BARRIER();
+    }
+}
+
 /* Drops the oldest `count` of the `length` samples in a word-aligned row, leaving room at its end. */
 HARTOOL_INLINE void hartool_drop(int16_t *row, size_t length, size_t count)
 {

@@ -22,9 +22,10 @@ def open_model(path: Path) -> AnyModel:
         manifest.signature,
         Graph(len(manifest.channels), (), manifest.segmenter),
         manifest.segmenter.name,
-        "classes",
+        "classes" if len(manifest.labels) > 2 else "anomalies",
         f"{'with integer weights' if manifest.quantized else 'in float32'} under {runner.runtime}",
         runner.run,
+        runner.outputs,
     )
 
 

@@ -10,6 +10,7 @@ from hartool.arrays import Floats
 from hartool.codegen.tflite.manifest import SIGNATURE, Manifest
 from hartool.errors import InputError
 from hartool.graph.stream import Results
+from hartool.ops.novelty import NOVELTY
 from hartool.system.tensorflow import silenced
 
 RUNTIMES = {"ai_edge_litert.interpreter": "ai-edge-litert", "tflite_runtime.interpreter": "tflite-runtime"}
@@ -26,6 +27,7 @@ class Runner:
         signature = self._interpreter.get_signature_runner(SIGNATURE)
         self._inputs, self._outputs = signature.get_input_details(), signature.get_output_details()
         self.state_size = int(self._inputs["state"]["shape"][0])
+        self.outputs = tuple(output for output in [NOVELTY] if output.name in self._outputs)
         wanted = (manifest.hop, len(manifest.channels)), (len(manifest.labels) - 1,)
         if (tuple(self._inputs["samples"]["shape"]), tuple(self._outputs["scores"]["shape"])) != wanted:
             raise InputError("The TFLite file's manifest does not fit its tensors.", "Export it again.")
@@ -36,10 +38,13 @@ class Runner:
         first = np.arange(0, len(samples) - window + 1, hop)
         label, confidence = np.empty(len(first), np.int64), np.empty(len(first))
         scores = np.empty((len(first), len(self._manifest.labels) - 1))
+        named = {each.name: np.empty(len(first), np.int64) for each in self.outputs}
         for index, output in zip(range(len(first)), self._answers(samples), strict=False):
             label[index], confidence[index] = output("label")[0], output("confidence")[0]
             scores[index] = output("scores")
-        return Results(first + window - 1, first, first + window - 1, label, confidence, scores)
+            for name, values in named.items():
+                values[index] = output(name)[0]
+        return Results(first + window - 1, first, first + window - 1, label, confidence, scores, named)
 
     def _answers(self, samples: Floats) -> Iterator[Callable[[str], Any]]:
         interpreter, hop = self._interpreter, self._manifest.hop

@@ -22,6 +22,7 @@ from hartool.train.options import (
     SIGNAL,
     Bits,
     DecisionOptions,
+    EnrolmentOptions,
     MonitorOptions,
     QuantizingOptions,
     ScoringOptions,
@@ -99,8 +100,14 @@ class QuantizeKeywords(QuantizingOptions, ReadingKeywords, kw_only=False):
     bits: Bits = same_as(QuantizingOptions, "bits")
 
 
-class EvaluateKeywords(_Requiring, _Testing, ReadingKeywords):
-    pass
+class EvaluateKeywords(EnrolmentOptions, _Requiring, _Testing, ReadingKeywords):
+    rotate: Literal["x180", "y180", "z180", "mirror", "tilt30", "random"] | None = option(
+        None, "HOW", "Test as if the sensor were worn otherwise: x180, y180, z180, mirror, tilt30 or random."
+    )
+
+
+class AdaptKeywords(ReadingKeywords):
+    seconds: float | None = option(None, "SECONDS", "Teach only so much of each class, from its start.")
 
 
 class PredictKeywords(ReadingKeywords):

@@ -100,7 +100,7 @@ def _answered(model: AnyModel, recording: Recording, options: PredictKeywords) -
 
 
 def _rows(model: AnyModel, answered: list[Answered], runs: bool) -> pd.DataFrame:
-    rate, outputs = model.signature.timebase.rate, model.reference.outputs
+    rate, outputs = model.signature.timebase.rate, model.outputs
     clocked = any(each.recording.clock for each in answered)
     rows: list[tuple[object, ...]] = []
     for each in answered:
@@ -131,11 +131,12 @@ def _rows(model: AnyModel, answered: list[Answered], runs: bool) -> pd.DataFrame
 def _summary(model: AnyModel, answered: list[Answered], period: str) -> pd.DataFrame:
     task = task_named(model.task)
     unknown = any((each.results.label == len(model.classes)).any() for each in answered)
-    return summary_of(
+    table = summary_of(
         answered,
-        model.labels[: len(model.classes) + unknown - task.has_background],
+        model.labels[: len(model.classes) + unknown],
         model.signature.timebase.rate,
         period,
         events=task.finds,
-        sums=[output.name for output in model.reference.outputs if output.merged == "sum"],
+        sums=[output.name for output in model.outputs if output.merged == "sum"],
     )
+    return table[table["label"] != model.classes[-1]].reset_index(drop=True) if task.has_background else table

@@ -9,7 +9,7 @@ from hartool.codegen.c.generate import build_program
 from hartool.codegen.c.selftest import checksums
 from hartool.codegen.targets import TARGETS
 from hartool.graph import Graph
-from hartool.graph.stream import Results, finish, step_batches
+from hartool.graph.stream import Results, finish
 from hartool.host.device.protocol import Device, Status
 from hartool.model import Model
 from hartool.quantize.evaluator import FIXED, run_fixed
@@ -40,18 +40,18 @@ def first_differing_stage(device: Device, model: Model, counts: Ints) -> str | N
     """Run `counts` again with each stage's checksum, and name the first stage that is not the reference's."""
     graph, got = model.fixed.until_decision, device.run(counts, trace=True)
     probes = build_program(graph, TARGETS["portable"], "model").probes
-    segments = run_fixed(Graph(graph.channels, graph.filters, graph.segmenter), counts)
+    segments = run_fixed(replace(graph, stages=()), counts)
     if not np.array_equal(got["sample"], segments.sample % 2**32):
         return probes[0].name
     if not len(got):
         return None
-    values, position = segments.values, len(graph.filters)
+    position = len(graph.filters)
     for index, probe in enumerate(probes):
-        values = step_batches(graph.ops[position + 1 : probe.position + 1], None, values, FIXED)[1]
+        segments = finish(graph.ops[position + 1 : probe.position + 1], None, segments, FIXED)[1]
         position = probe.position
-        if (checksums(probe.select(values)) != got["checksums"][:, index]).any():
+        if (checksums(probe.select(segments.values)) != got["checksums"][:, index]).any():
             return probe.name
-    decided = Results.of(finish(graph.ops[position + 1 :], None, replace(segments, values=values), FIXED)[1])
+    decided = Results.of(finish(graph.ops[position + 1 :], None, segments, FIXED)[1])
     names = [output.name for output in model.fixed.outputs]
     for column, name in enumerate(sorted(names)[: device.handshake.outputs]):
         if name in decided.outputs and (got["outputs"][:, column] != decided.outputs[name]).any():

@@ -9,6 +9,7 @@ from hartool.errors import CheckError, DeviceError, HartoolError, InputError
 from hartool.graph.stream import Results
 from hartool.host.bench.bit_exactness import first_differing_stage, same_results, same_statuses
 from hartool.host.bench.cost import Cost, Metered, cost_of, step_through
+from hartool.host.bench.learning import Learning, check_learning
 from hartool.host.device.pacing import Deadlines, Pacer
 from hartool.host.device.profiler import StageCost
 from hartool.host.device.protocol import Device, Status
@@ -16,6 +17,7 @@ from hartool.messages import listed, log
 from hartool.metrics import Metrics
 from hartool.model import Model
 from hartool.modelfile import model_hash
+from hartool.ops.adapt import adapt_of
 from hartool.progress import Advance, task
 from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Dataset, Recording
 from hartool.train.evaluation.exposure import protocol_of
@@ -92,6 +94,8 @@ class Benchmark:
     profile: tuple[StageCost, ...] = ()
     deadlines: Deadlines | None = None
     """Of a paced run."""
+    learning: Learning | None = None
+    """Of an adaptable model."""
 
     @property
     def instructions_per_second(self) -> float | None:
@@ -179,6 +183,12 @@ def bench_device(
             device, model, max((run.recording for run in runs), key=lambda r: len(r.samples))
         )
     sent = replace(dataset, recordings=tuple(run.recording for run in runs))
+    learning = None
+    if not failure and adapt_of(model.fixed):
+        try:
+            learning = check_learning(device, model, sent, _REBUILD)
+        except (CheckError, DeviceError) as error:
+            failure = error
     answers = Answers(model.reference, sent, [run.on_device(len(model.classes)) for run in runs])
     whole = not (limit or failure)
     test = score(
@@ -196,6 +206,7 @@ def bench_device(
         retries=device.link.retries,
         runs=tuple(runs),
         failure=failure,
+        learning=learning,
         deadlines=pacer.deadlines([s.missed for s in statuses], [s.behind_cycles for s in statuses])
         if pacer
         else None,

@@ -12,6 +12,7 @@ import typer
 
 from hartool import __version__
 from hartool.errors import HartoolError
+from hartool.host.cli.commands.adapt import adapt
 from hartool.host.cli.commands.bench import bench
 from hartool.host.cli.commands.compare import compare
 from hartool.host.cli.commands.data import data
@@ -39,6 +40,7 @@ for command in (
     quantize,
     evaluate,
     predict,
+    adapt,
     holter,
     thresholds,
     segment,

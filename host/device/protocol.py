@@ -14,7 +14,7 @@ from hartool.host.device.link import TIMEOUT_S, Link, Transport
 from hartool.host.device.pacing import Pacer
 
 PROTOCOL = 1
-HELLO, START, SAMPLES, STATUS, SELFTEST = range(5)
+HELLO, START, SAMPLES, STATUS, SELFTEST, LEARN, FORGET, WEARER = range(8)
 MAX_BURST = 255
 _HANDSHAKE = struct.Struct("<B8sHHHHIIIB")
 _STATUS, _TOTALS, _CHANGES = struct.Struct("<5I"), struct.Struct("<2Q"), struct.Struct("<2I")
@@ -90,6 +90,21 @@ class Device:
 
     def selftest(self) -> bool:
         return self.link.request(SELFTEST) == b"\1"
+
+    def learn(self, label: int) -> int:
+        """What `model_learn` returns. This and the next two need an adaptable model."""
+        if len(reply := self.link.request(LEARN, bytes([label]))) != 1:
+            raise DeviceError("The device's reply makes no sense.", _REBUILD)
+        return reply[0]
+
+    def forget(self) -> None:
+        self.link.request(FORGET)
+
+    def wearer(self) -> bytes:
+        block = b""
+        while len(block) < 1 << 16 and (more := self.link.request(WEARER, struct.pack("<H", len(block)))):
+            block += more
+        return block
 
     def status(self) -> Status:
         if len(reply := self.link.request(STATUS)) < _STATUS.size:

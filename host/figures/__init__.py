@@ -79,6 +79,7 @@ def bench_json(found: "Benchmark") -> dict[str, object]:
         **cost_json(found.cost),
         "profile": [asdict(stage) for stage in found.profile] or None,
         "deadlines": found.deadlines and asdict(found.deadlines),
+        "learning": found.learning and asdict(found.learning),
         "failure": str(found.failure) if found.failure else None,
     }
 

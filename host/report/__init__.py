@@ -19,6 +19,8 @@ from hartool.metrics import Metrics
 from hartool.model import Model
 from hartool.recording import Dataset
 from hartool.system.atomic import check_writable
+from hartool.train.data.mountings import remounted
+from hartool.train.evaluation.mounting import every_mounting
 from hartool.train.evaluation.scoring import fixed_results, streams_for
 from hartool.train.tasks import Answers
 
@@ -87,7 +89,9 @@ def report_search(path: Path, found: Search) -> None:
 
 
 def _tested(model: Model, test: Dataset, target: str) -> dict[str, object]:
-    found, why_not = None, None
+    assert model.test is not None
+    found, why_not, mountings = None, None, every_mounting(model, test)
+    test = remounted(test, model.test.mounting.mounting) if model.test.mounting else test
     with muted():  # training has said all that there is to say of this data
         try:
             found = bench(model, test, target, limit=_DEVICE_RESULTS, profile=True)
@@ -95,5 +99,4 @@ def _tested(model: Model, test: Dataset, target: str) -> dict[str, object]:
             why_not = error.cause
         streams = streams_for(model, test)
     answers = Answers(model.reference, streams, [fixed_results(model, each) for each in streams.recordings])
-    assert model.test is not None
-    return model_sections(model, model.test, answers, found, why_not)
+    return model_sections(model, model.test, answers, found, why_not, mountings)

@@ -11,9 +11,11 @@ from hartool.host.report.timeline import timeline, wearers
 from hartool.metrics import Metrics
 from hartool.metrics.confusion import ClassMetrics
 from hartool.metrics.protocol import Protocol
+from hartool.metrics.wearers import MountingMetrics
 from hartool.model import Model
 from hartool.modelfile import model_hash
 from hartool.quantize.losses import excessive_loss
+from hartool.train.data.mountings import MOUNTINGS
 from hartool.train.evaluation.scoring import answerable, score
 from hartool.train.tasks import Answers, task_named
 
@@ -68,6 +70,7 @@ def model_sections(
     answers: Answers,
     device: Benchmark | None,
     why_no_device: str | None = None,
+    mountings: Sequence[MountingMetrics] = (),
 ) -> dict[str, object]:
     """`metrics` are those of `answers`: the integer reference's, or the device's own."""
     everyone = wearers(model, answers)
@@ -88,6 +91,8 @@ def model_sections(
         "why_no_device": why_no_device,
         "confusion": confusion_section(answered.confusion, labels, answered.per_class, metrics.macro_f1),
         "wearers": scored,
+        "mountings": mountings,
+        "mounting_names": MOUNTINGS,
         "timelines": [timeline(model, wearer) for wearer in shown],
         "latency": _latency(device) if device else None,
     }

@@ -21,7 +21,7 @@ from hartool.train.options import TrainOptions
 GIVEN = "all"
 """Stands for a set's name where the features were given, or the front end has only one set."""
 MOST_SELECTED = 256
-_SETS = ("lean", "haar", "basic", "full")
+_SETS = ("worn", "lean", "haar", "basic", "full")
 _FURTHER_SETS = ("jerk", "magnitude", "energy", "autoregression", "spectrum", "angles", "quarters")
 _FEW_CHANNELS = 12
 """With more, the further sets would take minutes to compute."""
@@ -95,7 +95,7 @@ class FeaturePool:
         return chosen[len(base) :]
 
     def _named_sets(self) -> dict[str, list[int]]:
-        """These sets read no jerk or magnitude, so their signals have the same numbers as in the pool."""
+        """These read no jerk or magnitude, and only the first projections, so their signals keep their numbers."""
         setup, graph, sets = self.featurized.setup, self.featurized.examples.graph, {}
         for name in _SETS:
             own = setup.front_end.design(replace(setup, options=replace(setup.options, features=(name,))))

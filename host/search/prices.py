@@ -18,6 +18,7 @@ from hartool.ops.describe import Describe
 from hartool.ops.gravity import Gravity
 from hartool.ops.jerk import Jerk
 from hartool.ops.magnitude import Magnitude
+from hartool.ops.vertical import Vertical
 from hartool.ops.windows import Windows
 from hartool.statistics import Feature
 
@@ -36,6 +37,9 @@ _OF_NEW_SAMPLES = {
     "eighths": (14.0, 900),
     "correlation": (1.7, 600),
     "cosine": (0.5, 500),
+    "coupling": (2.5, 700),
+    "signal_coupling": (7.0, 700),
+    "sensor_coupling": (18.0, 700),
 }
 # ...and these the whole window.
 _OF_THE_WINDOW = {
@@ -49,9 +53,10 @@ _OF_THE_WINDOW = {
     "median": (32.0, 600),
     "interquartile": (62.0, 150),
     "quarters": (2.0, 300),
+    "cadence": (36.0, 700),
 }
 _UNKNOWN_PASS = (4.0, 400)
-_FILTERS = {Gravity: (7.0, 230), Jerk: (2.7, 300), Magnitude: (33.0, 350)}
+_FILTERS = {Gravity: (7.0, 230), Jerk: (2.7, 300), Magnitude: (33.0, 350), Vertical: (11.6, 100)}
 _STORING, _PUSHING = 2.0, 11.0
 """Instructions for each new value that is kept, and for each sample."""
 _FEATURE = (42.0, 16.0, 2.0)
@@ -113,7 +118,7 @@ def _items(feature: Feature, graph: Graph, length: int, hop: int) -> Iterator[It
     passes = {
         part: (table[part][0] * samples, table[part][1])
         for table, samples in ((_OF_NEW_SAMPLES, block), (_OF_THE_WINDOW, length))
-        for part in (*sorted(recipe.parts), name)
+        for part in (*sorted(part.rstrip("_0123456789") for part in recipe.parts), name)
         if part in table
     }
     if recipe.whole and not passes.keys() & _OF_THE_WINDOW.keys():
@@ -143,6 +148,10 @@ def _filtering(signal: int, graph: Graph, hop: int) -> Iterator[Item]:
                 op.vectors[signal - first] if isinstance(op, Magnitude) else (op.signals[signal - first],)
             )
             for source in () if isinstance(op, Gravity) else sources:
+                yield from _filtering(source, graph, hop)
+        elif first <= signal < port.width and isinstance(op, Vertical):
+            sources = (signal,)
+            for source in op.projections[signal - first].gravity:
                 yield from _filtering(source, graph, hop)
         elif isinstance(op, Gravity) and signal in op.signals:
             sources = (signal,)

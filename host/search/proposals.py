@@ -16,6 +16,7 @@ from hartool.host.search.families import FAMILIES
 from hartool.host.search.pool import FeaturePool
 from hartool.host.search.trial import Candidate, Trial, front, ranked
 from hartool.train.models import Classifier
+from hartool.train.models.hf_svm import usual_vectors
 from hartool.train.options import TrainOptions
 from hartool.train.pipeline import estimator_for
 
@@ -178,11 +179,14 @@ class Proposer:
         return len(self._pools[candidate.window].sets.get(candidate.base, [])) + candidate.selected
 
     def _settings(self, candidate: Candidate) -> dict[str, Any]:
-        return vars(self._defaults[candidate.model]) | dict(candidate.settings)
+        settings = vars(self._defaults[candidate.model]) | dict(candidate.settings)
+        if settings.get("vectors") == 0:
+            settings["vectors"] = usual_vectors(self._pools[candidate.window].classes)
+        return settings
 
     def _with(self, candidate: Candidate, name: str, value: object) -> Candidate:
         settings = dict(candidate.settings) | {name: value}
-        if value == getattr(self._defaults[candidate.model], name):
+        if value == self._settings(replace(candidate, settings=()))[name]:
             del settings[name]
         return replace(candidate, settings=tuple(sorted(settings.items())))
 

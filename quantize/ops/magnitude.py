@@ -19,6 +19,11 @@ def in_common_scale(axes: Array, gains: tuple[int, ...]) -> Array:
     return wide(axes * wide(gains) >> 15)
 
 
+def length_of(vectors: Array) -> Array:
+    """Of each row. The root is half a logarithm."""
+    return exp2_q15(log2_q15((vectors**2).sum(axis=1) | 1) >> 1)
+
+
 @quantize_op.register
 def _quantize(op: Magnitude, context: Context) -> Op:
     common = [common_scale(context.scale, axes) for axes in op.vectors]
@@ -28,8 +33,7 @@ def _quantize(op: Magnitude, context: Context) -> Op:
 
 @apply.register
 def _apply(op: FixedMagnitude, values: Array) -> Array:
-    squares = [
-        (in_common_scale(values[:, axes], gains) ** 2).sum(axis=1)
-        for axes, gains in zip(op.vectors, op.gains, strict=True)
-    ]
-    return np.column_stack([values, *(exp2_q15(log2_q15(square | 1) >> 1) for square in squares)])
+    pairs = zip(op.vectors, op.gains, strict=True)
+    return np.column_stack(
+        [values, *(length_of(in_common_scale(values[:, axes], gains)) for axes, gains in pairs)]
+    )

@@ -1,6 +1,6 @@
 import numpy as np
 
-from hartool.arrays import Array
+from hartool.arrays import Array, Floats
 from hartool.graph import Op
 from hartool.ops.standardize import MAX_SHIFT, FixedStandardize, Standardize
 from hartool.quantize.evaluator import apply
@@ -17,15 +17,20 @@ def _quantize(op: Standardize, context: Context) -> Op:
     step = context.scale / op.deviation
     constant = np.ptp(context.counts, axis=0) == 0
     scale = activation_scales(outputs, context.constraint, np.where(constant, 0, step / _MAX_GAIN))
-    gain = np.minimum(step / scale, _MAX_GAIN)
-    shift = int(min(np.floor(np.log2(32767 / gain.max())), MAX_SHIFT))
-    multiplier = np.rint(gain * 2**shift)
+    fixed = at_scale(op, context.scale, scale)
     if not context.constraint.shared:
         # With a scale of its own, a feature loses nothing to the rounding of its multiplier.
-        exact = ~constant & (multiplier > 0)
-        scale[exact] = step[exact] * 2**shift / multiplier[exact]
-    offset = saturate16(np.rint(op.mean / context.scale))
-    return FixedStandardize(scale, offset.astype(np.int16), multiplier.astype(np.int16), shift)
+        exact = ~constant & (fixed.multiplier > 0)
+        fixed.scale[exact] = step[exact] * 2**fixed.shift / fixed.multiplier[exact]
+    return fixed
+
+
+def at_scale(op: Standardize, given: Floats, scale: Floats) -> FixedStandardize:
+    """From inputs at the scale `given`."""
+    gain = np.minimum(given / op.deviation / scale, _MAX_GAIN)
+    shift = int(min(np.floor(np.log2(32767 / gain.max())), MAX_SHIFT))
+    offset = saturate16(np.rint(op.mean / given))
+    return FixedStandardize(scale, offset.astype(np.int16), np.rint(gain * 2**shift).astype(np.int16), shift)
 
 
 @apply.register

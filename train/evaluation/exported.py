@@ -7,6 +7,7 @@ from typing import Any
 from hartool.arrays import Floats, Ints
 from hartool.errors import InputError
 from hartool.graph import Graph
+from hartool.graph.outputs import Output
 from hartool.graph.stream import Results
 from hartool.model import Model
 from hartool.recording import Recording, Signature
@@ -25,6 +26,7 @@ class Exported:
     manner: str
     """How it is run, in words that follow an accuracy."""
     run: Callable[[Floats], Results]
+    outputs: tuple[Output, ...] = ()
     training: dict[str, Any] = field(default_factory=dict)
 
     @property

@@ -9,13 +9,17 @@ from hartool.arrays import Ints
 from hartool.graph.stream import Results, run
 from hartool.messages import listed, log
 from hartool.metrics import Metrics
+from hartool.metrics.confusion import Confusion
 from hartool.metrics.coverage import ClassCoverage, Coverage
 from hartool.metrics.protocol import Protocol
+from hartool.metrics.wearers import NoveltyMetrics
 from hartool.model import Model
+from hartool.ops.novelty import NOVELTY
 from hartool.progress import track
 from hartool.quantize.evaluator import run_fixed
 from hartool.recording import Dataset, Recording
 from hartool.train.data.labels import labelled_runs
+from hartool.train.data.selection import lacking_classes
 from hartool.train.evaluation.exported import AnyModel, Exported
 from hartool.train.frontends import front_end_named
 from hartool.train.tasks import Answers, Task, task_named
@@ -49,7 +53,12 @@ def measure(model: AnyModel, dataset: Dataset, protocol: Protocol, *, aligned: b
     metrics = score(
         task_named(model.task), answers, front_end.noted_in(protocol, aligned=aligned), floats, dataset
     )
-    if not (np.any(metrics.confusion) or metrics.n or model.reference.withholds):
+    if not (
+        np.any(metrics.confusion)
+        or metrics.n
+        or model.reference.withholds
+        or (metrics.novelty and metrics.novelty.foreign)
+    ):
         raise front_end.no_examples(model.reference, streams, "the test data")
     warn_of_coverage(metrics.coverage, model.front_end)
     return metrics
@@ -64,12 +73,13 @@ def score(
 ) -> Metrics:
     """`floats` are the float graph's results for the same recordings, if `answers` are not.
 
-    `given` is the data before it lost the classes that the model lacks, which count as left out.
+    `given` still has the classes that the model lacks. They count as left out or, with novelty, as foreign.
     """
     floats = answers.results if floats is None else floats
     confusion = task.confusion(answers)
     in_float = confusion if floats is answers.results else task.confusion(replace(answers, results=floats))
     agreed, results = np.sum([agreeing(*pair) for pair in zip(floats, answers.results, strict=True)], axis=0)
+    judges = any(NOVELTY.name in results.outputs for results in answers.results)
     metrics = Metrics(
         protocol=str(protocol),
         tested_on=protocol,
@@ -83,9 +93,25 @@ def score(
         macro_f1=confusion.macro_f1,
         per_class=dict(zip(answers.dataset.classes, confusion.classes, strict=True)),
         confusion=confusion.paired,
-        coverage=coverage_of(task, answers, given),
+        coverage=coverage_of(task, answers, None if judges else given),
+        novelty=_novelty(task, answers, confusion, given) if judges else None,
     )
     return task.extend(metrics, answers)
+
+
+def _novelty(task: Task, answers: Answers, confusion: Confusion, given: Dataset | None) -> NoveltyMetrics:
+    classes, foreign = answers.dataset.classes, {}
+    if given and not task.has_background and (lacking := lacking_classes(given, classes)):
+        pairs = zip(given.recordings, answers.results, strict=True)
+        truth = np.concatenate(
+            [task.labels(recording, results, given.rate_hz) for recording, results in pairs]
+        )
+        unknown = np.concatenate([results.label for results in answers.results]) == len(classes)
+        shares = {name: unknown[truth == given.classes.index(name)] for name in lacking}
+        foreign = {name: float(own.mean()) for name, own in shares.items() if len(own)}
+    return NoveltyMetrics(
+        int(confusion.counts[:-1, -2].sum()) / confusion.n if confusion.n else None, foreign
+    )
 
 
 def agreeing(one: Results, other: Results) -> tuple[int, int]:

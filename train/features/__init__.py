@@ -1,27 +1,31 @@
 """Named sets of features, which `--features` mixes, and the choice among their features."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from hartool.errors import InputError
 from hartool.graph import Op
 from hartool.limits import MAX_FEATURES
 from hartool.messages import listed
+from hartool.ops.vertical import Projection
 from hartool.recording import Channel
 from hartool.statistics import Feature
 from hartool.system.discovery import import_all
-from hartool.train.data.channels.sensors import Sensor, sensors
+from hartool.train.data.channels.sensors import Sensor, motion_sensors, place_of, sensors
 
 
 @dataclass(frozen=True)
 class Signals:
-    """What there is to describe, in order: the channels, gravity, the channels' jerks, and magnitudes."""
+    """What there is to describe, in order: the channels, gravity, projections, the channels' jerks, and magnitudes."""
 
     inputs: tuple[Channel, ...]
     split: tuple[int, ...]
     """The channels that have their gravity taken out."""
     length: int
     rate_hz: float
+    gravities: Mapping[Sensor, float] = field(default_factory=dict)
+    """The usual size of gravity in each accelerometer that feels it."""
 
     @property
     def channels(self) -> range:
@@ -36,10 +40,36 @@ class Signals:
         """For each of `split`, the signal that holds its gravity."""
         return {at: signal for signal, at in enumerate(self.split, len(self.inputs))}
 
+    @cached_property
+    def plumbed(self) -> dict[Sensor, Sensor]:
+        """For each sensor in whose case gravity is felt, the accelerometer that feels it. Those come first."""
+        found = {sensor: sensor for sensor in self.gravities}
+        places = {place_of(sensor, self.inputs): sensor for sensor in reversed(found)}
+        for sensor in motion_sensors(self.inputs):
+            if sensor.kind != "accelerometer" and (place := place_of(sensor, self.inputs)) in places:
+                found[sensor] = places[place]
+        return found
+
+    @property
+    def projections(self) -> tuple[Projection, ...]:
+        """Each of `plumbed` along gravity, and then each across it."""
+        return tuple(
+            Projection(sensor.indices, tuple(map(self.slow, plumb.indices)), across)
+            for across in (False, True)
+            for sensor, plumb in self.plumbed.items()
+        )
+
+    def along(self, sensor: Sensor) -> int:
+        return len(self.inputs) + len(self.split) + list(self.plumbed).index(sensor)
+
+    def across(self, sensor: Sensor) -> int:
+        return self.along(sensor) + len(self.plumbed)
+
     @property
     def jerks(self) -> range:
         """One for each channel."""
-        return range(len(self.inputs) + len(self.split), 2 * len(self.inputs) + len(self.split))
+        first = len(self.inputs) + len(self.split) + 2 * len(self.plumbed)
+        return range(first, first + len(self.inputs))
 
     @property
     def vectors(self) -> tuple[tuple[int, ...], ...]:

@@ -1,7 +1,7 @@
 """Sliding windows, with gravity split from each accelerometer, described by named sets of features."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -27,6 +27,13 @@ _ENOUGH_WINDOWS = 3000
 class WindowsFrontEnd(FrontEnd):
     name = "windows"
     default_model = "hf-svm"
+
+    def settings(self, options: TrainOptions) -> Mapping[str, Mapping[str, object]]:
+        """The sets with cadence need fewer vectors than the others, and those are placed with more care."""
+        few = not options.features or {"worn", "unsigned", "invariant"}.intersection(options.features)
+        return (
+            {"hf-svm": {"vectors": 0, "steps": 2000, "noise": 0.4, "drift": 0.5, "splits": 7}} if few else {}
+        )
 
     def prepare(self, dataset: Dataset, options: TrainOptions) -> Dataset:
         check_channels(dataset)

@@ -79,6 +79,7 @@ class Task:
     """Whether its last stages take the raw samples too."""
     splits_by_time: ClassVar[bool] = False
     """Whether a recording must be split into plain stretches of time, and not into blocks of each class."""
+    least_classes: ClassVar[int] = 2
     segment: ClassVar[str | None] = None
     default_model: ClassVar[str | None] = None
     settings: ClassVar[Mapping[str, Mapping[str, object]]] = {}
@@ -90,6 +91,14 @@ class Task:
 
     def asked_by(self, options: TrainOptions) -> str | None:
         """The option that asks for it, if that is given. With none, the front end's task is taken."""
+        return None
+
+    def claimed(self, dataset: Dataset, options: TrainOptions) -> TrainOptions:
+        """`options`, which ask for no task, changed to ask for this one if the data calls for it."""
+        return options
+
+    def estimator(self, options: TrainOptions) -> Classifier | None:
+        """Its own, if it takes none of the models."""
         return None
 
     def prepare(self, dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOptions]:
@@ -159,7 +168,7 @@ class Task:
     def truth(self, recording: Recording, segments: Segments | Results, rate_hz: float | None) -> TrueLabels:
         raise NotImplementedError
 
-    def labels(self, recording: Recording, segments: Segments, rate_hz: float | None) -> Ints:
+    def labels(self, recording: Recording, segments: Segments | Results, rate_hz: float | None) -> Ints:
         return self.truth(recording, segments, rate_hz).pure
 
     def confusion(self, answers: Answers) -> Confusion:

@@ -73,7 +73,9 @@ class EventsTask(Task):
         if length >= LEAST_FOR_EIGHTHS and options.hop is None:
             length = 16 * round(length / 16)
         kind = models().get(options.model or "")
-        usual = ("eighths",) if length >= LEAST_FOR_EIGHTHS else ("lean", "quarters")
+        usual: tuple[str, ...] = ("eighths",) if length >= LEAST_FOR_EIGHTHS else ("lean", "quarters")
+        if options.orientation == "any":
+            usual = ("invariant-eighths" if length >= LEAST_FOR_EIGHTHS else "invariant",)
         return dataset, replace(
             options,
             augment=options.augment or _COPIES,

@@ -35,6 +35,7 @@ def _emit(op: FixedEpochs, stage: Stage, front: Neighbours) -> tuple[Segment, Fi
     )
     filters = list(filter(None, (emit_filter(each, its_stage, block) for each, its_stage in front.filters)))
 
+    copies = bool(filters or front.axes)
     scratch = program.scratch.allocate("int16_t", len(kept) * stride)
     starts = {signal: index * stride for index, signal in enumerate(kept)}
     shown = [probe_statement(program, f"{scratch.address} + {starts[signal]}", op.length) for signal in read]
@@ -56,8 +57,8 @@ def _emit(op: FixedEpochs, stage: Stage, front: Neighbours) -> tuple[Segment, Fi
             kept=kept,
             stride=stride,
             rows=scratch.address,
-            inputs=[channel for channel in range(front.channels) if channel in used],
-            axes=[f"{'x' if filters else 'sample'}[{axis}]" for axis in op.axes],
+            inputs={at: front.value_of(at) for at in range(front.channels) if at in used and copies},
+            axes=[f"{'x' if copies else 'sample'}[{axis}]" for axis in op.axes],
             filters=filters,
             shown=shown,
             calls=calls,

@@ -41,6 +41,8 @@ def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish
     derived = sorted(used.difference(whole, stored))
 
     stage.include("hartool_window.h")
+    if front.axes:
+        stage.include("hartool_math.h")
     stage.keep("uint32_t", "seen", comment="samples before the present step")
     stage.keep("uint32_t", "steps", comment="until a window is complete")
     stage.keep("volatile uint32_t", "fill", comment=f"the step is complete at {step}")
@@ -87,7 +89,7 @@ def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish
             op=op,
             step=step,
             regular=regular,
-            stores=[(c, rows[c], starts[c]) for c in range(front.channels) if c in rows],
+            stores=[(front.value_of(c), rows[c], starts[c]) for c in range(front.channels) if c in rows],
             sliding=len(whole),
             filters=list(filter(None, filters)),
             shown=shown,

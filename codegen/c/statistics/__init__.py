@@ -79,12 +79,13 @@ class SignalCode:
         self.local_bytes = 0
         self._open: list[str] = []
 
-    def __call__(self, part: str) -> str:
-        if part not in self.parts:
-            self._open.append(part)
-            self.parts[part] = macro(f"part_{part}")(self).strip()
+    def __call__(self, part: str, *arguments: int) -> str:
+        name = "_".join([part, *map(str, arguments)])
+        if name not in self.parts:
+            self._open.append(name)
+            self.parts[name] = macro(f"part_{part}")(self, *arguments).strip()
             self._open.pop()
-        return part
+        return name
 
     def window(self) -> str:
         """The address of all `length` samples."""

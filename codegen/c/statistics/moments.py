@@ -16,8 +16,13 @@ def log2_constant(value: int) -> int:
 
 
 @template_function
+def slot_type(slots: Sequence[Slot], summarised: Sequence[int]) -> str:
+    return "uint8_t" if max(len(summarised) - 1, *(slot.index for slot in slots)) < 256 else "uint16_t"
+
+
+@template_function
 def slot_table(stage: Stage, suffix: str, slots: Sequence[Slot], summarised: Sequence[int]) -> str:
     """A row for each feature of several signals: the summaries that it reads, then the output that it writes."""
     rows = np.array([[*map(summarised.index, slot.feature.signals), slot.index] for slot in slots])
-    dtype = np.uint8 if rows.max() < 256 else np.uint16
+    dtype = slot_type(slots, summarised).removesuffix("_t")
     return stage.table(suffix, rows.astype(dtype), f"for each of the {suffix}, its signals and its output.")

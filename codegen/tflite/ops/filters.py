@@ -10,6 +10,7 @@ from hartool.ops.despike import Despike
 from hartool.ops.gravity import Gravity, denominator
 from hartool.ops.jerk import Jerk
 from hartool.ops.magnitude import Magnitude
+from hartool.ops.vertical import Vertical
 
 
 @lower.register
@@ -45,6 +46,19 @@ def _jerk(op: Jerk, values: Tensor, step: Step) -> Tensor:
 def _magnitude(op: Magnitude, values: Tensor, step: Step) -> Tensor:
     members = np.column_stack([np.bincount(axes, minlength=values.shape[1]) for axes in op.vectors])
     return tf.concat([values, tf.sqrt(product(values * values, members))], axis=1)
+
+
+@lower.register
+def _vertical(op: Vertical, values: Tensor, step: Step) -> Tensor:
+    columns = [values]
+    for each, size in zip(op.projections, op.sizes, strict=True):
+        x, down = take(values, each.axes), take(values, each.gravity) * (1 / size)
+        if each.across:
+            cross = x * take(down, (1, 2, 0)) - take(x, (1, 2, 0)) * down
+            columns.append(tf.sqrt(tf.reduce_sum(cross * cross, axis=1, keepdims=True)))
+        else:
+            columns.append(tf.reduce_sum(x * down, axis=1, keepdims=True))
+    return tf.concat(columns, axis=1)
 
 
 def _with_past(values: Tensor, count: int, step: Step) -> Tensor:

@@ -35,6 +35,12 @@ def export(
         bool,
         typer.Option("--quantize", help="For tflite: store the classifier's weights as integers, as C does."),
     ] = False,
+    axes: Annotated[
+        str | None,
+        typer.Option(
+            metavar="X,Y,Z", help="The board's axis for each of the model's, such as --axes=-y,x,z."
+        ),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a model as C or TFLite, from raw samples to label."""
@@ -45,7 +51,7 @@ def export(
     from hartool.modelfile import load_model
 
     request = ExportRequest(load_model(model), output, target, name, force, quantize)
-    files, package = run_export(request, layout)
+    files, package = run_export(request, layout, axes)
     cost, core = package.cost, request.core if package.cost else None
     if as_json:
         found = {"target": target.lower(), "files": list(map(str, files))}

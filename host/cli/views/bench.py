@@ -23,6 +23,11 @@ def print_bench(found: Benchmark, model: Model) -> None:
     if model.fixed.status_stage and not found.failure:
         changes = sum(run.status.changes[0] for run in found.runs if run.status and run.status.changes)
         facts["Bit-exact"] += f", as do its {changes:,} changes of status"
+    if learning := found.learning:
+        facts["Learning"] = (
+            f"after {learning.lessons:,} lessons ({learning.doubted:,} doubted), the wearer's block of "
+            f"{learning.block_bytes:,} bytes and {learning.results:,} results equal the integer reference"
+        )
     if found.retries:
         facts["Retries"] = f"{found.retries:,} requests were sent again"
     if found.failure and not isinstance(found.failure, CheckError):

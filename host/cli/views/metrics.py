@@ -7,6 +7,7 @@ from types import ModuleType
 from rich.text import Text
 
 from hartool.host.cli.console import new_table, out, print_facts
+from hartool.host.cli.views.wearers import print_enrolment, wearer_facts
 from hartool.messages import shortened
 from hartool.metrics import Metrics
 from hartool.train.evaluation.exported import AnyModel, Exported
@@ -23,10 +24,13 @@ def print_metrics(metrics: Metrics, model: AnyModel) -> None:
     if not isinstance(model, Exported):
         facts["Agreement"] = f"{metrics.agreement:.2%} of {metrics.results:,} results are the same in both"
     print_facts(facts)
+    if metrics.enrolment:
+        out.print()
+        print_enrolment(metrics.enrolment, task_named(model.task).unit(model.front_end))
 
 
 def print_tables(metrics: Metrics, model: AnyModel) -> None:
-    if metrics.af and not metrics.n:
+    if (metrics.af and not metrics.n) or len(model.classes) == 1:
         return
     _print_confusion(*answerable(metrics, model))
     out.print()
@@ -37,8 +41,14 @@ def metrics_facts(metrics: Metrics, model: AnyModel, manner: str) -> dict[str, s
     """`manner` follows the accuracy, and says whose it is."""
     facts = {"Tested on": metrics.protocol}
     unit = task_named(model.task).unit(model.front_end)
-    return facts | (
-        _view_of(model).facts(metrics, unit, manner) if metrics.n or metrics.results or metrics.events else {}
+    return (
+        facts
+        | (
+            _view_of(model).facts(metrics, unit, manner)
+            if metrics.n or metrics.results or metrics.events
+            else {}
+        )
+        | wearer_facts(metrics, unit)
     )
 
 

@@ -1,5 +1,6 @@
 """Showing a model: what it takes, how it was trained, what quantization cost, and how it tested."""
 
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,9 @@ from hartool.host.figures import model_json, stage_widths
 from hartool.messages import listed, shortened
 from hartool.model import Model, Quantization
 from hartool.modelfile import load_model, model_hash
+from hartool.ops.adapt import adapt_of
 from hartool.quantize.losses import warn_of_loss
+from hartool.train.data.channels.sensors import motion_sensors
 from hartool.train.frontends import front_end_named
 
 
@@ -46,6 +49,7 @@ def print_model(model: Model, *, in_full: bool = False) -> None:
         [*(f"{name} {width}" for name, width in stages[:decision]), *(name for name, _ in stages[decision:])]
     )
     facts["Decision"] = _decision(model)
+    facts["Worn"], facts["Learns"] = _worn(model), _learns(model)
     if isinstance(cycles := training.get("counted"), dict):
         facts["Counts"] = "; ".join(
             f"{shortened(name)}, about {_plain(own.get('per_second'))} a second in {_plain(own.get('channels'))}"
@@ -86,9 +90,32 @@ def _decision(model: Model) -> str:
     parts = [
         smooth and f"smoothed with a delay of {_plain(smooth)}",
         threshold and f"unknown below {_plain(threshold)}",
+        (novelty := model.training.get("novelty"))
+        and f"unknown for novel motion, at a cost of about {_plain(novelty)}",
         on and f"confidence calibrated on {_plain(on)}",
     ]
     return "; ".join(filter(None, parts))
+
+
+def _worn(model: Model) -> str:
+    if model.front_end in ("beats", "rows") or not motion_sensors(model.signature.channels):
+        return ""
+    ways = {"flips": "as in training, upside down or on the other side", "any": "any way"}
+    return ways.get(
+        str(model.training.get("orientation")),
+        "only as in training; see --orientation and `evaluate --rotate`",
+    )
+
+
+def _learns(model: Model) -> str:
+    if not (op := adapt_of(model.fixed)):
+        return ""
+    spare, known = model.classes[len(op.usual) :], list(compress(model.classes, op.known))
+    return (
+        "from its wearer"
+        + f", with room for {listed(spare)}" * bool(spare)
+        + f"; it was taught {listed(known)}" * bool(known)
+    )
 
 
 def _print_findings(findings: Any) -> None:

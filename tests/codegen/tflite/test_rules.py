@@ -41,7 +41,9 @@ def assert_streams_like(content, model, samples, graph=None):
     np.testing.assert_allclose(found.scores, wanted.scores, atol=2e-4 * wanted.scores.std(), rtol=1e-4)
     np.testing.assert_allclose(found.confidence, wanted.confidence, atol=2e-4)
     best = np.sort(wanted.scores)[:, -2:]
-    clear = best[:, 1] - best[:, 0] > 1e-4 * wanted.scores.std()
+    clear = (best[:, -1] - best[:, 0] > 1e-4 * wanted.scores.std()) | (best.shape[1] == 1)
+    for name, values in wanted.outputs.items():
+        np.testing.assert_allclose(found.outputs[name], values, atol=1)
     np.testing.assert_array_equal(found.label[clear], wanted.label[clear])
 
 

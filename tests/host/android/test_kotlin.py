@@ -38,6 +38,7 @@ NATIVE = {
     "monitor": "monitor",
     "events": "trigger",
     "counts": "count",
+    "taught": "taught",
 }
 BOOT_NS = 10**15
 CHANNELS = (*(Channel(f"gyro_{a}", "deg/s") for a in "zyx"), *(Channel(f"acc_{a}", "g") for a in "xyz"))
@@ -226,3 +227,15 @@ def test_the_jni_wrapper_is_bit_exact_and_fit_for_16_kb_pages(app):
         np.testing.assert_array_equal(found, np.column_stack([*columns, wanted.scores]))
         with (app.folder / name / "build" / f"lib{name}_jni.so").open("rb") as library:
             assert {part["p_align"] for part in ELFFile(library).iter_segments("PT_LOAD")} == {16384}
+
+
+def test_a_wearer_is_taught_saved_loaded_and_forgotten(app):
+    samples, spare = app.native["taught"].samples[:256], 5
+    windows = [[("push", *row) for row in part] for part in np.split(samples, 8)]
+    lessons = [line for window in windows for line in (*window, ("learn", spare))]
+    listen = [line for window in windows[:4] for line in window]
+    steps = [("save",), ("forget",), ("reset",), *listen, ("load",), *listen, ("damage",), ("load",), *listen]
+    printed = app.run(("open", "taught"), *lessons, ("learn", 300), *steps)
+    assert printed["learn"] == ["NO_RESULT", *["LEARNED"] * 7, "NO_SUCH_CLASS"]
+    assert printed["load"] == ["true", "false"]
+    assert (results(printed)[-9:, 0] == spare).reshape(3, 3).any(axis=1).tolist() == [False, True, True]

@@ -7,8 +7,10 @@ import numpy as np
 from hartool.graph.encoding import Encoding
 from hartool.ops.butterworth import Butterworth
 from hartool.ops.despike import Despike
+from hartool.ops.gravity import Gravity
 from hartool.ops.jerk import Jerk
 from hartool.ops.magnitude import Magnitude
+from hartool.ops.vertical import Projection, Vertical
 from hartool.ops.windows import Windows
 from hartool.quantize.quantizer import quantize_graph
 from hartool.statistics import Feature
@@ -48,3 +50,31 @@ def descriptions_that_slide():
 @case(error=0.1)
 def descriptions_of_odd_sizes():
     return _described(43, 17, 0.1)
+
+
+def _upright(length, hop, step):
+    """Signals 6 to 8 are gravity, and 9 to 12 projections. The spectrum shares signal 9 with the cadence."""
+    last, axes, rates = length // step * 2 // 3, (0, 1, 2), (3, 4, 5)
+    features = [Feature("log_band", (9,), (1, 3)), Feature("absolute_mean", (6,)), Feature("mean", (11,))]
+    features += [
+        Feature(f"cadence_{name}", (9,), (step, last, 2)) for name in ("at", "trough", "peak", "period")
+    ]
+    features += [Feature("cadence_at", (10,), (1, 5, lag)) for lag in (1, 5)]
+    features += [Feature("coupling", (10, 12)), Feature("signal_coupling", (9, *rates))]
+    features += [Feature("sensor_coupling", axes + other) for other in (axes, rates)]
+    projections = tuple(
+        Projection(own, (6, 7, 8), across) for across in (False, True) for own in (axes, rates)
+    )
+    filters = [Gravity.design(axes, 0.02), Vertical(projections, (1.0,) * 4)]
+    samples = waves(6, 12 * length) + np.array([0.3, -0.5, 0.8, 0, 0, 0])
+    return described(samples, Windows(length, hop), features, filters, 13)
+
+
+@case(error=0.1)
+def upright_that_slides():
+    return _upright(64, 32, 2)
+
+
+@case(error=0.1)
+def upright_of_odd_sizes():
+    return unevenly_scaled(*_upright(43, 17, 3))

@@ -30,6 +30,7 @@ _INITIALS: dict[str, Kind] = {
     "m": "magnetometer",
     "b": "magnetometer",
 }
+_QUALITIES = ("f", "raw", "total", "user", "lin", "linear", "rate", "rotation", "velocity", "field", "force")
 _AXES = ("x", "y", "z")
 
 
@@ -94,6 +95,18 @@ def sensors(channels: Sequence[Channel]) -> tuple[Sensor, ...]:
         Sensor(kind_of(channels[members[0][1]]), tuple(index for _, index in sorted(members)))
         for members in groups.values()
     )
+
+
+def motion_sensors(channels: Sequence[Channel]) -> list[Sensor]:
+    """Those whose readings turn with the device: three axes of a known kind."""
+    return [sensor for sensor in sensors(channels) if len(sensor.indices) == 3 and sensor.kind != "other"]
+
+
+def place_of(sensor: Sensor, channels: Sequence[Channel]) -> str:
+    """What its name says besides its kind, such as `wrist`. Sensors with one place are taken to share a case."""
+    stem = stem_and_axis(channels[sensor.indices[0]].name)[0]
+    kinds = {*_INITIALS, *_QUALITIES}
+    return " ".join(word for word in stem.split() if not (kind_named(word) or word in kinds))
 
 
 def axis_order(channels: Sequence[Channel]) -> list[int]:

@@ -9,6 +9,7 @@ import hartool.CountsClassifier
 import hartool.EpochsClassifier
 import hartool.EventsClassifier
 import hartool.MonitorClassifier
+import hartool.TaughtClassifier
 import hartool.WristWatchClassifier
 import java.io.File
 
@@ -35,12 +36,14 @@ fun open(kind: String): Classifier = when (kind) {
     "monitor" -> MonitorClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
     "events" -> EventsClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
     "counts" -> CountsClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
+    "taught" -> TaughtClassifier { show(it) }.also { println("selftest ${it.selftest()}") }
     else -> Recorder()
 }
 
 fun main(arguments: Array<String>) {
     lateinit var classifier: Classifier
     lateinit var phone: Phone
+    var saved = ByteArray(0)
     File(arguments[0]).forEachLine { line ->
         val words = line.split(" ")
         fun floats(from: Int) = words.drop(from).map { it.toFloat() }.toFloatArray()
@@ -51,6 +54,11 @@ fun main(arguments: Array<String>) {
                 "event" -> phone.deliver(words[1].toInt(), words[2].toLong(), floats(3))
                 "push" -> classifier.push(floats(1))
                 "status" -> println("status ${(classifier as MonitorClassifier).status}")
+                "learn" -> println("learn ${(classifier as TaughtClassifier).learn(words[1].toInt())}")
+                "forget" -> (classifier as TaughtClassifier).forgetWearer()
+                "save" -> saved = (classifier as TaughtClassifier).saveWearer()
+                "damage" -> saved[20]++
+                "load" -> println("load ${(classifier as TaughtClassifier).loadWearer(saved)}")
                 "reset" -> classifier.reset()
                 "stop" -> classifier.stop()
                 "close" -> classifier.close()

@@ -22,9 +22,10 @@ _SHORT = 4 * LENGTH
 _BLOCK = 1 << 14
 
 
-def fingerprint_of(dataset: Dataset) -> Fingerprint:
+def fingerprint_of(dataset: Dataset, channels: tuple[int, ...] | None = None) -> Fingerprint:
     recordings = dataset.recordings
-    channels = liveliest_channels(recordings) if not dataset.is_table else ()
+    if channels is None:
+        channels = liveliest_channels(recordings) if not dataset.is_table else ()
     hashes, places = _hashes(dataset)
     if dataset.is_table:
         _, firsts, counts = np.unique(hashes, return_index=True, return_counts=True)

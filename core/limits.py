@@ -20,3 +20,9 @@ MAX_SMOOTHING = 100
 MAX_AUGMENTATION = 20
 MAX_COMPARED_FEATURES = 1024
 """Of a model with novelty or adaptation."""
+
+MAX_DOCUMENT_BYTES = 128 << 20
+"""Of one value of JSON or CBOR. A list at the top of a file, and JSON Lines, have no limit."""
+MAX_SHEET_CELLS = 20_000_000
+MAX_RECORD_BYTES = 256 << 20
+"""Of a data record of EDF."""

@@ -45,6 +45,7 @@ class _Entry:
     count: int = 0
     sources: set[str] = field(default_factory=set)
     details: dict[str, None] = field(default_factory=dict)
+    part: tuple[int, int] = (0, 0)
 
 
 class Tally:
@@ -61,13 +62,15 @@ class Tally:
         noun: str = "",
         line: int | str | None = None,
         each: Iterable[str] = (),
+        part: tuple[int, int] = (0, 0),
     ) -> None:
         """With a `noun`, the `{}` in `text` stands for the total: "Filled {}" gives "Filled 3 gaps".
 
         What may differ from file to file goes in `each`, and `{each}` stands for a list of it all.
         Where a file has no lines, `line` is a place in words, such as "sample 7".
+        `{part}` stands for the sum of each `part`, which is so many samples of so many.
         """
-        self._add((logging.INFO, text, noun), source, count, line, each)
+        self._add((logging.INFO, text, noun), source, count, line, each, part)
 
     def warn(
         self,
@@ -77,11 +80,18 @@ class Tally:
         noun: str = "",
         line: int | str | None = None,
         each: Iterable[str] = (),
+        part: tuple[int, int] = (0, 0),
     ) -> None:
-        self._add((logging.WARNING, text, noun), source, count, line, each)
+        self._add((logging.WARNING, text, noun), source, count, line, each, part)
 
     def _add(
-        self, key: tuple[int, str, str], source: str, count: int, line: int | str | None, each: Iterable[str]
+        self,
+        key: tuple[int, str, str],
+        source: str,
+        count: int,
+        line: int | str | None,
+        each: Iterable[str],
+        part: tuple[int, int],
     ) -> None:
         if count:
             place = line if isinstance(line, str) else f"line {line}"
@@ -89,12 +99,16 @@ class Tally:
             entry.count += int(count)
             entry.sources.add(source)
             entry.details |= dict.fromkeys(each)
+            entry.part = (entry.part[0] + int(part[0]), entry.part[1] + int(part[1]))
 
     def report(self) -> None:
         for (level, text, noun), entry in self._entries.items():
             others = len(entry.sources) - 1
             where = f"{entry.first} and {counted(others, 'other file')}" if others else entry.first
             what = text.replace("{}", counted(entry.count, noun), 1) if noun else text
+            if (whole := entry.part[1]) > 0:
+                some = entry.part[0]
+                what = what.replace("{part}", f"{some:,} of {whole:,} samples ({100 * some / whole:.3g}%)", 1)
             if entry.details:
                 what = what.replace("{each}", listed(entry.details, 6 if others else 12), 1)
             log.log(level, "%s: %s", where, what)

@@ -38,3 +38,21 @@ def track(items: Sequence[T], description: str) -> Iterator[T]:
         for item in items:
             yield item
             advance(1)
+
+
+_samples_done: ContextVar[Advance] = ContextVar("samples_done", default=lambda amount: None)
+
+
+@contextmanager
+def counting_samples(description: str, total: float) -> Iterator[None]:
+    """A task that is as far as the graphs inside the block have got, so that one long recording shows progress too."""
+    with task(description, total) as advance:
+        token = _samples_done.set(advance)
+        try:
+            yield
+        finally:
+            _samples_done.reset(token)
+
+
+def samples_done(count: int) -> None:
+    _samples_done.get()(count)

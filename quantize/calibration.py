@@ -1,11 +1,13 @@
 """Running recordings through both graphs as far as the segmenter, to get pairs of segments to calibrate on."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hartool.arrays import Array, Floats, Ints
+from hartool.blocks import excerpts, is_long, loaded
 from hartool.errors import InputError
 from hartool.graph import Graph
 from hartool.graph.encoding import Encoding
@@ -15,6 +17,8 @@ from hartool.quantize.evaluator import run_fixed
 
 MAX_SEGMENTS = 8192
 _MAX_VALUES = 1 << 24
+_MOST_READ, _STRETCH = 1 << 24, 1 << 15
+"""Of recordings that are not in memory, about so many values are read, so many samples at a time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +39,14 @@ def calibrate(
     """An even sample of all segments, labelled or not, since a device meets both. Both graphs lack stages."""
     port = reference.output(fixed=False)
     most = min(MAX_SEGMENTS, max(256, _MAX_VALUES // (port.width * (port.length or 1))))
+    if is_long(*recordings):
+        share = _MOST_READ / port.width / sum(map(len, recordings))
+        recordings = [part for own in recordings for part in _stretches(own, share)]
     total = sum(map(len, recordings))
     parts: list[tuple[Array, Array, Array]] = []
     found = paired = 0
-    for samples in track(recordings, "Calibrating"):
+    for stretch in track(recordings, "Calibrating"):
+        samples = loaded(stretch)
         counts = encoding.counts(samples)
         floats, integers = run(reference, encoding.centre(samples)), run_fixed(fixed, counts)
         at, in_floats, in_integers = np.intersect1d(floats.sample, integers.sample, return_indices=True)
@@ -56,6 +64,11 @@ def calibrate(
         raise InputError("The recordings are too short to hold one segment.", "Give longer recordings.")
     exact, from_rounded, in_counts = (np.concatenate(part) for part in zip(*parts, strict=True))
     return Calibration(exact, from_rounded, in_counts, paired / found)
+
+
+def _stretches(samples: Floats, share: float) -> list[Floats]:
+    count = math.ceil(min(share, 1) * len(samples) / _STRETCH)
+    return excerpts(samples, count * _STRETCH, count)
 
 
 def _values_at(reference: Graph, samples: Floats, at: Ints) -> Array:

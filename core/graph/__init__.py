@@ -148,7 +148,8 @@ class Segments:
         arrays = zip(*((part.sample, part.first, part.last, part.values) for part in parts), strict=True)
         sample, first, last, values = map(np.concatenate, arrays)
         outputs = {name: np.concatenate([part.outputs[name] for part in parts]) for name in parts[0].outputs}
-        return cls(sample, first, last, values, outputs)
+        statuses = [part.statuses for part in parts if part.statuses]
+        return cls(sample, first, last, values, outputs, StatusChanges.joined(statuses) if statuses else None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +160,11 @@ class Segmenter(Op):
     """Whether a segment's values depend on the segments before it."""
     passes_samples: ClassVar[bool] = False
     """Whether a result stage can listen to the raw samples."""
+
+    @property
+    def looks_back(self) -> int | None:
+        """How many samples before its own a segment takes, if it takes no others."""
+        return None
 
     def split(self, state: State, signals: Array) -> tuple[State, Segments]:
         """Find and cut the segments that `signals` complete."""

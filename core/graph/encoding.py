@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hartool.arrays import Floats, Ints
+from hartool.blocks import mapped
 from hartool.graph import require, require_array
 
 
@@ -26,10 +27,13 @@ class Encoding:
 
     def centre(self, samples: Floats) -> Floats:
         """The input of the float graph."""
-        return np.where(np.isnan(samples), self.missing, samples) - self.zero
+        return mapped(lambda block: np.where(np.isnan(block), self.missing, block) - self.zero, samples)
 
     def counts(self, samples: Floats) -> Ints:
         """The input of the integer graph. It is computed in float32, as the exported C helper does."""
+        return mapped(self._counts, samples)
+
+    def _counts(self, samples: Floats) -> Ints:
         with np.errstate(over="ignore"):
             readings = np.where(np.isnan(samples), self.missing, samples).astype(np.float32)
             scaled = (readings - self.zero.astype(np.float32)) * self.counts_per_unit.astype(np.float32)

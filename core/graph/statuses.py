@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from hartool.arrays import Ints
 
 
@@ -17,6 +19,10 @@ class StatusChanges:
     status: Ints
     conditions: Ints
     """A bit for each status that holds, of which `status` is the most urgent. A change may be of these alone."""
+
+    @classmethod
+    def joined(cls, parts: Sequence["StatusChanges"]) -> "StatusChanges":
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
     def of_status(self, first: int) -> list[tuple[int, int]]:
         """Each new status that a device shows, after how many samples."""

@@ -1,14 +1,16 @@
 """Running a graph. The float and the integer evaluator differ only in the definitions that they pass."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 import numpy as np
 
 from hartool.arrays import Array, Ints
+from hartool.blocks import blocks, is_long, loaded
 from hartool.graph import Graph, Op, ResultStage, Segmenter, Segments, SideStage, State
 from hartool.graph.statuses import StatusChanges
+from hartool.progress import samples_done
 
 _BATCH_VALUES = 1 << 19
 """Overlapping segments are views of one array. Stages copy them, so they get this many values at a time."""
@@ -51,6 +53,13 @@ class Results:
         where = decided.sample, decided.first, decided.last
         outputs = {name: values for name, values in decided.outputs.items() if not name.startswith("_")}
         return cls(*where, label.astype(np.int64), confidence, scores, outputs, decided.statuses)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Results"]) -> "Results":
+        arrays = ((p.sample, p.first, p.last, p.label, p.confidence, p.scores) for p in parts)
+        sample, first, last, label, confidence, scores = map(np.concatenate, zip(*arrays, strict=True))
+        outputs = {name: np.concatenate([part.outputs[name] for part in parts]) for name in parts[0].outputs}
+        return cls(sample, first, last, label, confidence, scores, outputs)
 
     @property
     def heart_rate(self) -> Array | None:
@@ -145,7 +154,36 @@ class Stream:
 def run(graph: Graph, samples: Array, definitions: Definitions = FLOAT, at: Ints | None = None) -> Segments:
     """Run a whole recording. With `at`, segments are cut at those samples and not where the graph would."""
     if at is None:
-        return Stream(graph, definitions).push(samples)
-    samples = graph.mounted(samples)
+        parts = list(run_blocks(graph, samples, definitions))
+        return parts[0] if len(parts) == 1 else Segments.joined(parts)
+    if is_long(samples) and len(samples) and graph.segmenter.looks_back is not None:
+        return Segments.joined(list(_cut_blocks(graph, samples, definitions, at, graph.segmenter.looks_back)))
+    samples_done(len(samples))
+    samples = graph.mounted(loaded(samples))
     segments = definitions.cut(graph.segmenter, step_chain(graph.filters, None, samples, definitions)[1], at)
     return finish(graph.stages, None, segments, definitions, samples)[1]
+
+
+def run_blocks(graph: Graph, samples: Array, definitions: Definitions = FLOAT) -> Iterator[Segments]:
+    """The segments of each block of a long array, or of all of any other."""
+    stream = Stream(graph, definitions)
+    for _, block in blocks(samples) if is_long(samples) and len(samples) else [(0, loaded(samples))]:
+        yield stream.push(block)
+        samples_done(len(block))
+
+
+def _cut_blocks(
+    graph: Graph, samples: Array, definitions: Definitions, at: Ints, back: int
+) -> Iterator[Segments]:
+    filters = stages = kept = None
+    for start, block in blocks(samples):
+        mounted = graph.mounted(block)
+        filters, signals = step_chain(graph.filters, filters, mounted, definitions)
+        signals = signals if kept is None else np.concatenate([kept, signals])
+        kept, stop = signals[-back:], start + len(block)
+        offset = stop - len(signals)
+        cut = definitions.cut(graph.segmenter, signals, at[(at >= start) & (at < stop)] - offset)
+        cut = Segments(cut.sample + offset, cut.first + offset, cut.last + offset, cut.values)
+        stages, segments = finish(graph.stages, stages, cut, definitions, mounted)
+        yield segments
+        samples_done(len(block))

@@ -53,6 +53,11 @@ class _Peaks(ResultStage):
             require_array(values := getattr(self, name), np.int32, (given.width - 3,), name)
             require(((values >= 1) & (values <= most)).all(), f"each {name} is 1 to {most}")
 
+    def spans(self, middle: Ints, label: Ints) -> tuple[Ints, Ints]:
+        """The first and the last sample of events."""
+        first = middle - self.span[label] // 2 + 1
+        return np.maximum(first, 0), first + self.span[label] - 1
+
     def find(self, state: State, results: Segments, threshold: float) -> tuple[State, Segments]:
         """The events. In place of a confidence, each has its lead over the threshold or the next class."""
         scores = results.values[:, 2:]
@@ -72,12 +77,10 @@ class _Peaks(ResultStage):
         smooth, label, lead = smooth[at + 1], label[at + 1], lead[at + 1] - threshold
         if len(self.reach) > 1:
             lead = np.minimum(lead, np.diff(np.sort(smooth[:, :-1], axis=1)[:, -2:], axis=1)[:, 0])
-        middle, span = results.sample[at] - self.lag, self.span[label]
-        first = middle - span // 2 + 1
+        middle = results.sample[at] - self.lag
         events = Segments(
             middle,
-            np.maximum(first, 0),
-            first + span - 1,
+            *self.spans(middle, label),
             np.column_stack([label, lead, smooth]),
             results.where(at).outputs,
         )

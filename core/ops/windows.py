@@ -24,6 +24,10 @@ class Windows(Segmenter):
         require(1 <= self.hop <= MAX_HOP, f"the hop is 1 to {MAX_HOP}")
         return replace(given, length=self.length)
 
+    @property
+    def looks_back(self) -> int:
+        return self.length - 1
+
     def split(self, state: State, signals: Array) -> tuple[State, Segments]:
         seen, start, kept = state or (0, 0, signals[:0])
         seen += len(signals)

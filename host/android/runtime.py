@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hartool.arrays import Floats
+from hartool.blocks import block_rows, spans
 from hartool.codegen.tflite.manifest import SIGNATURE, Manifest
 from hartool.errors import InputError
 from hartool.graph.stream import Results
@@ -52,11 +53,18 @@ class Runner:
         def output(name: str) -> Any:
             return interpreter.get_tensor(self._outputs[name]["index"])
 
-        # A window may end within the last hop. The path is causal, so what fills that hop does not matter.
-        with np.errstate(over="ignore"):
-            padded = np.pad(samples.astype(np.float32), [(0, -len(samples) % hop), (0, 0)])
+        def hops(start: int, stop: int) -> Floats:
+            """A window may end within the last. The path is causal, so what fills that hop does not matter."""
+            with np.errstate(over="ignore"):
+                padded = np.pad(
+                    np.asarray(samples[start:stop], np.float32), [(0, (start - stop) % hop), (0, 0)]
+                )
+            return padded.reshape(-1, hop, samples.shape[1])
+
         state = np.zeros(self.state_size, np.float32)
-        for block in padded.reshape(-1, hop, samples.shape[1]):
+        for block in (
+            own for span in spans(samples, hop * (block_rows(samples) // hop + 1)) for own in hops(*span)
+        ):
             interpreter.set_tensor(self._inputs["samples"]["index"], block)
             interpreter.set_tensor(self._inputs["state"]["index"], state)
             interpreter.invoke()

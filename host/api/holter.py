@@ -5,12 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from hartool.blocks import blocks, in_blocks
 from hartool.host.api.keywords import HolterKeywords
 from hartool.host.api.read import Data, as_read, data_for
 from hartool.host.api.signatures import takes
 from hartool.messages import listed, log
 from hartool.model import Model
-from hartool.progress import track
+from hartool.progress import counting_samples
 from hartool.recording import Dataset, Recording
 from hartool.train.data.ecg.annotations import check_annotations, write_annotations
 from hartool.train.ecg.episodes import monitor_of
@@ -45,10 +46,10 @@ def run_holter(model: Model, data: Data, options: HolterKeywords) -> tuple[Holte
     sources: dict[str, list[Recording]] = {}
     for recording in data_for(model, data, reading).recordings:
         sources.setdefault(recording.source, []).append(recording)
-    tracings = [
-        tracing_of(model, pieces, [fixed_results(model, piece) for piece in pieces])
-        for pieces in track(list(sources.values()), "Reading the ECG")
-    ]
+    with counting_samples("Reading the ECG", sum(len(r.labels) for own in sources.values() for r in own)):
+        tracings = [
+            tracing_of(model, own, [fixed_results(model, piece) for piece in own]) for own in sources.values()
+        ]
     found = holter_of(tracings, model.classes, monitor_of(model.fixed).thresholds)
     if poor := [source for source, each in found.records.items() if each.readable < _LEAST_READABLE]:
         log.warning(
@@ -74,6 +75,7 @@ def _saturates(model: Model, tracing: Tracing) -> bool:
     """Whether the model's counts are at their limit where the recording itself still moves by a count or more."""
     lost, scale = 0, model.encoding.counts_per_unit[0]
     for piece in tracing.pieces:
-        counts = model.encoding.centre(piece.samples)[:, 0] * scale
-        lost += int(((np.abs(counts[1:]) > _FULL_SCALE) & (np.abs(np.diff(counts)) >= 1)).sum())
+        for _, block in blocks(model.encoding.centre(in_blocks(piece.samples)), 1):
+            counts = block[:, 0] * scale
+            lost += int(((np.abs(counts[1:]) > _FULL_SCALE) & (np.abs(np.diff(counts)) >= 1)).sum())
     return lost > _MOST_LOST * sum(len(piece.labels) for piece in tracing.pieces)

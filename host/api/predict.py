@@ -1,27 +1,33 @@
 """A model's answers for recordings."""
 
 import math
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from hartool.blocks import in_blocks
 from hartool.errors import InputError
+from hartool.graph.stream import Results, run_blocks
 from hartool.host.api.keywords import PredictKeywords
 from hartool.host.api.read import Data, as_read, data_for
 from hartool.host.api.signatures import takes
+from hartool.host.device.native import Native, native_for
 from hartool.messages import log
 from hartool.model import Model
-from hartool.progress import track
+from hartool.progress import counting_samples
+from hartool.quantize.evaluator import FIXED
 from hartool.quantize.primitives import Q15
 from hartool.recording import Dataset, Recording
 from hartool.train.data.ecg.annotations import check_annotations, write_annotations
 from hartool.train.evaluation.bouts import Bouts, bouts_of
 from hartool.train.evaluation.days import Answered, clock_text, summary_of
 from hartool.train.evaluation.exported import AnyModel
-from hartool.train.evaluation.scoring import fixed_results, float_results
 from hartool.train.tasks import task_named
+
+_ROWS_A_PART = 1024
 
 
 @takes(PredictKeywords)
@@ -30,32 +36,52 @@ def predict(model: AnyModel, data: Data, options: PredictKeywords) -> pd.DataFra
 
     The model's named outputs follow, such as count or heart_rate, and start_time and end_time if the data has a clock.
     """
-    return run_predict(model, data, options)[0]
+    tables = list(run_predict(model, data, options))
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
 
 
 def run_predict(
-    model: AnyModel, data: Data, options: PredictKeywords
-) -> tuple[pd.DataFrame, Dataset, list[Answered]]:
-    """`predict`, which also returns the data as the model took it, and the answers to each recording."""
+    model: AnyModel,
+    data: Data,
+    options: PredictKeywords,
+    show: Callable[[Dataset, list[Answered]], None] | None = None,
+) -> Iterator[pd.DataFrame]:
+    """The table of `predict`, in one part or more, as they are ready. All the data is read before the first.
+
+    `show` is given the data as the model took it, and the answers to each recording.
+    """
     _check(model, options)
     reading, task = options.data_options, task_named(model.task)
     if options.annotations is not None:
         data = as_read(model, data, reading)
-    dataset = data_for(model, data, reading)
-    answered = [_answered(model, recording, options) for recording in track(dataset.recordings, "Predicting")]
-    if not any(len(each.results) for each in answered):
-        if options.min_bout:
-            log.warning("There are no results: no bout lasts %g s.", options.min_bout)
-        else:
-            log.warning("There are no results: found no %s in the data.", task.unit(model.front_end))
+    dataset, results = data_for(model, data, reading), 0
+    clocked = any(recording.clock for recording in dataset.recordings)
+    whole = options.runs or options.summary or options.min_bout or options.annotations is not None or show
+    native = native_for(model, dataset) if options.fixed and isinstance(model, Model) else None
+    with counting_samples("Predicting", sum(len(recording.labels) for recording in dataset.recordings)):
+        answered = []
+        for recording in dataset.recordings:
+            parts = _results(model, recording, options.fixed, native)
+            for part in [Results.joined(list(parts))] if whole else parts:
+                answered.append(_answered(model, recording, part, options))
+                results += len(answered[-1].results)
+                if not whole and sum(len(each.results) + 1 for each in answered) >= _ROWS_A_PART:
+                    yield _rows(model, answered, False, clocked)
+                    answered = []
+    if not results and options.min_bout:
+        log.warning("There are no results: no bout lasts %g s.", options.min_bout)
+    elif not results:
+        log.warning("There are no results: found no %s in the data.", task.unit(model.front_end))
     table = (
         _summary(model, answered, options.summary)
         if options.summary
-        else _rows(model, answered, options.runs)
+        else _rows(model, answered, options.runs, clocked)
     )
     if options.annotations is not None and isinstance(data, Dataset):
         write_annotations(table, data, Path(options.annotations))
-    return table, dataset, answered
+    if show:
+        show(dataset, answered)
+    yield table
 
 
 def _check(model: AnyModel, options: PredictKeywords) -> None:
@@ -80,28 +106,46 @@ def _check(model: AnyModel, options: PredictKeywords) -> None:
         check_annotations(Path(options.annotations))
 
 
-def _answered(model: AnyModel, recording: Recording, options: PredictKeywords) -> Answered:
-    task, rate = task_named(model.task), model.signature.timebase.rate
-    stream = task.with_margins(model.reference, recording, rate)
-    if options.fixed and isinstance(model, Model):
-        results = fixed_results(model, stream)
-        results = replace(results, confidence=results.confidence / Q15)
-    else:
-        results = float_results(model, stream)
-    if margin := round((recording.start_s - stream.start_s) * rate):
-        places = (
-            np.clip(at - margin, 0, len(recording.labels) - 1)
-            for at in (results.sample, results.first, results.last)
+def _results(model: AnyModel, recording: Recording, fixed: bool, native: Native | None) -> Iterator[Results]:
+    rate = model.signature.timebase.rate
+    stream = task_named(model.task).with_margins(model.reference, recording, rate)
+    margin, end = round((recording.start_s - stream.start_s) * rate), len(recording.labels) - 1
+    for results in _in_blocks(model, stream, fixed, native):
+        places = (np.clip(at - margin, 0, end) for at in (results.sample, results.first, results.last))
+        yield (
+            replace(results, sample=next(places), first=next(places), last=next(places))
+            if margin
+            else results
         )
-        results = replace(results, sample=next(places), first=next(places), last=next(places))
+
+
+def _in_blocks(
+    model: AnyModel, recording: Recording, fixed: bool, native: Native | None
+) -> Iterator[Results]:
+    """As they come, with the confidence as a probability, and without the scores."""
+    samples = in_blocks(recording.samples)
+    if not isinstance(model, Model):
+        parts: Iterable[Results] = [model.results(recording, None)]
+    elif fixed:
+        counts = model.encoding.counts(samples)
+        parts = native.results(counts) if native else map(Results.of, run_blocks(model.fixed, counts, FIXED))
+        parts = (replace(part, confidence=part.confidence / Q15) for part in parts)
+    else:
+        parts = map(Results.of, run_blocks(model.reference, model.encoding.centre(samples)))
+    return (
+        replace(part, confidence=part.confidence.copy(), scores=np.empty((len(part), 0))) for part in parts
+    )
+
+
+def _answered(model: AnyModel, recording: Recording, results: Results, options: PredictKeywords) -> Answered:
+    task, rate = task_named(model.task), model.signature.timebase.rate
     bouts = (Bouts.single if task.has_background else bouts_of)(results.first, results.last, results.label)
     bouts, kept = bouts.only(bouts.last + 1 - bouts.first >= options.min_bout * rate)
     return Answered(recording, results.where(kept), bouts)
 
 
-def _rows(model: AnyModel, answered: list[Answered], runs: bool) -> pd.DataFrame:
+def _rows(model: AnyModel, answered: list[Answered], runs: bool, clocked: bool) -> pd.DataFrame:
     rate, outputs = model.signature.timebase.rate, model.outputs
-    clocked = any(each.recording.clock for each in answered)
     rows: list[tuple[object, ...]] = []
     for each in answered:
         recording, results, bouts = each.recording, each.results, each.bouts

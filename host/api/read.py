@@ -11,10 +11,12 @@ from hartool.messages import Tally
 from hartool.model import Model
 from hartool.options import KeywordError
 from hartool.recording import Channel, Dataset
+from hartool.system.spool import STREAMING_BYTES, TRAINING_BYTES, spooling_beyond
 from hartool.train.data import read, selection
 from hartool.train.data.conform import conform, read_for
 from hartool.train.data.options import DataOptions
 from hartool.train.evaluation.exported import AnyModel
+from hartool.train.tasks import task_named
 
 Data = Dataset | read.Sources
 """What `read_data` returned, or what it takes."""
@@ -70,17 +72,32 @@ def training_and_test_data(
     if test is not None and isinstance(data, Dataset) != isinstance(test, Dataset):
         chosen = DataOptions(**{name: getattr(reading, name) for name in _FOR_A_DATASET if name != "rate"})
         for_data, for_test = (chosen, reading) if isinstance(data, Dataset) else (reading, chosen)
-    dataset = dataset_of(data, for_data)
-    if test is None:
-        return dataset, None
-    return dataset, dataset_of(test, replace(for_test, subjects=(), rows=dataset.is_table), dataset.channels)
+    with spooling_beyond(TRAINING_BYTES):
+        dataset = dataset_of(data, _marking(for_data, data, bool(getattr(options, "events", ()))))
+        if test is None:
+            return dataset, None
+        for_test = _marking(for_test, test, bool(getattr(options, "events", ())))
+        return dataset, dataset_of(
+            test, replace(for_test, subjects=(), rows=dataset.is_table), dataset.channels
+        )
+
+
+def _marking(reading: DataOptions, data: Data, finds: bool) -> DataOptions:
+    """For a model that `finds` instants, that is what marks are."""
+    return (
+        replace(reading, marks=reading.marks or "instants")
+        if finds and not isinstance(data, Dataset)
+        else reading
+    )
 
 
 def as_read(model: AnyModel, data: Data, reading: DataOptions) -> Dataset:
     """What `data_for` starts from: it still has its own rate."""
     if isinstance(data, Dataset):
         return data
-    return read.read_data(_paths(data), reading, needed=model.signature.channels, trained=model.signature)
+    reading = _marking(reading, data, task_named(model.task).finds)
+    with spooling_beyond(STREAMING_BYTES):
+        return read.read_data(_paths(data), reading, needed=model.signature.channels, trained=model.signature)
 
 
 def data_for(model: AnyModel, data: Data, reading: DataOptions | None = None) -> Dataset:
@@ -88,4 +105,6 @@ def data_for(model: AnyModel, data: Data, reading: DataOptions | None = None) ->
     encoding = model.encoding if isinstance(model, Model) else None
     if isinstance(data, Dataset):
         return conform(dataset_of(data, reading or DataOptions()), model.signature, encoding)
-    return read_for(model.signature, _paths(data), reading, encoding)
+    reading = _marking(reading or DataOptions(), data, task_named(model.task).finds)
+    with spooling_beyond(STREAMING_BYTES):
+        return read_for(model.signature, _paths(data), reading, encoding)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hartool.arrays import Array
+from hartool.blocks import joined, loaded
 from hartool.errors import CheckError, DeviceError, HartoolError, InputError
 from hartool.graph.stream import Results
 from hartool.host.bench.bit_exactness import first_differing_stage, same_results, same_statuses
@@ -20,6 +21,7 @@ from hartool.modelfile import model_hash
 from hartool.ops.adapt import adapt_of
 from hartool.progress import Advance, task
 from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Dataset, Recording
+from hartool.system.spool import filled
 from hartool.train.evaluation.exposure import protocol_of
 from hartool.train.evaluation.scoring import (
     fixed_results,
@@ -31,7 +33,7 @@ from hartool.train.evaluation.scoring import (
 from hartool.train.frontends import front_end_named
 from hartool.train.tasks import Answers, task_named
 
-_TRACED_SAMPLES = 4096
+_TRACED_SAMPLES, _STEPPED_SAMPLES = 4096, 1 << 20
 _REBUILD = "Build the firmware again from this model, with unedited sources or another compiler."
 _STATUS_EVERY = 32
 """Requests between looks at the stack and the worst call, so that a run that breaks off has them too."""
@@ -173,7 +175,9 @@ def bench_device(
     if not failure and (model.fixed.withholds or all(len(run.device) < 2 for run in runs)):
         longest = max((run.recording.samples for run in runs), key=len)
         try:
-            stepped = step_through(device, model, model.encoding.counts(longest), burst)
+            stepped = step_through(
+                device, model, loaded(model.encoding.counts(longest[:_STEPPED_SAMPLES])), burst
+            )
         except DeviceError as error:
             failure = error
     cost = cost_of(device, model, [Metered(run.device, run.status) for run in runs], stepped)
@@ -248,9 +252,10 @@ def _stream(
         fixed, floats = fixed.where(fixed.sample < beyond), floats.where(floats.sample < beyond)
     if not whole:
         # What comes after the last result that is kept has had no chance, and so was not missed.
-        labels, slack = recording.labels.copy(), round(BEAT_TOLERANCE_S * model.signature.timebase.rate)
-        labels[fixed.last[-1] + 1 + slack if len(fixed) else 0 :] = UNLABELLED
-        recording = replace(recording, labels=labels)
+        slack = round(BEAT_TOLERANCE_S * model.signature.timebase.rate)
+        kept = recording.labels[: fixed.last[-1] + 1 + slack if len(fixed) else 0]
+        rest = filled(len(recording.labels) - len(kept), UNLABELLED, kept)
+        recording = replace(recording, labels=joined([kept, rest]))
     return Run(recording, np.concatenate(parts)[:limit], fixed, floats, status), failure
 
 

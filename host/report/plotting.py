@@ -3,19 +3,23 @@
 import io
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hartool.arrays import Floats, Ints
+from hartool.blocks import joined, lazy, loaded
 from hartool.errors import InputError
 from hartool.messages import counted, shortened
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.system.atomic import check_writable, write_files
 from hartool.train.data.channels.sensors import sensors
-from hartool.train.data.labels import labelled_runs
+from hartool.train.data.labels import has_labels, run_arrays
 from hartool.train.data.selection import as_named_in, renamed
+from hartool.train.evaluation.bouts import Bouts
 from hartool.train.evaluation.days import Answered, clock_text
 
 if TYPE_CHECKING:
@@ -53,10 +57,15 @@ def plot_answers(dataset: Dataset, answered: Sequence[Answered], labels: Sequenc
     )
     answers = {}
     for recording, each in zip(dataset.recordings, answered, strict=True):
-        answers[recording] = painted = np.full(len(recording.labels), UNLABELLED, np.int32)
-        for first, last, label in zip(each.bouts.first, each.bouts.last, each.bouts.label, strict=True):
-            painted[max(first, 0) : last + 1] = label
+        answers[recording] = lazy(len(recording.labels), partial(_painted, each.bouts))
     _plot(lambda figure: _draw_signals(figure, dataset, answers), path)
+
+
+def _painted(bouts: Bouts, start: int, stop: int) -> Ints:
+    painted = np.full(stop - start, UNLABELLED, np.int32)
+    for at in np.flatnonzero((bouts.first < stop) & (bouts.last >= start)):
+        painted[max(bouts.first[at] - start, 0) : bouts.last[at] + 1 - start] = bouts.label[at]
+    return painted
 
 
 def _plot(draw: Callable[["Figure"], None], path: Path) -> None:
@@ -80,7 +89,8 @@ def _examples(dataset: Dataset) -> tuple[list[list[Recording]], int]:
     if len(files) <= 4:
         return list(files.values()), len(files)
     classes = {
-        name: {int(label) for r in file for label in np.unique(r.labels)} for name, file in files.items()
+        name: {int(label) for r in file for label in np.unique(run_arrays(r.labels)[2])}
+        for name, file in files.items()
     }
     unseen = set(range(len(dataset.classes))) or {UNLABELLED}
     chosen: list[tuple[str, str | None]] = []
@@ -103,17 +113,17 @@ def _draw_signals(
     all_sensors = sensors(dataset.channels)
     groups = all_sensors[:_MOST_SENSORS]
     figure.set_size_inches(14, 1.6 + 1.9 * len(groups) + 0.2 * (len(dataset.classes) // 7))
-    strips = {"label": np.concatenate([recording.labels for recording in recordings])}
+    strips = {"label": joined([recording.labels for recording in recordings])}
     if answers is not None:
-        strips = {name: labels for name, labels in strips.items() if (labels != UNLABELLED).any()}
-        strips["answer"] = np.concatenate([answers[recording] for recording in recordings])
+        strips = strips if any(map(has_labels, recordings)) else {}
+        strips["answer"] = joined([answers[recording] for recording in recordings])
     heights = [1] * len(strips) + [8] * len(groups)
     axes = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     strip, panels = axes[0], axes[len(strips) :]
     _draw_labels(figure, dict(zip(axes, strips.items(), strict=False)), dataset.classes, rate)
     for panel, sensor in zip(panels, groups, strict=True):
         for place, at in enumerate(sensor.indices):
-            times, values = thinned(np.concatenate([r.samples[:, at] for r in recordings]), rate)
+            times, values = thinned(joined([r.samples[:, at] for r in recordings]), rate)
             panel.plot(times, values, color=_AXIS_COLOURS[place % 3], linewidth=0.7, alpha=0.85)
         panel.vlines(
             edges[1:-1][:200],
@@ -147,9 +157,10 @@ def _draw_signals(
 def thinned(values: Floats, rate: float, points: int = _POINTS) -> tuple[Floats, Floats]:
     """The least and the most of each stretch, so that no peak is lost however long the recording."""
     if len(values) <= 2 * points:
-        return np.arange(len(values)) / rate, values
+        return np.arange(len(values)) / rate, loaded(values)
     starts = np.linspace(0, len(values), points, endpoint=False).astype(np.intp)
-    extremes = np.column_stack([np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)])
+    stretches = (loaded(values[start:stop]) for start, stop in pairwise([*starts.tolist(), len(values)]))
+    extremes = np.array([(stretch.min(), stretch.max()) for stretch in stretches])
     return np.repeat(starts / rate, 2), extremes.ravel()
 
 
@@ -163,9 +174,11 @@ def _draw_labels(
     colours = {}
     for strip, (name, labels) in strips.items():
         spans: dict[int, list[tuple[float, float]]] = {}
-        for start, end in labelled_runs(labels):
-            width = max(end - start, len(labels) / _POINTS)
-            spans.setdefault(int(labels[start]), []).append((start / rate, width / rate))
+        for start, end, label in zip(*(each.tolist() for each in run_arrays(labels)), strict=True):
+            if label != UNLABELLED:
+                spans.setdefault(label, []).append(
+                    (start / rate, max(end - start, len(labels) / _POINTS) / rate)
+                )
         for label in sorted(spans):
             colours[label] = colormaps["tab20"](2 * label % 20 + label // 10 % 2)
             strip.broken_barh(spans[label], (0, 1), color=colours[label], linewidth=0)

@@ -6,6 +6,7 @@ import numpy as np
 from markupsafe import Markup
 
 from hartool.arrays import Floats, Ints
+from hartool.blocks import any_row, joined, loaded, mapped
 from hartool.host.report.plotting import thinned
 from hartool.metrics.confusion import Confusion
 from hartool.model import Model
@@ -85,9 +86,9 @@ def timeline(model: Model, wearer: Wearer) -> Timeline:
     middles = np.concatenate([(results.first + results.last + 1) / 2 + at for (_, results), at in parts])
     answers = np.concatenate([results.label for results in wearer.answers.results])
     wrong = np.concatenate([task.mistakes(*answered, dataset) + at + 0.5 for answered, at in parts])
-    labels = np.concatenate([recording.labels for recording in dataset.recordings])
+    labels = joined([recording.labels for recording in dataset.recordings])
     if task.has_background:
-        labels[labels == len(model.classes) - 1] = UNLABELLED
+        labels = mapped(lambda block: np.where(block == len(model.classes) - 1, UNLABELLED, block), labels)
 
     edges = np.concatenate([[0], (middles[1:] + middles[:-1]) / 2, offsets[-1:]])
     most = _MOST_FOUND if task.finds else _MOST_RESULTS
@@ -106,7 +107,7 @@ def timeline(model: Model, wearer: Wearer) -> Timeline:
         if task.finds
         else [span(edges[a], edges[b], answers[first + a]) for a, b in labelled_runs(answers[shown])]
     )
-    samples = np.concatenate([recording.samples for recording in dataset.recordings])[start:stop]
+    samples = loaded(joined([recording.samples for recording in dataset.recordings])[start:stop])
     return Timeline(
         wearer,
         len(middles[shown]),
@@ -122,11 +123,11 @@ def timeline(model: Model, wearer: Wearer) -> Timeline:
 
 def _richest(labels: Ints, edges: Ints, answers: Ints, length: int) -> int:
     """The first of so many results over which the most classes are labelled or, without labels, answered."""
-    labelled = (labels != UNLABELLED).any()
+    labelled = any_row(lambda block: block != UNLABELLED, labels)
 
     def classes(first: int) -> int:
         last = min(first + length, len(edges) - 1)
-        part = labels[edges[first] : edges[last]] if labelled else answers[first:last]
+        part = loaded(labels[edges[first] : edges[last]]) if labelled else answers[first:last]
         return len(np.unique(part[part != UNLABELLED]))
 
     return max(range(0, max(len(answers) - length, 0) + 1, length // 4), key=classes)

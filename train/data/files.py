@@ -5,12 +5,14 @@ import gzip
 import io
 import lzma
 import os
+import re
 import tarfile
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -28,7 +30,7 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 # zipfile raises RuntimeError for a password, and its subclass NotImplementedError for an unknown method.
 _DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 _MAX_NESTING = 3
-_OFFICE_SUFFIXES = (".xlsx", ".ods", ".docx", ".pptx", ".npz")
+_DOCUMENTS = (".xlsx", ".ods", ".docx", ".pptx", ".npz", ".xlsm", ".xlsb", ".gt3x", ".pt")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,36 @@ class File:
     def stem(self) -> str:
         """The name up to its first dot."""
         return self.path.name.split(".")[0]
+
+    @property
+    def suffix(self) -> str:
+        """In lower case, and under that of any compression."""
+        return PurePosixPath(re.sub(r"\.(gz|xz|bz2)$", "", self.path.name.lower())).suffix
+
+    def part(self, name: str) -> "File":
+        """A name for something in it, as if it were a folder."""
+        folder = self.path.with_name(self.stem or self.path.name)
+        return replace(
+            self, source=f"{self.source}/{name}", path=folder / name.replace("/", "_"), named=False
+        )
+
+    @contextmanager
+    def content(self) -> Iterator[IO[bytes]]:
+        """Decompressed."""
+        with self.open() as stored:
+            yield _decompressed(stored)
+
+    @contextmanager
+    def seekable(self) -> Iterator[IO[bytes]]:
+        """Its content. Seeking back in a compressed stream starts it again, so that is unpacked to disk."""
+        with self.content() as content:
+            if isinstance(content, io.BufferedReader | io.BytesIO):
+                yield content
+                return
+        with tempfile.TemporaryFile() as unpacked:
+            unpacked.writelines(self.blocks())
+            unpacked.seek(0)
+            yield unpacked
 
     def blocks(self, advance: Callable[[float], None] = lambda amount: None) -> Iterator[bytes]:
         """The content, decompressed. `advance` is told of the stored bytes that were used."""
@@ -146,7 +178,7 @@ def _on_disk(path: Path, named: bool) -> File:
 def _expanded(file: File, archives: ExitStack, depth: int) -> list[File]:
     head = file.head(512)
     is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-    if not (is_zip or head[257:262] == b"ustar") or file.path.suffix.lower() in _OFFICE_SUFFIXES:
+    if not (is_zip or head[257:262] == b"ustar") or file.suffix in _DOCUMENTS:
         return [file]
     if depth == _MAX_NESTING:
         raise InputError(f"{file.source} is nested in {depth} other archives.", "Unpack them first.")

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from hartool.arrays import Floats
+from hartool.blocks import mapped
 from hartool.errors import InputError
 from hartool.messages import listed
 from hartool.recording import Channel, Dataset
@@ -40,10 +41,14 @@ def turn_of(sensor: Sensor, turn: Floats) -> Floats:
 
 def turned(samples: Floats, sensors: Sequence[Sensor], turn: Floats) -> Floats:
     """All `sensors` alike, by an orthogonal matrix."""
-    worn = samples.astype(np.float64)
-    for sensor in sensors:
-        worn[:, sensor.indices] = worn[:, sensor.indices] @ turn_of(sensor, turn).T
-    return worn
+
+    def turned_block(block: Floats) -> Floats:
+        worn = block.astype(np.float64)
+        for sensor in sensors:
+            worn[:, sensor.indices] = worn[:, sensor.indices] @ turn_of(sensor, turn).T
+        return worn
+
+    return mapped(turned_block, samples)
 
 
 def any_turn(rng: np.random.Generator) -> Floats:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from hartool.errors import InputError
 from hartool.messages import listed
@@ -14,6 +15,7 @@ _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width 
 _AFTER_AXIS = re.compile(r"(.*[xyzXYZ])(?:[ _]in[ _]|\s*/\s*|[ _])(\S+)")
 
 
+@lru_cache(maxsize=8192)
 def key(name: str) -> str:
     """What two spellings of one name share: `Acc X`, `accX` and `acc_x` have one key."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold()) or name
@@ -24,6 +26,7 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", spaced.casefold())
 
 
+@lru_cache(maxsize=8192)
 def channel_of(heading: str) -> Channel:
     """Split a heading such as `acc_x (g)`, `Gyro X [°/s]` or `acc_x_mg` into a name and a unit."""
     heading = " ".join(unicodedata.normalize("NFC", heading).translate(_NARROW).split())

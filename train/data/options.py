@@ -29,7 +29,12 @@ class SourceOptions(Options):
     labels: Location = option(
         None, "FILE", "A table of labelled intervals (start, end, label) or beats (sample, label).", _DATA
     )
-
+    marks: Literal["starts", "instants"] | None = option(
+        None,
+        "starts|instants",
+        "Whether labels with one time each start activities, or mark beats or events.",
+        _DATA,
+    )
     counts: Location = option(
         None, "FILE", "True steps or repetitions: a table of file and count, or the time of each one.", _DATA
     )

@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from hartool import limits
 from hartool.errors import InputError
 from hartool.messages import Tally, listed
 from hartool.recording import Channel, Dataset, Signature
@@ -16,9 +15,10 @@ from hartool.train.data.combining import combine
 from hartool.train.data.ecg.aami import with_aami_classes
 from hartool.train.data.files import File, find_files
 from hartool.train.data.logs.counts import with_counts
-from hartool.train.data.logs.reading import read_own
+from hartool.train.data.logs.limits import check_classes
 from hartool.train.data.names import require
 from hartool.train.data.options import DataOptions
+from hartool.train.data.own.reading import read_own
 from hartool.train.data.public import layouts
 from hartool.train.data.public.cache import cached
 from hartool.train.data.public.layout import Layout, Request, matching
@@ -76,7 +76,7 @@ def read_data(
     dataset = read_counts(dataset, options, tally)
     dataset = selection.keep_subjects(with_aami_classes(dataset), options.subjects)
     dataset = selection.keep_classes(selection.merge_classes(dataset, options.merge), options.classes)
-    _check_limits(dataset)
+    check_classes(list(dataset.classes))
     tally.report()
     return dataset
 
@@ -149,12 +149,3 @@ def _read_layout(layout: Layout, request: Request) -> Dataset:
         )
     dataset = replace(dataset, channels=selection.with_units(dataset.channels, options.units))
     return without_wild(dataset, request.tally, request.trained)
-
-
-def _check_limits(dataset: Dataset) -> None:
-    if len(dataset.classes) > limits.MAX_CLASSES:
-        raise InputError(
-            f"The data has {len(dataset.classes):,} classes ({listed(dataset.classes, 4)}); "
-            f"the limit is {limits.MAX_CLASSES}.",
-            "Check where the labels come from (--label-column, --label-from), or choose some with --classes.",
-        )

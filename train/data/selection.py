@@ -1,17 +1,22 @@
 """Choosing subjects, classes and channels."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from hartool.arrays import Ints
+from hartool.arrays import Floats, Ints
+from hartool.blocks import excerpts, is_long, loaded, mapped
 from hartool.errors import InputError
 from hartool.messages import listed, log
 from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Channel, Dataset, Recording
 from hartool.train.data.channels.matching import locate, rearranged
 from hartool.train.data.channels.units import spelled
+from hartool.train.data.labels import label_counts, lone_labels
 from hartool.train.data.names import find, in_order, require, words
+
+_BATCH_VALUES, _LEAST_SAMPLED = 1 << 20, 1 << 14
 
 
 def subjects_of(dataset: Dataset) -> list[str]:
@@ -20,17 +25,17 @@ def subjects_of(dataset: Dataset) -> list[str]:
 
 def class_counts(dataset: Dataset) -> dict[str, int]:
     """How many samples each class has."""
-    counts = np.zeros(len(dataset.classes) + 1, np.int64)
+    counts = np.zeros(len(dataset.classes), np.int64)
     for recording in dataset.recordings:
-        counts += np.bincount(recording.labels - UNLABELLED, minlength=len(counts))
-    return dict(zip(dataset.classes, counts[1:].tolist(), strict=True))
+        counts += label_counts(recording, len(counts))
+    return dict(zip(dataset.classes, counts.tolist(), strict=True))
 
 
 def translated(labels: Ints, old: Sequence[str | None], new: Sequence[str]) -> Ints:
     """Indices into `old` as indices into `new`. A name that `new` lacks becomes UNLABELLED."""
     index: dict[str | None, int] = {name: at for at, name in enumerate(new)}
     table = np.array([*(index.get(name, UNLABELLED) for name in old), UNLABELLED], np.int32)
-    return table[labels]
+    return mapped(table.__getitem__, labels)
 
 
 def renamed(dataset: Dataset, names: Sequence[str | None], classes: Sequence[str]) -> Dataset:
@@ -66,8 +71,8 @@ def as_named_in(names: Sequence[str], classes: Sequence[str]) -> list[str | None
 
 def _excusing_events(before: Ints, recording: Recording, rate_hz: float) -> Recording:
     """A heartbeat that has lost its label is still a heartbeat."""
-    free = np.pad(before == UNLABELLED, 1, constant_values=True)
-    lost = np.flatnonzero((recording.labels == UNLABELLED) & ~free[1:-1] & free[:-2] & free[2:])
+    alone = lone_labels(before)
+    lost = alone[recording.labels[alone] == UNLABELLED]
     times = (recording.start_s + lost / rate_hz).tolist()
     spans = tuple((time - BEAT_TOLERANCE_S, time + BEAT_TOLERANCE_S) for time in times)
     return replace(recording, unscored_s=recording.unscored_s + spans)
@@ -143,3 +148,39 @@ def with_units(channels: Sequence[Channel], units: Sequence[str]) -> tuple[Chann
         f"--units has {len(units)} units for {len(channels)} channels ({listed(c.name for c in channels)}).",
         "Give one unit for all, or one for each.",
     )
+
+
+def batches(dataset: Dataset) -> Iterator[Dataset]:
+    """All of it if it is in memory. Else it is read into memory in parts, which may cut a recording."""
+    if not is_long(*(recording.samples for recording in dataset.recordings)):
+        yield dataset
+        return
+    most, pieces, held = max(_BATCH_VALUES // len(dataset.channels), 1024), list[Recording](), 0
+    for recording in dataset.recordings:
+        for start, stop in pairwise(
+            np.linspace(0, len(recording.labels), len(recording.labels) // most + 2, dtype=int).tolist()
+        ):
+            if held + stop - start > most and pieces:
+                yield replace(dataset, recordings=tuple(pieces))
+                pieces, held = [], 0
+            pieces.append(in_memory(piece_of(recording, start, stop, dataset.rate_hz)))
+            held += stop - start
+    yield replace(dataset, recordings=tuple(pieces))
+
+
+def sampled_parts(dataset: Dataset) -> list[Floats]:
+    """The samples of each recording or, of those that are not in memory, some stretches from all over."""
+    share = _BATCH_VALUES / len(dataset.channels) / max(sum(len(r.labels) for r in dataset.recordings), 1)
+    return [
+        loaded(part)
+        for samples in (recording.samples for recording in dataset.recordings)
+        for part in (
+            excerpts(samples, max(round(share * len(samples)), _LEAST_SAMPLED))
+            if is_long(samples)
+            else [samples]
+        )
+    ]
+
+
+def in_memory(recording: Recording) -> Recording:
+    return replace(recording, samples=loaded(recording.samples), labels=loaded(recording.labels))

@@ -3,12 +3,14 @@
 A split depends on the data alone, so that all models and seeds meet the same test.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from hartool.arrays import Ints, Mask
+from hartool.blocks import joined
 from hartool.errors import InputError
 from hartool.messages import counted
 from hartool.metrics.protocol import (
@@ -23,8 +25,8 @@ from hartool.metrics.protocol import (
     Protocol,
 )
 from hartool.recording import UNLABELLED, Dataset, Recording
-from hartool.train.data.labels import runs
-from hartool.train.data.selection import keep_subjects, piece_of, subjects_of
+from hartool.train.data.labels import label_counts, run_arrays, runs
+from hartool.train.data.selection import class_counts, keep_subjects, piece_of, subjects_of
 
 TEST_SHARE = 0.25
 _NEVER = -1
@@ -125,9 +127,9 @@ def fold_dataset(dataset: Dataset, count: int, gap: int = 0, *, by_time: bool = 
                 return folds
     if by_time:
         return fold_each_recording(dataset, count, gap)
-    labels = np.concatenate([recording.labels for recording in dataset.recordings])
     protocol = Protocol(FOLDS, BLOCKS, gap_s=_seconds(gap, dataset))
-    return _counted(_cut(dataset, protocol, _with_unlabelled(class_blocks(labels, count), labels), gap))
+    pieces = _by_class(dataset, lambda samples: np.arange(count) * samples // count)
+    return _counted(Folds(dataset, protocol, pieces, gap))
 
 
 def each_left_out(dataset: Dataset) -> Folds:
@@ -144,9 +146,16 @@ def each_left_out(dataset: Dataset) -> Folds:
 
 def fold_each_recording(dataset: Dataset, count: int, gap: int = 0) -> Folds:
     """Every recording in `count` equal blocks of time, whatever its labels."""
-    lengths = [len(recording.labels) for recording in dataset.recordings]
-    blocks = np.concatenate([np.arange(length) * count // max(length, 1) for length in lengths])
-    return _counted(_cut(dataset, Protocol(FOLDS, STRETCHES, gap_s=_seconds(gap, dataset)), blocks, gap))
+    pieces = [
+        (at, start, stop, fold)
+        for at, recording in enumerate(dataset.recordings)
+        for fold, (start, stop) in enumerate(
+            pairwise(-(-np.arange(count + 1) * len(recording.labels) // count))
+        )
+        if stop > start
+    ]
+    protocol = Protocol(FOLDS, STRETCHES, gap_s=_seconds(gap, dataset))
+    return _counted(Folds(dataset, protocol, np.array(pieces, np.int64), gap))
 
 
 def halvings(dataset: Dataset) -> Iterator[Folds]:
@@ -182,10 +191,10 @@ def _names(dataset: Dataset, unit: str, *, by_class: bool = False) -> list[str |
 def _classes_of(dataset: Dataset, groups: Sequence[Hashable]) -> Mask:
     """(groups, classes), with the groups in order of appearance."""
     number = {name: at for at, name in enumerate(dict.fromkeys(groups))}
-    has = np.zeros((len(number), len(dataset.classes) + 1), bool)
+    has = np.zeros((len(number), len(dataset.classes)), bool)
     for name, recording in zip(groups, dataset.recordings, strict=True):
-        has[number[name], recording.labels - UNLABELLED] = True
-    return has[:, 1:]
+        has[number[name]] |= label_counts(recording, len(dataset.classes)) > 0
+    return has
 
 
 def _dealt(dataset: Dataset, unit: str, count: int, names: Sequence[str | None]) -> Folds:
@@ -204,20 +213,29 @@ def _whole(dataset: Dataset, protocol: Protocol, folds: Sequence[int]) -> Folds:
     return Folds(dataset, protocol, np.array(pieces, np.int64))
 
 
-def _cut(dataset: Dataset, protocol: Protocol, folds: Ints, gap: int) -> Folds:
-    """`folds` has one for each sample of all recordings."""
-    ends = np.cumsum([len(recording.labels) for recording in dataset.recordings])
-    pieces = [
-        (at, start, stop, own[start])
-        for at, own in enumerate(np.split(folds, ends[:-1]))
-        for start, stop in runs(own)
-    ]
-    return Folds(dataset, protocol, np.array(pieces, np.int64), gap)
+def _by_class(dataset: Dataset, borders: Callable[[int], Ints]) -> Ints:
+    """Pieces for `Folds`. Of a class with so many samples, `borders` says how many come before each fold.
 
-
-def _with_unlabelled(folds: Ints, labels: Ints) -> Ints:
-    """An unlabelled sample goes with the labelled one before it."""
-    return np.asarray(folds[np.maximum.accumulate(np.where(labels != UNLABELLED, np.arange(len(labels)), 0))])
+    An unlabelled sample goes with the labelled one before it.
+    """
+    edges = np.cumsum([0, *(len(recording.labels) for recording in dataset.recordings)])
+    starts, stops, labels = run_arrays(joined([recording.labels for recording in dataset.recordings]))
+    places, folds = [np.array([0])], [np.array([_NEVER])]
+    for label in np.unique(labels[labels != UNLABELLED]):
+        own, before = starts[labels == label], np.cumsum([0, *(stops - starts)[labels == label]])
+        firsts = borders(int(before[-1]))
+        ranks = np.union1d(before[:-1], firsts[firsts < before[-1]])
+        run, fold = (np.searchsorted(each, ranks, "right") - 1 for each in (before, firsts))
+        places.append(own[run] + ranks - before[run])
+        folds.append(np.where(fold < 0, _NEVER, fold))
+    order = np.argsort(np.concatenate(places), kind="stable")
+    place, fold = np.concatenate(places)[order], np.concatenate(folds)[order]
+    cuts = np.union1d(place[np.diff(fold, prepend=fold[0]) != 0], edges)
+    owners = np.searchsorted(edges, cuts[:-1], "right") - 1
+    fold = fold[np.searchsorted(place, cuts[:-1], "right") - 1]
+    return np.column_stack([owners, cuts[:-1] - edges[owners], cuts[1:] - edges[owners], fold]).astype(
+        np.int64
+    )
 
 
 def _seconds(gap: int, dataset: Dataset) -> float | None:
@@ -253,17 +271,15 @@ def _a_quarter_of(dataset: Dataset, groups: Sequence[Hashable]) -> set[Hashable]
 
 def _last_quarter(dataset: Dataset, gap: int) -> Split:
     """The last quarter of each class, of at least `gap` samples where the class can spare them."""
-    labels = np.concatenate([recording.labels for recording in dataset.recordings])
-    folds = np.full(len(labels), _NEVER)
-    for label in range(len(dataset.classes)):
-        own = np.flatnonzero(labels == label)
-        count = max(round(TEST_SHARE * len(own)), gap if len(own) >= 3 * gap else 0)
-        folds[own[len(own) - count :]] = 0
+
+    def border(samples: int) -> Ints:
+        return np.array([samples - max(round(TEST_SHARE * samples), gap if samples >= 3 * gap else 0)])
+
     protocol = Protocol(HELD_OUT, BLOCKS, gap_s=_seconds(gap, dataset))
-    split = _cut(dataset, protocol, _with_unlabelled(folds, labels), gap).split(0)
+    split = Folds(dataset, protocol, _by_class(dataset, border), gap).split(0)
     if not (split.training.recordings and split.test.recordings):
         raise InputError(
-            f"The data has {counted(int((labels != UNLABELLED).sum()), 'labelled sample')}, "
+            f"The data has {counted(sum(class_counts(dataset).values()), 'labelled sample')}, "
             "too few both to train and to test on.",
             "Record more, choose a shorter --window, or give test data with --test.",
         )

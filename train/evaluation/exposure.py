@@ -3,15 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from hartool.messages import counted, listed, log
 from hartool.metrics.protocol import GIVEN, SEPARATE, Protocol
 from hartool.model import Model
 from hartool.recording import Dataset
-from hartool.train.data.checks.duplicates import in_words, repeats_at, without_places
+from hartool.train.data.checks.duplicates import in_words, repeats_in, shared_between, without_places
 from hartool.train.data.checks.duplicates.fingerprints import known_sources
-from hartool.train.data.checks.duplicates.origins import Origins
 from hartool.train.data.selection import class_counts, subjects_of
 from hartool.train.data.splits import Split
 from hartool.train.evaluation.exported import AnyModel
@@ -55,19 +52,16 @@ def _protocol(kind: str, test: Dataset, trained_on: Sequence[str]) -> Protocol:
 
 def _set_apart(training: Dataset, test: Dataset) -> tuple[Dataset, Dataset, int]:
     """Both, with what they share left out of the larger; and how many test files still hold training data."""
-    found = Origins(training.recordings + test.recordings, table=training.is_table)
-    border = int(found.edges[len(training.recordings)])
-    copies = border + np.flatnonzero(found.origin[border:] < border)
-    if not len(copies):
+    copies = shared_between(training, test)
+    if not len(copies.place):
         return training, test, 0
-    shared = np.zeros(len(found.origin), bool)
-    shared[copies] = shared[found.origin[copies]] = True
-    repeats = repeats_at(found, copies)
-    amount = counted(len(copies), training.timebase.noun)
+    repeats = repeats_in(copies)
+    amount = counted(int(copies.count.sum()), training.timebase.noun)
     fact = f"The test data has {amount} of the training data: {in_words(repeats)}."
-    from_training = 2 * border >= len(shared)
+    border, tested = (sum(len(r.labels) for r in each.recordings) for each in (training, test))
+    from_training = border >= tested
     larger = training if from_training else test
-    rest = without_places(larger, shared[:border] if from_training else shared[border:])
+    rest = without_places(larger, copies.origin if from_training else copies.place - border, copies.count)
     before, after = class_counts(larger), class_counts(rest)
     if not rest.recordings or any(before[name] and not after[name] for name in before):
         log.warning(

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hartool.arrays import Ints
+from hartool.blocks import in_blocks
 from hartool.graph.stream import Results, run
 from hartool.messages import listed, log
 from hartool.metrics import Metrics
@@ -15,10 +16,10 @@ from hartool.metrics.protocol import Protocol
 from hartool.metrics.wearers import NoveltyMetrics
 from hartool.model import Model
 from hartool.ops.novelty import NOVELTY
-from hartool.progress import track
+from hartool.progress import counting_samples
 from hartool.quantize.evaluator import run_fixed
-from hartool.recording import Dataset, Recording
-from hartool.train.data.labels import labelled_runs
+from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.train.data.labels import covered, run_arrays
 from hartool.train.data.selection import lacking_classes
 from hartool.train.evaluation.exported import AnyModel, Exported
 from hartool.train.frontends import front_end_named
@@ -28,11 +29,11 @@ from hartool.train.tasks import Answers, Task, task_named
 def float_results(model: AnyModel, recording: Recording, at: Ints | None = None) -> Results:
     if isinstance(model, Exported):
         return model.results(recording, at)
-    return Results.of(run(model.reference, model.encoding.centre(recording.samples), at=at))
+    return Results.of(run(model.reference, model.encoding.centre(in_blocks(recording.samples)), at=at))
 
 
 def fixed_results(model: Model, recording: Recording, at: Ints | None = None) -> Results:
-    return Results.of(run_fixed(model.fixed, model.encoding.counts(recording.samples), at))
+    return Results.of(run_fixed(model.fixed, model.encoding.counts(in_blocks(recording.samples)), at))
 
 
 def streams_for(model: AnyModel, dataset: Dataset) -> Dataset:
@@ -45,10 +46,12 @@ def measure(model: AnyModel, dataset: Dataset, protocol: Protocol, *, aligned: b
     task_named(model.task).check_test(dataset, model.classes)
     front_end, streams = front_end_named(model.front_end), streams_for(model, dataset)
     floats, fixed = [], []
-    for recording in track(streams.recordings, "Testing"):
-        at = front_end.aligned(model.reference, recording) if aligned else None
-        floats.append(float_results(model, recording, at))
-        fixed.append(fixed_results(model, recording, at) if isinstance(model, Model) else floats[-1])
+    samples = sum(len(recording.labels) for recording in streams.recordings)
+    with counting_samples("Testing", samples * (1 + isinstance(model, Model))):
+        for recording in streams.recordings:
+            at = front_end.aligned(model.reference, recording) if aligned else None
+            floats.append(float_results(model, recording, at))
+            fixed.append(fixed_results(model, recording, at) if isinstance(model, Model) else floats[-1])
     answers = Answers(model.reference, streams, fixed)
     metrics = score(
         task_named(model.task), answers, front_end.noted_in(protocol, aligned=aligned), floats, dataset
@@ -137,15 +140,16 @@ def coverage_of(task: Task, answers: Answers, given: Dataset | None = None) -> C
     # For each class: its labelled samples, the scored ones, its stretches, and those with a scored sample.
     tally = {name: np.zeros(4, np.int64) for name in classes}
     for recording, results in answers:
-        before = np.concatenate([[0], np.cumsum(task.scored_samples(recording, results))])
-        for start, stop in labelled_runs(recording.labels):
-            scored = before[stop] - before[start]
-            tally[classes[recording.labels[start]]] += stop - start, scored, 1, scored > 0
+        starts, stops, labels = run_arrays(recording.labels)
+        within = covered(*task.scored_spans(recording, results), starts, stops)
+        figures = np.column_stack([stops - starts, within, np.ones_like(within), within > 0])
+        for label in np.unique(labels[labels != UNLABELLED]):
+            tally[classes[label]] += figures[labels == label].sum(axis=0)
     if given and (lacking := task.lacking(given, classes)):
         tally |= {name: np.zeros(4, np.int64) for name in lacking}
         for recording in given.recordings:
-            for start, stop in labelled_runs(recording.labels):
-                if (name := given.classes[recording.labels[start]]) in lacking:
+            for start, stop, label in zip(*run_arrays(recording.labels), strict=True):
+                if label != UNLABELLED and (name := given.classes[label]) in lacking:
                     tally[name] += stop - start, 0, 1, 0
     labelled, scored = np.sum(list(tally.values()), axis=0)[:2].tolist()
     return Coverage(

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from hartool.arrays import Floats, Ints
+from hartool.blocks import joined, loaded, mapped
 from hartool.ops.trigger import LATE
 from hartool.ops.windows import Windows
 from hartool.recording import UNLABELLED, Dataset, Recording
@@ -34,19 +35,17 @@ def padded(recording: Recording, windows: Windows, rate_hz: float) -> Recording:
     if not len(recording.samples):
         return recording
     # No sensor is free of noise, and a model that has never seen a flat line may make anything of one.
-    samples, rng = (
-        np.pad(recording.samples.astype(np.float64), ((before, after), (0, 0)), "edge"),
-        np.random.default_rng(0),
+    rng, samples = np.random.default_rng(0), recording.samples
+    start, end = loaded(samples[: windows.length]), loaded(samples[-windows.length :])
+    first, last = (
+        level + _noise(near.astype(np.float64)) * rng.standard_normal((count, len(level)))
+        for level, near, count in ((start[0], start, before), (end[-1], end, after))
     )
-    for margin, near in (
-        (samples[:before], samples[before:-after][: windows.length]),
-        (samples[-after:], samples[before:-after][-windows.length :]),
-    ):
-        margin += _noise(near) * rng.standard_normal(margin.shape)
+    nothing = np.full(before + after, UNLABELLED, recording.labels.dtype)
     return replace(
         recording,
-        samples=samples,
-        labels=np.pad(recording.labels, (before, after), constant_values=UNLABELLED),
+        samples=joined([first, mapped(lambda block: np.asarray(block, np.float64), samples), last]),
+        labels=joined([nothing[:before], recording.labels, nothing[before:]]),
         start_s=recording.start_s - before / rate_hz,
     )
 

@@ -7,6 +7,8 @@ import numpy as np
 from hartool.arrays import Ints, Mask
 from hartool.metrics.events import EVENT_TOLERANCE_S
 from hartool.recording import UNLABELLED, Dataset
+from hartool.train.data.labels import run_arrays
+from hartool.train.data.selection import class_counts
 
 NO_EVENT = -1
 
@@ -21,10 +23,9 @@ class Events:
 
     @classmethod
     def of(cls, labels: Ints, background: int) -> "Events":
-        starts = np.flatnonzero(np.diff(labels, prepend=UNLABELLED - 1))
-        stops, own = np.append(starts[1:], len(labels))[: len(starts)], labels[starts].astype(np.int64)
+        starts, stops, own = run_arrays(labels)
         kept = (own != UNLABELLED) & (own != background)
-        return cls(starts[kept], stops[kept] - 1, own[kept])
+        return cls(starts[kept], stops[kept] - 1, own[kept].astype(np.int64))
 
     @property
     def middle(self) -> Ints:
@@ -72,5 +73,5 @@ def pair(events: Events, middles: Ints, labels: Ints, rate_hz: float) -> Pairing
 
 def hours_in(dataset: Dataset) -> float:
     """Padding has no label, and does not count."""
-    samples = sum(int((recording.labels != UNLABELLED).sum()) for recording in dataset.recordings)
+    samples = sum(class_counts(dataset).values())
     return samples / dataset.timebase.rate / 3600

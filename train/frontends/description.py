@@ -14,6 +14,7 @@ from hartool.ops.vertical import Vertical
 from hartool.recording import Dataset
 from hartool.statistics import statistic
 from hartool.train.data.channels.sensors import Sensor, motion_sensors
+from hartool.train.data.selection import sampled_parts
 from hartool.train.features import Signals, features_named, split_gravity
 from hartool.train.features.pruning import with_features, without_unused_signals
 from hartool.train.frontends import TrainingSetup
@@ -68,12 +69,10 @@ def with_feature_sets(
 def _gravities(dataset: Dataset) -> dict[Sensor, float]:
     """The median length of a second's mean, for each accelerometer that has not had its gravity taken out."""
     second = max(round(dataset.timebase.rate), 1)
-    found = {}
+    found, parts = {}, sampled_parts(dataset)
     for sensor in motion_sensors(dataset.channels):
         if sensor.kind == "accelerometer":
-            whole = [
-                r.samples[: len(r.samples) // second * second, sensor.indices] for r in dataset.recordings
-            ]
+            whole = [part[: len(part) // second * second, sensor.indices] for part in parts]
             if len(seconds := np.concatenate(whole).reshape(-1, second, 3)):
                 size = float(np.median(np.linalg.norm(seconds.mean(axis=1, dtype=np.float64), axis=1)))
                 if size > _OF_GRAVITY * np.median(np.linalg.norm(seconds, axis=2).mean(axis=1)):

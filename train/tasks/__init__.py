@@ -6,17 +6,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from hartool.arrays import Floats, Ints, Mask
+from hartool.arrays import Floats, Ints
 from hartool.errors import InputError
 from hartool.graph import Graph, Op, Segments
 from hartool.graph.stream import Results
 from hartool.messages import listed
 from hartool.metrics import Metrics
 from hartool.metrics.confusion import Confusion
-from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.recording import Dataset, Recording
 from hartool.system.discovery import import_all
 from hartool.train.confidence import calibrated_gain
-from hartool.train.data.labels import TrueLabels
+from hartool.train.data.labels import TrueLabels, has_labels
 from hartool.train.data.names import find
 from hartool.train.data.selection import class_counts, lacking_classes, with_classes
 from hartool.train.decision import decision_stages
@@ -138,7 +138,7 @@ class Task:
 
     def check_test(self, dataset: Dataset, classes: Sequence[str]) -> None:
         """Refuse test data that can say nothing of a model with these `classes`."""
-        if not any((recording.labels != UNLABELLED).any() for recording in dataset.recordings):
+        if not any(map(has_labels, dataset.recordings)):
             raise InputError(
                 "The test data has no labels.",
                 "Say where they are with --label-from or --labels. `hartool predict` needs none.",
@@ -174,9 +174,9 @@ class Task:
     def confusion(self, answers: Answers) -> Confusion:
         raise NotImplementedError
 
-    def scored_samples(self, recording: Recording, results: Results) -> Mask:
-        """The samples that `confusion` speaks for."""
-        return np.ones(len(recording.labels), bool)
+    def scored_spans(self, recording: Recording, results: Results) -> tuple[Ints, Ints]:
+        """The rising starts and stops of the samples that `confusion` speaks for."""
+        return np.array([0]), np.array([len(recording.labels)])
 
     def mistakes(self, recording: Recording, results: Results, dataset: Dataset) -> Ints:
         """The sample in the middle of each wrong or false result, and of each thing that was missed."""

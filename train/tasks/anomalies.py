@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hartool.blocks import mapped
 from hartool.errors import InputError
 from hartool.graph import Graph, Op
 from hartool.messages import log
@@ -100,5 +101,5 @@ class AnomaliesTask(ClassesTask):
 
 
 def _all_normal(dataset: Dataset, name: str) -> Dataset:
-    recordings = tuple(replace(r, labels=np.zeros_like(r.labels)) for r in dataset.recordings)
+    recordings = tuple(replace(r, labels=mapped(np.zeros_like, r.labels)) for r in dataset.recordings)
     return replace(dataset, recordings=recordings, classes=(name,))

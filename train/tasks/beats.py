@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hartool.arrays import Floats, Ints, Mask
+from hartool.blocks import patched
 from hartool.graph import Segments
 from hartool.graph.stream import Results
 from hartool.metrics import Metrics
@@ -13,7 +14,7 @@ from hartool.metrics.beats import BeatClassMetrics, BeatMetrics, Detection
 from hartool.metrics.confusion import Confusion
 from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Dataset, Recording
 from hartool.train.data.ecg.aami import ESCAPE
-from hartool.train.data.labels import TrueLabels, annotated
+from hartool.train.data.labels import TrueLabels, annotated, has_labels, label_counts
 from hartool.train.tasks import Answers, Task
 
 _EXCUSED = {"S": ("Q",), "V": ("F", "Q")}
@@ -74,14 +75,14 @@ def beat_confusion(recording: Recording, results: Results, dataset: Dataset) -> 
     confusion = Confusion.of(
         np.where(truth == UNLABELLED, classes, truth)[counted], results.label[counted], classes
     )
-    beats = np.bincount(recording.labels[annotated(recording)], minlength=classes)
+    beats = label_counts(recording, classes)
     confusion.counts[:-1, -1] = beats - confusion.counts[:-1].sum(axis=1)
     return confusion
 
 
 def _scored(recording: Recording, times_s: Floats) -> Mask:
     """A recording that nobody annotated says nothing of false beats."""
-    if not len(annotated(recording)):
+    if not has_labels(recording):
         return np.zeros(len(times_s), bool)
     starts, ends = np.sort(np.reshape(recording.unscored_s, (-1, 2)), axis=0).T
     return np.asarray(np.searchsorted(starts, times_s, "right") == np.searchsorted(ends, times_s))
@@ -97,11 +98,11 @@ def _escapes_as_s(dataset: Dataset) -> Dataset:
             annotated(recording),
         )
         if len(marked) and len(beats):
-            labels, nearest = recording.labels.copy(), beats[_nearest(marked, beats)]
-            labels[nearest[np.abs(nearest - marked) <= 2]] = dataset.classes.index(
-                "S"
-            )  # resampling moves a beat
-            recording = replace(recording, labels=labels)
+            nearest = beats[_nearest(marked, beats)]
+            escapes = np.unique(nearest[np.abs(nearest - marked) <= 2])  # resampling moves a beat
+            recording = replace(
+                recording, labels=patched(recording.labels, escapes, dataset.classes.index("S"))
+            )
         recordings.append(recording)
     return replace(dataset, recordings=tuple(recordings))
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hartool.arrays import Ints, Mask
+from hartool.arrays import Ints
 from hartool.graph import Segments
 from hartool.graph.stream import Results
 from hartool.metrics import Metrics
@@ -23,12 +23,9 @@ class ClassesTask(Task):
     def confusion(self, answers: Answers) -> Confusion:
         return self._confusion(answers, majority=False)
 
-    def scored_samples(self, recording: Recording, results: Results) -> Mask:
+    def scored_spans(self, recording: Recording, results: Results) -> tuple[Ints, Ints]:
         scored = results.where(self.truth(recording, results, None).pure != UNLABELLED)
-        edges = np.zeros(len(recording.labels) + 1, np.int64)
-        np.add.at(edges, scored.first, 1)
-        np.add.at(edges, scored.last + 1, -1)
-        return np.asarray(np.cumsum(edges[:-1]) > 0)
+        return scored.first, scored.last + 1
 
     def mistakes(self, recording: Recording, results: Results, dataset: Dataset) -> Ints:
         truth = self.truth(recording, results, None).pure

@@ -18,6 +18,7 @@ from hartool.train.augmentation import turned_copy
 from hartool.train.counting.choice import plans_for
 from hartool.train.counting.design import counter
 from hartool.train.counting.truth import by_file, true_count
+from hartool.train.data.labels import label_counts, or_else
 from hartool.train.data.names import require
 from hartool.train.data.selection import class_counts
 from hartool.train.examples import Examples
@@ -117,7 +118,8 @@ class CountsTask(ClassesTask):
             for recording, results in pairs:
                 within = np.isin(self.truth(recording, results, rate).pure, idle) | (true == 0)
                 false += int(results.outputs[COUNT.name][within].sum())
-                idle_samples += int((np.isin(recording.labels, idle) | (true == 0)).sum())
+                labelled = label_counts(recording, len(dataset.classes))
+                idle_samples += len(recording.labels) if true == 0 else int(labelled[idle].sum())
         errors, hours = [each.error for each in files.values()], idle_samples / rate / 3600
         counts = CountMetrics(
             counted=sum(int(results.outputs[COUNT.name].sum()) for results in answers.results),
@@ -146,16 +148,14 @@ def count_of(graph: Graph) -> CountCycles:
 
 def _with_other(dataset: Dataset) -> Dataset:
     """A classifier needs a second class, and where only the counted one is labelled, that is the rest."""
-    if all((recording.labels != UNLABELLED).all() for recording in dataset.recordings):
+    if sum(class_counts(dataset).values()) == sum(len(recording.labels) for recording in dataset.recordings):
         raise InputError(
             "All of the data is of the one class to count, so a model could not learn when to stop counting.",
             "Add recordings of rest and of other things that the wearer does.",
         )
     log.info("Only one class is labelled, so the unlabelled time is taken as the class %s.", _OTHER)
     other = len(dataset.classes)
-    recordings = tuple(
-        replace(r, labels=np.where(r.labels == UNLABELLED, other, r.labels)) for r in dataset.recordings
-    )
+    recordings = tuple(replace(r, labels=or_else(r.labels, other)) for r in dataset.recordings)
     return replace(dataset, recordings=recordings, classes=(*dataset.classes, _OTHER))
 
 

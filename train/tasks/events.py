@@ -18,9 +18,9 @@ from hartool.metrics.events import EventFigures, EventMetrics
 from hartool.ops.decide import Decide
 from hartool.ops.trigger import Trigger
 from hartool.ops.windows import Windows
-from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.recording import Dataset, Recording
 from hartool.statistics.temporal import LEAST_FOR_EIGHTHS
-from hartool.train.data.labels import TrueLabels
+from hartool.train.data.labels import TrueLabels, or_else
 from hartool.train.data.names import require
 from hartool.train.data.selection import as_named_in, class_counts, translated
 from hartool.train.events.lengths import window_for
@@ -208,7 +208,7 @@ def _with_background(dataset: Dataset, names: Sequence[str | None], classes: Seq
     recordings = []
     for recording in dataset.recordings:
         labels = translated(recording.labels, names, classes[:-1])
-        recordings.append(replace(recording, labels=np.where(labels == UNLABELLED, len(classes) - 1, labels)))
+        recordings.append(replace(recording, labels=or_else(labels, len(classes) - 1)))
     return replace(dataset, recordings=tuple(recordings), classes=tuple(classes))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hartool.arrays import Floats, Mask
+from hartool.arrays import Floats, Ints
 from hartool.errors import InputError
 from hartool.graph import Graph, Op
 from hartool.graph.stream import run
@@ -21,6 +21,7 @@ from hartool.ops.monitor import Monitor
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.train.confidence import calibrated_gain
 from hartool.train.data.ecg.aami import rhythms_of
+from hartool.train.data.labels import covered
 from hartool.train.decision import fit_gain
 from hartool.train.ecg.episodes import UNREADABLE, episodes_of, monitor_of
 from hartool.train.ecg.examples import noisy_copies, read_noise, sampled, surely_false, variants
@@ -110,13 +111,14 @@ class MonitorTask(BeatsTask):
         unreadable, durations, annotated_rhythms = 0, np.zeros(3), False
         for recording, results in answers:
             length = len(recording.labels)
-            found = np.zeros(length, bool)
-            for episode in episodes_of(results, monitor, length, rate):
-                found[episode.start : episode.stop] |= episode.kind == "af"
-                unreadable += (episode.stop - episode.start) * (episode.kind in UNREADABLE)
+            episodes = episodes_of(results, monitor, length, rate)
+            unreadable += sum(each.stop - each.start for each in episodes if each.kind in UNREADABLE)
             if rhythms := rhythms_of(recording):
+                found = np.array([(e.start, e.stop) for e in episodes if e.kind == "af"], int).reshape(-1, 2)
+                starts, stops = np.clip(found, 0, length).T
                 true, flutter = (_during(rhythms, name, recording, rate) for name in ("AFIB", "AFL"))
-                durations += true.sum(), (found & ~flutter).sum(), (found & true).sum()
+                both, excused = (covered(*own, starts, stops).sum() for own in (true, flutter))
+                durations += (true[1] - true[0]).sum(), (stops - starts).sum() - excused, both
                 annotated_rhythms = True
         true_s, found_s, both_s = (durations / rate).tolist()
         rates = (both_s / whole if whole else None for whole in (true_s, found_s))
@@ -129,8 +131,13 @@ class MonitorTask(BeatsTask):
         )
 
 
-def _during(rhythms: Sequence[tuple[float, str]], name: str, recording: Recording, rate_hz: float) -> Mask:
-    holds = np.zeros(len(recording.labels), bool)
-    for start_s, own in rhythms:
-        holds[max(round((start_s - recording.start_s) * rate_hz), 0) :] = own == name
-    return holds
+def _during(
+    rhythms: Sequence[tuple[float, str]], name: str, recording: Recording, rate_hz: float
+) -> tuple[Ints, Ints]:
+    """The start and the stop of each stretch of that rhythm."""
+    starts, length = (
+        [round((start_s - recording.start_s) * rate_hz) for start_s, _ in rhythms],
+        len(recording.labels),
+    )
+    edges, own = np.clip([*starts, length], 0, length), np.array([each == name for _, each in rhythms])
+    return edges[:-1][own], edges[1:][own]

@@ -8,10 +8,12 @@ from itertools import product
 import numpy as np
 
 from hartool.arrays import Floats
+from hartool.blocks import blocks
 from hartool.errors import InputError
 from hartool.messages import listed, log
 from hartool.recording import Dataset, Signature
 from hartool.train.data.channels.sensors import motion_sensors
+from hartool.train.data.checks.drift import ranges_of
 from hartool.train.data.mountings import any_turn, require_motion, turned
 from hartool.train.features.sets.orientation import EXACT_SETS
 from hartool.train.frontends import TrainingSetup
@@ -29,9 +31,7 @@ def with_orientation(dataset: Dataset, options: TrainOptions) -> TrainOptions:
     if options.segment == "beats":
         raise InputError(f"{flag} is for motion, and not for heartbeats.", "Leave it out.")
     for sensor in require_motion(dataset.channels, flag, is_table=dataset.is_table):
-        if sensor.kind != "magnetometer" and all(
-            r.samples[:, sensor.indices].min(initial=1) > 0 for r in dataset.recordings
-        ):
+        if sensor.kind != "magnetometer" and (ranges_of(dataset).low[list(sensor.indices)] > 0).all():
             log.warning(
                 "%s never go below 0. If they have an offset, subtract it: %s turns readings about 0.",
                 listed(dataset.channels[at].name for at in sensor.indices),
@@ -58,7 +58,9 @@ def widened(signature: Signature, dataset: Dataset, orientation: str) -> Signatu
         turning[axes] = True
         if orientation == "any":
             high[axes] = max(
-                np.linalg.norm(r.samples[:, axes], axis=1).max(initial=0) for r in dataset.recordings
+                np.linalg.norm(block[:, axes], axis=1).max()
+                for r in dataset.recordings
+                for _, block in blocks(r.samples)
             )
             size[axes] = np.sqrt(np.mean(size[axes] ** 2))
     return replace(

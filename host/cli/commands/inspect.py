@@ -10,7 +10,7 @@ from hartool.errors import InputError
 from hartool.host.cli.console import JsonFlag, hint, new_table, out, print_facts, print_json, say
 from hartool.host.cli.flags import arguments_of
 from hartool.messages import counted, listed, log, shortened
-from hartool.train.data.options import SourceOptions
+from hartool.train.data.options import DataOptions, SourceOptions
 
 if TYPE_CHECKING:
     from hartool.train.data.summary import Summary
@@ -57,9 +57,9 @@ def inspect(
             "inspect does not read TFLite files.", "Inspect the model file that it was exported from."
         )
 
-    from hartool.host.api.read import read_data
-    from hartool.host.report.plotting import picture_format, plot_data
+    from hartool.system.spool import STREAMING_BYTES, spooling_beyond
     from hartool.train.data.checks.duplicates import find_duplicates
+    from hartool.train.data.read import read_data
     from hartool.train.data.summary import summarise
 
     if segment not in (None, "rows"):
@@ -67,8 +67,11 @@ def inspect(
             "--segment %s has no effect here: only rows changes how data is read.", shortened(segment)
         )
     if plot:
+        from hartool.host.report.plotting import picture_format, plot_data
+
         picture_format(plot)  # fail before the data is read
-    dataset = read_data(data, **vars(options), rows=segment == "rows")
+    with spooling_beyond(STREAMING_BYTES):
+        dataset = read_data(data, DataOptions(**vars(options), rows=segment == "rows"))
     summary, duplicates = summarise(dataset), find_duplicates(dataset, dataset.test_subjects)
     duplicates.warn()
     if plot:

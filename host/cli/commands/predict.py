@@ -19,6 +19,9 @@ from hartool.host.cli.flags import (
 if TYPE_CHECKING:
     import pandas as pd
 
+    from hartool.recording import Dataset
+    from hartool.train.evaluation.days import Answered
+
 _DECIMALS = {"start_s": 6, "end_s": 6, "confidence": 4, "heart_rate": 1, "minutes": 2, "recorded_minutes": 2}
 _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)'*\s*[=+\-@]")
 
@@ -41,26 +44,32 @@ def predict(
     """Label recordings as the device would. Prints CSV: source, start_s, end_s, label, confidence."""
     from hartool.host.android.opening import open_model
     from hartool.host.api.predict import run_predict
-    from hartool.host.report.plotting import picture_format, plot_answers
 
     loaded = open_model(model)
     if plot:
+        from hartool.host.report.plotting import picture_format, plot_answers
+
         picture_format(plot)  # fail before the data is read
         if loaded.signature.is_table:
             raise InputError("Rows of features have no signal to draw.", "Leave --plot out.")
-    table, dataset, answered = run_predict(loaded, data, options)
-    table = table.round(_DECIMALS)
-    if plot:
+
+    def draw(dataset: "Dataset", answered: list["Answered"]) -> None:
+        assert plot
         plot_answers(dataset, answered, loaded.labels, plot)
         say("Wrote", str(plot), "bold")
+
+    tables = (table.round(_DECIMALS) for table in run_predict(loaded, data, options, draw if plot else None))
     if as_json:
-        print_json({"summary" if options.summary else "results": table.to_dict("records")})
-    else:
-        print_csv(table.drop(columns=["heart_rate", "rr_ms", "quality"], errors="ignore"))
+        rows = [row for table in tables for row in table.to_dict("records")]
+        print_json({"summary" if options.summary else "results": rows})
+        return
+    for number, table in enumerate(tables):
+        print_csv(table.drop(columns=["heart_rate", "rr_ms", "quality"], errors="ignore"), headed=not number)
 
 
-def print_csv(table: "pd.DataFrame") -> None:
+def print_csv(table: "pd.DataFrame", *, headed: bool = True) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(table.columns)
+    writer.writerows([table.columns] * headed)
     for row in table.itertuples(index=False):
         writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)
+    sys.stdout.flush()

@@ -201,7 +201,7 @@ def test_marks_between_thousands(tmp_path):
             ["t_acc,ax,t_gyro,gx", *lines(TIMES, VALUES[:, 0], 2 * TIMES, VALUES[:, 1])],
             "where t_gyro counts 2.36 s",
         ),
-        (['{"values": [[1, 2, 3]]}'], "JSON"),
+        (['{"values": [[1, 2, 3]}'], "line 1: it is not JSON"),
         (["\x01\x02\x03" * 99], "not a text file"),
         ([HEADER, *ROWS[:2], "1" * (limits.MAX_LINE_CHARACTERS + 1)], "line 4: it is longer than the limit"),
         (

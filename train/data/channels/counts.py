@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hartool.blocks import mapped
 from hartool.graph.encoding import Encoding
 from hartool.messages import Tally, listed
 from hartool.recording import Dataset, Signature
@@ -55,5 +56,7 @@ def from_counts(
                 f"{scale:g}. Train it with the sensor's --counts-per-unit.",
                 source,
             )
-    recordings = tuple(replace(r, samples=r.samples / counts + zero) for r in dataset.recordings)
+    recordings = tuple(
+        replace(r, samples=mapped(lambda block: block / counts + zero, r.samples)) for r in dataset.recordings
+    )
     return replace(dataset, recordings=recordings, channels=tuple(channels))

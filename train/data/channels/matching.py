@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hartool.arrays import Floats
+from hartool.blocks import mapped
 from hartool.errors import InputError
 from hartool.messages import Tally, listed
 from hartool.recording import Channel
@@ -81,5 +82,7 @@ def _factor(present: Channel, wanted: Channel, source: str, owner: str, tally: T
 def rearranged(samples: Floats, columns: Sequence[int], factors: Floats | None = None) -> Floats:
     """The chosen columns, scaled. Nothing is copied if nothing changes."""
     if list(columns) != list(range(samples.shape[1])):
-        samples = samples.take(columns, axis=1)
-    return samples if factors is None or (factors == 1).all() else samples * factors
+        samples = mapped(lambda block: block.take(columns, axis=1), samples)
+    return (
+        samples if factors is None or (factors == 1).all() else mapped(lambda block: block * factors, samples)
+    )

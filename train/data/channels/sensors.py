@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from hartool.recording import Channel
@@ -41,6 +42,7 @@ class Sensor:
     """Its channels, in the order x, y, z."""
 
 
+@lru_cache(maxsize=8192)
 def kind_named(name: str) -> Kind | None:
     """The kind of sensor that a word of `name` spells out."""
     parts = words(name)
@@ -50,6 +52,7 @@ def kind_named(name: str) -> Kind | None:
     return None
 
 
+@lru_cache(maxsize=8192)
 def stem_and_axis(name: str) -> tuple[str, str]:
     """`wrist_accX` gives ("wrist acc", "x"). The axis is empty if the name has none."""
     parts = [word for word in words(name) if word != "axis"]
@@ -68,6 +71,7 @@ def stem_and_axis(name: str) -> tuple[str, str]:
     return " ".join(parts), ""
 
 
+@lru_cache(maxsize=8192)
 def kind_of(channel: Channel) -> Kind:
     stem, axis = stem_and_axis(channel.name)
     if not axis:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 GRAVITY = 9.80665
 
@@ -39,6 +40,7 @@ def _key(text: str) -> str:
     return re.sub(r"[\s^*·.()]", "", plain).replace("−", "-")
 
 
+@lru_cache(maxsize=4096)
 def known_unit(text: str) -> str | None:
     """Our spelling of the unit `text`, if it is one that we know."""
     return _SPELLINGS.get(_key(text))

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hartool.arrays import Floats
+from hartool.blocks import blocks, excerpts, loaded
 from hartool.messages import listed
 from hartool.recording import Dataset, Signature
 from hartool.train.data.channels.sensors import MEASURES, Sensor, sensors
@@ -17,6 +18,7 @@ from hartool.train.data.checks.wearing import postures_of, turned_axes
 _ACCELEROMETER_RATIOS = (1 / 4, 4.0)
 _OTHER_RATIOS = (1 / 40, 12.0)
 _MOST_OUTSIDE = 0.1
+_LOOKED_AT = 1 << 21
 
 
 def signature_of(dataset: Dataset) -> Signature:
@@ -28,16 +30,17 @@ def ranges_of(dataset: Dataset) -> Signature:
     """The channels, rate and ranges of `dataset`. Missing values do not count."""
     width = len(dataset.channels)
     low, high = np.full(width, np.inf), np.full(width, -np.inf)
-    count, total, squares = np.zeros((3, width))
-    for samples in (r.samples for r in dataset.recordings if len(r.samples)):
-        low, high = np.fmin(low, np.fmin.reduce(samples)), np.fmax(high, np.fmax.reduce(samples))
-        known = ~np.isnan(samples)
-        count += known.sum(axis=0)
-        total += samples.sum(axis=0, where=known, dtype=np.float64)
-    mean = total / np.maximum(count, 1)
-    for recording in dataset.recordings:
-        for start in range(0, len(recording.samples), 1 << 16):
-            squares += np.nansum((recording.samples[start : start + (1 << 16)] - mean) ** 2, axis=0)
+    count, mean, squares = np.zeros((3, width))
+    for _, block in (each for recording in dataset.recordings for each in blocks(recording.samples)):
+        rows = np.array(block.T, np.float64, order="C")
+        low, high = np.fmin(low, np.fmin.reduce(rows, axis=1)), np.fmax(high, np.fmax.reduce(rows, axis=1))
+        missing = np.isnan(rows)
+        rows[missing], known = 0, len(block) - np.count_nonzero(missing, axis=1)
+        own = rows.sum(axis=1) / np.maximum(known, 1)
+        rows -= own[:, None]
+        rows[missing], share = 0, known / np.maximum(count + known, 1)
+        squares += np.einsum("ij,ij->i", rows, rows) + (own - mean) ** 2 * count * share  # Chan et al. 1979
+        count, mean = count + known, mean + (own - mean) * share
     low, high = np.where(count > 0, low, 0.0), np.where(count > 0, high, 0.0)
     return Signature(
         dataset.channels, dataset.rate_hz, low, high, mean, np.sqrt(squares / np.maximum(count, 1))
@@ -115,6 +118,11 @@ def differences(dataset: Dataset, trained: Signature) -> Iterator[str]:
 def _share_outside(dataset: Dataset, trained: Signature, sign: int) -> Floats:
     margin = 0.1 * (trained.high - trained.low) + 1e-6 * abs(trained.mean)
     low, high = np.sort(sign * np.array([trained.low - margin, trained.high + margin]), axis=0)
-    counts = [((r.samples < low) | (r.samples > high)).sum(axis=0) for r in dataset.recordings]
-    share: Floats = np.sum(counts, axis=0) / sum(len(r.samples) for r in dataset.recordings)
+    rows = sum(len(recording.samples) for recording in dataset.recordings)
+    most = (max(_LOOKED_AT * len(recording.samples) // rows, 256) for recording in dataset.recordings)
+    parts = [
+        part for r, own in zip(dataset.recordings, most, strict=True) for part in excerpts(r.samples, own, 64)
+    ]
+    counts = [((part < low) | (part > high)).sum(axis=0) for part in map(loaded, parts)]
+    share: Floats = np.sum(counts, axis=0) / sum(map(len, parts))
     return share

@@ -1,6 +1,7 @@
 """Noticing a sensor that reads nothing, sticks, is clipped, or reads more than it can. Nothing is repaired."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from hartool.messages import Tally, listed, log, shortened
 from hartool.recording import Dataset, Recording, Signature
 from hartool.train.data.channels.sensors import Sensor, sensors
 from hartool.train.data.channels.units import quantity
+from hartool.train.data.checks.drift import ranges_of
 from hartool.train.data.checks.wild import full_scale_of
+from hartool.train.data.selection import batches
 
 _LEAST_ROWS, _SAMPLED_ROWS = 10, 2000
 _STUCK_S, _STUCK_ROWS = 2.0, 50
@@ -43,23 +46,36 @@ def report_faults(dataset: Dataset, trained: Signature | None = None) -> None:
     if dataset.is_table:
         _report_columns(recordings, names, expected, whole)
         return
-    tally, edges = Tally(), np.cumsum([0, *(len(recording.samples) for recording in recordings)])
+    tally, seen = Tally(), ranges_of(dataset)
+    dead = seen.low == seen.high
     for sensor in sensors(dataset.channels):
-        axes = {at: np.concatenate([r.samples[:, at] for r in recordings]) for at in sensor.indices}
-        dead = [at for at, values in axes.items() if values.min() == values.max()]
-        held = [f"{names[at]} is {axes[at][0] + 0:.6g}" for at in dead if not expected[at]]
+        held = [
+            f"{names[at]} is {seen.low[at] + 0:.6g}" for at in sensor.indices if dead[at] and not expected[at]
+        ]
         text = "{each} in every sample. Check that the sensor was on, and that these are the right columns."
         tally.warn(text, whole, len(held), each=held)
-        live = {names[at]: values for at, values in axes.items() if at not in dead}
-        if live and not _may_rest(sensor, dataset):
-            _report_stuck(
-                live, recordings, edges, dataset.timebase.rate, sensor.kind == "accelerometer", tally
+    for batch in batches(replace(dataset, recordings=tuple(recordings))):
+        for sensor in sensors(dataset.channels):
+            _report_sensor(
+                sensor, batch, {at: names[at] for at in sensor.indices if not dead[at]}, trained, tally
             )
-        for name, values in live.items():
-            _report_clipped(name, values, recordings, edges, tally)
-        sampled = np.array([values[:: len(values) // _SAMPLED_ROWS | 1] for values in axes.values()])
-        _report_extreme(sensor, dataset, sampled, trained, tally)
     tally.report()
+
+
+def _report_sensor(
+    sensor: Sensor, dataset: Dataset, names: dict[int, str], trained: Signature | None, tally: Tally
+) -> None:
+    """`names` are those of its axes that are not constant throughout."""
+    recordings = dataset.recordings
+    edges = np.cumsum([0, *(len(recording.samples) for recording in recordings)])
+    axes = {at: np.concatenate([r.samples[:, at] for r in recordings]) for at in sensor.indices}
+    live = {name: axes[at] for at, name in names.items()}
+    if live and not _may_rest(sensor, dataset):
+        _report_stuck(live, recordings, edges, dataset.timebase.rate, sensor.kind == "accelerometer", tally)
+    for name, values in live.items():
+        _report_clipped(name, values, recordings, edges, tally)
+    sampled = np.array([values[:: len(values) // _SAMPLED_ROWS | 1] for values in axes.values()])
+    _report_extreme(sensor, dataset, sampled, trained, tally)
 
 
 def _report_columns(
@@ -89,8 +105,8 @@ def _report_extreme(
         "Unless they are real, cut them out or correct their unit."
     )
     for recording in dataset.recordings:
-        rows, axes = np.nonzero(np.abs(own := recording.samples[:, at]) > most)
-        if len(rows):
+        if (beyond := np.abs(own := recording.samples[:, at]) > most).any():
+            rows, axes = np.nonzero(beyond)
             first = f"{own[rows[0], axes[0]]:.6g} in {shortened(dataset.channels[at[axes[0]]].name)}"
             place = f"at {recording.start_s + rows[0] / dataset.timebase.rate:.1f} s"
             tally.warn(text, recording.source, len(rows), "value", place, [first])

@@ -10,6 +10,7 @@ from itertools import permutations, product
 import numpy as np
 
 from hartool.arrays import Floats
+from hartool.blocks import loaded
 from hartool.messages import listed
 from hartool.recording import Channel, Dataset, Signature
 from hartool.train.data.channels.sensors import sensors
@@ -87,7 +88,7 @@ def _stretches(dataset: Dataset) -> Floats | None:
     owners = np.searchsorted(edges, chosen, "right") - 1
     starts = (chosen - edges[owners]) * length
     pieces = [dataset.recordings[at].samples[a : a + length] for at, a in zip(owners, starts, strict=True)]
-    return np.array(pieces, np.float64)
+    return np.array([loaded(piece) for piece in pieces], np.float64)
 
 
 def _coupling(acceleration: Floats, rotation: Floats) -> Floats:

@@ -8,10 +8,13 @@ ladder with no wide gap, and each rung has a neighbour in time. A wild value lie
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from hartool.arrays import Floats, Ints
+from hartool.blocks import any_row, joined, mapped, patched, rows_where
+from hartool.blocks import blocks as blocks_of
 from hartool.messages import Tally, shortened
 from hartool.recording import Channel, Dataset, Signature
 from hartool.train.data.channels.matching import locate
@@ -31,6 +34,8 @@ _MOST_WILD = 0.25
 _FULL_SCALES = {"g": 16.0, "deg/s": 2000.0, "mV": 10.0}
 """What common sensors can read is never wild: a tap may be over in one sample."""
 _SAMPLED_ROWS = 20_000
+_FINEST_STEP = 0.01
+"""Of rungs that are within this share of each other, only the lowest and the highest are kept."""
 
 Columns = Sequence[Floats]
 """The samples of one file or recording: an array for each channel."""
@@ -71,16 +76,21 @@ def warn_of(wild: Wild, values: Floats, name: str, source: str, line: int | str,
 def without_wild(dataset: Dataset, tally: Tally, trained: Signature | None = None) -> Dataset:
     """`dataset` with its wild values interpolated or, in a feature table, missing."""
     recordings, rate = list(dataset.recordings), dataset.rate_hz
-    blocks = [list(recording.samples.T) for recording in recordings]
+    blocks = [[r.samples[:, at] for at in range(len(dataset.channels))] for r in recordings]
     for wild in find_wild(blocks, dataset.channels, rate is not None, trained):
         recording, values = recordings[wild.block], blocks[wild.block][wild.channel]
         number = round(recording.start_s * (rate or 1)) + wild.rows[0] + 1
         place = f"{'sample' if rate else 'row'} {number}"
         warn_of(wild, values, dataset.channels[wild.channel].name, recording.source, place, tally)
-        samples, sound = recording.samples.astype(np.float64), np.delete(np.arange(len(values)), wild.rows)
-        samples[wild.rows, wild.channel] = np.interp(wild.rows, sound, values[sound]) if rate else np.nan
+        sound = np.setdiff1d(np.clip([wild.rows - 1, wild.rows + 1], 0, len(values) - 1), wild.rows)
+        between = np.interp(wild.rows, sound, values[sound]) if rate else np.nan
+        samples = patched(mapped(_as_float, recording.samples), wild.rows, between, wild.channel)
         recordings[wild.block] = replace(recording, samples=samples)
     return replace(dataset, recordings=tuple(recordings))
+
+
+def _as_float(values: Floats) -> Floats:
+    return np.asarray(values, np.float64)
 
 
 def _known_ranges(channels: Sequence[Channel], trained: Signature | None) -> Floats:
@@ -96,7 +106,7 @@ def _known_ranges(channels: Sequence[Channel], trained: Signature | None) -> Flo
 def _of_sensor(
     blocks: Sequence[Columns], numbers: Sequence[int], sensor: Sensor, unit: str, timed: bool, known: Floats
 ) -> Iterator[Wild]:
-    axes = [np.concatenate([blocks[number][at] for number in numbers], dtype=float) for at in sensor.indices]
+    axes = [mapped(_as_float, joined([blocks[number][at] for number in numbers])) for at in sensor.indices]
     beyond = _beyond(axes, sensor, unit, timed, known[list(sensor.indices)])
     if not any(map(len, beyond)):
         return
@@ -119,19 +129,19 @@ def _of_sensor(
 
 
 def _beyond(axes: list[Floats], sensor: Sensor, unit: str, timed: bool, known: Floats) -> list[Ints]:
-    """The rows of each axis that are wild. `axes` are overwritten with distances from their medians."""
+    """The rows of each axis that are wild."""
     none = [np.zeros(0, np.intp)] * len(axes)
     sampled = np.array([values[:: len(values) // _SAMPLED_ROWS | 1] for values in axes])
     sampled = sampled[:, np.isfinite(sampled).all(axis=0)]
     if not sampled.size:
         return none
     middles = np.quantile(sampled, 0.5, axis=1, method="lower")
-    for values, middle in zip(axes, middles, strict=True):
-        np.abs(np.subtract(values, middle, out=values), out=values)
+    axes = [mapped(partial(_distances, middle), values) for values, middle in zip(axes, middles, strict=True)]
     full_scale = full_scale_of(sensor, unit, sampled) if timed else 0.0
     usual = float(np.quantile(np.abs(sampled - middles[:, None]).max(axis=0), _USUAL, method="lower"))
     if not usual:  # it mostly holds one value, as a flag does, so the others are measured against each other
-        moved = np.concatenate([values[values > 0] for values in axes])
+        moving = (block[block > 0] for values in axes for _, block in blocks_of(values))
+        moved = np.concatenate([own[:: len(own) // _SAMPLED_ROWS | 1] for own in moving])
         usual = float(
             max(np.abs(middles).max(), np.quantile(moved, 0.5, method="lower") if len(moved) else 0)
         )
@@ -139,26 +149,33 @@ def _beyond(axes: list[Floats], sensor: Sensor, unit: str, timed: bool, known: F
     reach = max(usual, float(np.nan_to_num(np.abs(known - middles[:, None])).max()))
     gap = _GAP if timed else _FEATURE_GAP
     least = 1.05 * full_scale + np.abs(middles).max() if full_scale else 0.0
-    if not reach or max(np.fmax.reduce(values) for values in axes) <= gap * reach:
+    if not reach or not any(any_row(partial(np.less, gap * reach), values) for values in axes):
         return none
     reach = _climbed(axes, reach, gap, least, timed)
     if sensor.kind != "accelerometer":  # gravity vouches for that unit, but another may be misstated
         least = min(least, _CROWD_GAP * reach)
-    beyond = [np.flatnonzero(values > max(gap * reach, least)) for values in axes]
+    beyond = [rows_where(partial(np.less, max(gap * reach, least)), values) for values in axes]
     if not full_scale and sum(map(len, beyond)) > _CROWD:
         reach = _climbed(axes, reach, _CROWD_GAP, least, timed)
-        beyond = [np.flatnonzero(values > _CROWD_GAP * reach) for values in axes]
+        beyond = [rows_where(partial(np.less, _CROWD_GAP * reach), values) for values in axes]
     return beyond
+
+
+def _distances(middle: float, values: Floats) -> Floats:
+    return np.asarray(np.abs(values - middle))
 
 
 def _climbed(distances: Sequence[Floats], reach: float, gap: float, least: float, timed: bool) -> float:
     """The top of the ladder that starts at `reach`. A step may always go up to `least`."""
     found = []
-    for values in distances:
+    for values in (block for each in distances for _, block in blocks_of(each, 2 * timed)):
         at = np.flatnonzero(values > reach)
         if timed:  # a value counts for no more than its larger neighbour
             at = at[(at > 0) & (at < len(values) - 1)]
-        found.append(np.fmin(values[at], np.fmax(values[at - 1], values[at + 1])) if timed else values[at])
+        own = np.sort(np.fmin(values[at], np.fmax(values[at - 1], values[at + 1])) if timed else values[at])
+        own = own[own > reach]
+        steps = np.floor(np.log(own) / _FINEST_STEP)
+        found.append(own[(np.diff(steps, prepend=-np.inf) > 0) | (np.diff(steps, append=np.inf) > 0)])
     rungs = np.concatenate(found)
     while (top := rungs[rungs <= max(gap * reach, least)].max(initial=0)) > reach:
         reach, rungs = float(top), rungs[rungs > top]

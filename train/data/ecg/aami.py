@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hartool.blocks import any_row, rows_where
 from hartool.recording import UNLABELLED, Channel, Dataset, Recording
 from hartool.train.data.channels.units import quantity
 from hartool.train.data.names import find, words
@@ -24,8 +25,10 @@ NOT_BEATS = frozenset("[]!x()ptu`'^|~+sT*D=\"@")
 
 def marks_events(dataset: Dataset) -> bool:
     """Whether no two labelled samples are neighbours."""
-    labelled = (recording.labels != UNLABELLED for recording in dataset.recordings)
-    return not dataset.is_table and not any((each[1:] & each[:-1]).any() for each in labelled)
+    return not dataset.is_table and not any(
+        any_row(lambda labels: np.minimum(labels[1:], labels[:-1]) != UNLABELLED, recording.labels, 1)
+        for recording in dataset.recordings
+    )
 
 
 def holds_beats(dataset: Dataset) -> bool:
@@ -42,8 +45,9 @@ def with_aami_classes(dataset: Dataset) -> Dataset:
     escapes = [at for at, name in enumerate(dataset.classes) if name in ESCAPE_SYMBOLS]
     recordings = []
     for recording in dataset.recordings:
-        times = recording.start_s + np.flatnonzero(np.isin(recording.labels, escapes)) / (
-            dataset.timebase.rate
+        times = (
+            recording.start_s
+            + rows_where(lambda labels: np.isin(labels, escapes), recording.labels) / dataset.timebase.rate
         )
         recordings.append(replace(recording, marks={**recording.marks, ESCAPE: tuple(times.tolist())}))
     marked = replace(dataset, recordings=tuple(recordings))

@@ -5,6 +5,7 @@ folder of its own, which also lets it come from an archive.
 """
 
 import re
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,10 +15,12 @@ from typing import Any
 import numpy as np
 
 from hartool import limits
-from hartool.arrays import Ints
+from hartool.arrays import Floats, Ints
+from hartool.blocks import any_row, blocks, is_long, lazy, loaded, patched
 from hartool.errors import InputError
 from hartool.messages import Tally, shortened
 from hartool.recording import UNLABELLED, Channel, Dataset, Recording, Spans
+from hartool.system.spool import Spool, filled
 from hartool.system.temporary import temporary_folder
 from hartool.train.data.channels.matching import locate
 from hartool.train.data.channels.units import spelled
@@ -26,11 +29,12 @@ from hartool.train.data.files import File
 from hartool.train.data.public.layout import Request
 from hartool.train.data.selection import channel_indices
 from hartool.train.data.timing.resampling import check_rate
-from hartool.train.data.timing.spacing import evenly
+from hartool.train.data.timing.spacing import evenly, interpolated
 from hartool.train.data.timing.stamped import Stamped
 
 EVERY_LEAD = (Channel("one lead"), Channel("another"))
 """As the channels that are needed, this has all of a record's leads read."""
+_READ_VALUES = 1 << 20
 _WHOLE = "Get a whole copy of the record."
 _BITS = {"8": 8, "80": 8, "310": 32 / 3, "311": 32 / 3, "212": 12, "24": 24, "32": 32}
 _BITS |= dict.fromkeys(("16", "61", "160"), 16)
@@ -52,10 +56,8 @@ def read_record(header: File, request: Request) -> Dataset:
     with temporary_folder() as folder:
         path = str(Path(folder, name))
         _stage(header, request, folder)
-        with _parsing(header.source):
-            record = wfdb.rdrecord(path)
-        check_rate(record.fs, f"The rate of {header.source}")
-        labels = np.full(record.sig_len, UNLABELLED, np.int32)
+        channels, samples, rate_hz, frame_hz = _signals(path, header, request)
+        labels = filled(len(samples), UNLABELLED, samples)
         flutter: Spans = ()
         noted = {}
         if annotations := _beside(header, f"{name}.atr", request):
@@ -64,26 +66,67 @@ def read_record(header: File, request: Request) -> Dataset:
                 raise InputError(f"{annotations.source} is cut short, or holds no annotations.", _WHOLE)
             with _parsing(annotations.source):
                 marks = wfdb.rdann(path, "atr")
-            _mark(labels, marks, record.fs, annotations.source, request.tally)
-            flutter = _flutter(marks, record.fs, len(labels))
-            escapes = marks.sample[np.isin(marks.symbol, aami.ESCAPE_SYMBOLS)] / (marks.fs or record.fs)
-            noted = {aami.ESCAPE: tuple(escapes.tolist()), **_rhythms(marks, record.fs)}
-    present = [
-        Channel(lead or f"ch{number}", spelled(unit or ""))
-        for number, (lead, unit) in enumerate(zip(record.sig_name, record.units, strict=True), 1)
-    ]
-    chosen = _leads(present, header.source, request)
-    channels, samples = tuple(present[at] for at in chosen), record.p_signal[:, chosen]
-    source, rate_hz = header.source.rpartition(".")[0] or header.source, float(record.fs)
+            marks.fs = marks.fs or frame_hz
+            labels = _marked(labels, marks, rate_hz, annotations.source, request.tally)
+            flutter = _flutter(marks, rate_hz, len(labels))
+            escapes = marks.sample[np.isin(marks.symbol, aami.ESCAPE_SYMBOLS)] / marks.fs
+            noted = {aami.ESCAPE: tuple(escapes.tolist()), **_rhythms(marks)}
+    source = header.source.rpartition(".")[0] or header.source
     recordings: tuple[Recording, ...] = (Recording(source, samples, labels, name),)
-    if np.isnan(samples).all(axis=0).any():
-        raise InputError(f"{source} has no valid sample in its lead.", "Choose another with --channels.")
-    if np.isnan(samples).any():
-        times, no_lines = np.arange(len(labels)) / rate_hz, np.zeros(len(labels), np.int32)
-        rows = Stamped(source, times, samples, labels, no_lines, name)
+    if any_row(np.isnan, samples):
+        if np.all([np.isnan(block).all(axis=0) for _, block in blocks(samples)], axis=0).any():
+            raise InputError(f"{source} has no valid sample in its lead.", "Choose another with --channels.")
+        times = lazy(len(labels), lambda start, stop: np.arange(start, stop) / rate_hz)
+        rows = Stamped(
+            source,
+            times if is_long(samples) else loaded(times),
+            samples,
+            labels,
+            filled(len(labels), 0, samples),
+            name,
+        )
         recordings = tuple(evenly(rows, channels, rate_hz, request.tally))
     recordings = tuple(replace(recording, unscored_s=flutter, marks=noted) for recording in recordings)
     return Dataset(recordings, channels, rate_hz, aami.CLASSES if annotations else ())
+
+
+def _signals(path: str, header: File, request: Request) -> tuple[tuple[Channel, ...], Floats, float, float]:
+    """The chosen leads, their samples, the rate of the fastest, and that of the frames, in which annotations count."""
+    import wfdb
+
+    with _parsing(header.source):
+        promised = wfdb.rdheader(path, rd_segments=True)
+        parts = [part for part in getattr(promised, "segments", [promised]) if part is not None]
+        stated = {
+            lead: unit for part in parts[::-1] for lead, unit in zip(part.sig_name, part.units, strict=True)
+        }
+        units = parts[0].units if len(parts) == 1 else [stated[lead] for lead in parts[0].sig_name]
+        # Differences cannot be read from the middle, and a header need not state the length.
+        whole = not promised.sig_len or any("8" in part.fmt for part in parts)
+    present = [
+        Channel(lead or f"ch{number}", spelled(unit or ""))
+        for number, (lead, unit) in enumerate(zip(parts[0].sig_name, units, strict=True), 1)
+    ]
+    chosen = _leads(present, header.source, request)
+    counts = [count or 1 for count in parts[0].samps_per_frame]
+    most, step = max(counts[at] for at in chosen), max(_READ_VALUES // sum(counts), 1)
+    check_rate(promised.fs * most, f"The rate of {header.source}")
+    slow = [present[at].name for at in chosen if counts[at] < most]
+    request.tally.note("interpolated {each} to the fastest lead's rate.", header.source, len(slow), each=slow)
+    samples, length = Spool(), promised.sig_len
+    for start, stop in (
+        [(0, None)] if whole else [(at, min(at + step, length)) for at in range(0, length, step)]
+    ):
+        with _parsing(header.source):
+            leads = wfdb.rdrecord(path, start, stop, chosen, smooth_frames=False).e_p_signal
+        rows = max(map(len, leads))
+        places = [np.minimum(np.arange(rows) * (len(lead) / rows), len(lead) - 1) for lead in leads]
+        own = (
+            a[:, None] if len(a) == rows else interpolated(a[:, None], at)
+            for a, at in zip(leads, places, strict=True)
+        )
+        samples.add(np.hstack(list(own)))
+    return tuple(present[at] for at in chosen), samples.array(), float(promised.fs * most), float(promised.fs)
 
 
 def segment_names(header: File) -> list[str]:
@@ -117,7 +160,7 @@ def _beside(header: File, name: str, request: Request) -> File | None:
         )
     wanted = header.path.with_name(name)
     if header.named and (path := Path(header.source).with_name(name)).is_file():
-        return File(str(path), wanted, path.stat().st_size, lambda: path.open("rb"))
+        return File(str(path), wanted, path.stat().st_size, lambda: path.open("rb"), named=True)
     return next((file for file in request.files if file.path == wanted), None)
 
 
@@ -150,8 +193,9 @@ def _stage(header: File, request: Request, folder: Path, part: bool = False) -> 
         raise NoSignalError(f"{header.source} describes no samples.", _WHOLE)
     for file_name in sorted(set(promised.file_name) - {"~"}):
         file = needed(file_name)
-        with file.open() as stored:  # as it is, since samples may happen to start like a compressed file
-            (folder / file_name).write_bytes(stored.read())
+        # As it is, since samples may happen to start like a compressed file.
+        with file.open() as stored, (folder / file_name).open("wb") as copy:
+            shutil.copyfileobj(stored, copy)
         _check_length(promised, file, header.source)
 
 
@@ -185,25 +229,26 @@ def _leads(present: Sequence[Channel], source: str, request: Request) -> list[in
     return [lead]
 
 
-def _mark(labels: Ints, marks: Any, rate_hz: float, source: str, tally: Tally) -> None:
+def _marked(labels: Ints, marks: Any, rate_hz: float, source: str, tally: Tally) -> Ints:
     classes = np.array([aami.CLASS_OF.get(symbol, UNLABELLED) for symbol in marks.symbol], np.int32)
-    at = np.rint(marks.sample * (rate_hz / (marks.fs or rate_hz))).astype(np.intp)
+    at = np.rint(marks.sample * (rate_hz / marks.fs)).astype(np.intp)
     beats, inside = classes != UNLABELLED, (at >= 0) & (at < len(labels))
     tally.warn("left out {} past the end of the signal.", source, int((beats & ~inside).sum()), "beat")
-    labels[at[beats & inside]] = classes[beats & inside]
+    order = np.flatnonzero(beats & inside)[np.argsort(at[beats & inside], kind="stable")]
+    return patched(labels, at[order], classes[order])
 
 
-def _rhythms(marks: Any, rate_hz: float) -> dict[str, tuple[float, ...]]:
+def _rhythms(marks: Any) -> dict[str, tuple[float, ...]]:
     found: dict[str, list[float]] = {}
     for at, symbol, note in zip(marks.sample.tolist(), marks.symbol, marks.aux_note, strict=True):
         if symbol == "+" and note.startswith("("):
-            found.setdefault(aami.RHYTHM + note[1:].strip("\0 "), []).append(at / (marks.fs or rate_hz))
+            found.setdefault(aami.RHYTHM + note[1:].strip("\0 "), []).append(at / marks.fs)
     return {name: tuple(times) for name, times in found.items()}
 
 
 def _flutter(marks: Any, rate_hz: float, length: int) -> Spans:
     """Episodes of ventricular flutter or fibrillation have no beats to find, and EC57 does not score them."""
-    symbols, times = np.array(marks.symbol, str), marks.sample / (marks.fs or rate_hz)
+    symbols, times = np.array(marks.symbol, str), marks.sample / marks.fs
     starts, ends = times[symbols == "["], np.append(times[symbols == "]"], length / rate_hz)
     closing = np.minimum(np.searchsorted(ends, starts), len(ends) - 1)
     return tuple(zip(starts.tolist(), ends[closing].tolist(), strict=True))

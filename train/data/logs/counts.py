@@ -36,7 +36,7 @@ def with_counts(dataset: Dataset, table: Table, tally: Tally) -> Dataset:
     for recording in dataset.recordings:
         files.setdefault(recording.source, []).append(recording)
     targets = {
-        source: target_at([PurePosixPath(source.replace("\\", "/"))], _MILLISECONDS, own[0].origin_s)
+        source: target_at([PurePosixPath(source.replace("\\", "/"))], _MILLISECONDS, own[0].origin_s, True)
         for source, own in files.items()
     }
     table, total = _with_roles(table)

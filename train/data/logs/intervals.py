@@ -9,9 +9,11 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from hartool.arrays import Floats, Ints, Mask
+from hartool.blocks import block_rows, loaded
 from hartool.errors import InputError
 from hartool.messages import Tally, listed, shortened
 from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.system.spool import computed
 from hartool.train.data.logs.meaning import names_in
 from hartool.train.data.logs.paths import UNNAMED, bare
 from hartool.train.data.logs.time_column import EPOCHS, SECONDS, unit_stated
@@ -21,6 +23,8 @@ from hartool.train.data.tables.roles import role_named
 from hartool.train.data.tables.table import Column, Table
 
 OF_LABELS = r"[-_. ]*(labels?|annotations?|intervals?|events?|beats?)[-_. ]*"
+AS_WRITTEN = "as written"
+"""The unit of times that are the values of a recording's own time column, or else the numbers of its rows."""
 _EXAMPLE = (
     "Give it the columns start, end and label, or sample and label for heartbeats, "
     "and a column file if it is for several files."
@@ -42,6 +46,8 @@ class Intervals:
     """Which have been found in a recording so far."""
     events: bool = False
     """Each labels only the sample that is nearest to its start."""
+    onward: Ints | None = None
+    """Or each lasts from its start to that of this row, or with -1 to the end of its recording."""
 
 
 @dataclass(frozen=True)
@@ -55,11 +61,13 @@ class LabelTarget:
     """The unit of its time column, in seconds."""
     origin: float
     """When the first of its sensors starts."""
+    timed: bool
 
 
-def target_at(paths: Sequence[PurePosixPath], tick: float, origin: float) -> LabelTarget:
-    ends = (path.parts[start:] for path in paths for start in range(len(path.parts)))
-    return LabelTarget(paths[-1], frozenset(_spelled("/".join(parts)) for parts in ends), tick, origin)
+def target_at(paths: Sequence[PurePosixPath], tick: float, origin: float, timed: bool) -> LabelTarget:
+    spellings = (_spelled(str(path)).split("/") for path in set(paths))
+    names = frozenset("/".join(parts[start:]) for parts in spellings for start in range(len(parts)))
+    return LabelTarget(paths[-1], names, tick, origin, timed)
 
 
 def _spelled(name: str) -> str:
@@ -159,6 +167,9 @@ def labelled(dataset: Dataset, target: LabelTarget, intervals: Intervals, tally:
             theirs = np.intersect1d(rows, _rows_named(intervals.subjects, names))
         if len(theirs):
             edges = _on_clock(intervals, theirs, [recordings[at] for at in own], rate, target, tally)
+            if intervals.onward is not None:
+                following = np.searchsorted(theirs, intervals.onward[theirs]).clip(max=len(theirs) - 1)
+                edges[:, 1] = np.where(intervals.onward[theirs] < 0, np.inf, edges[following, 0])
             for at in own:
                 recordings[at] = _painted(recordings[at], rate, intervals, theirs, edges, indices)
     return replace(dataset, recordings=tuple(recordings), classes=classes)
@@ -182,7 +193,10 @@ def _on_clock(
     last = max(r.start_s + len(r.samples) / rate for r in recordings)
     stated = 1.0 if column.kind == "clock" else unit_stated(column)
     readings: dict[str, Floats] = {}
-    if {"sample", "index", "frame", "row"} & set(words(column.name)) or column.unit.startswith("sample"):
+    counted = {"sample", "index", "frame", "row"} & set(words(column.name)) or column.unit.startswith(
+        "sample"
+    )
+    if counted or (column.unit == AS_WRITTEN and not target.timed):
         readings["sample numbers from 0"] = first + edges / rate
     else:
         for unit in dict.fromkeys([stated] if stated else [target.tick, 1.0]):
@@ -194,6 +208,8 @@ def _on_clock(
                 readings = {f"{name} since 1970": edges * unit}
         if column.kind == "clock" and edges.max() < 2 * DAY:
             readings["times of day"] = first // DAY * DAY + edges
+        if column.unit == AS_WRITTEN and not (edges[:, 0] % 1).any():
+            readings["sample numbers from 0"] = first + edges / rate
 
     def fit(name: str) -> tuple[bool, bool, float, int]:
         """Whether the intervals hold samples, how many start in the recording, and roughly what they cover."""
@@ -223,20 +239,26 @@ def _painted(
     spans = np.clip(np.ceil((edges - recording.start_s) * rate - 1e-3), 0, len(recording.labels)).astype(
         np.intp
     )
-    owners = np.full(len(recording.labels), -1)
     inside = np.flatnonzero(spans[:, 1] > spans[:, 0])
-    for at in inside[np.argsort(spans[inside, 0], kind="stable")]:
-        span, row = owners[spans[at, 0] : spans[at, 1]], rows[at]
-        if len(rivals := span[(span >= 0) & (indices[span] != indices[row])]) > 1:
-            lines = intervals.table.lines
-            raise InputError(
-                f"{intervals.table.source}, line {lines[row]}: the interval overlaps that of line "
-                f"{lines[rivals[0]]}, which has another label.",
-                "Give each moment one label.",
-            )
-        span[:], intervals.used[row] = row, True
+    inside = inside[np.argsort(spans[inside, 0], kind="stable")]
+
+    def read(start: int, stop: int) -> Ints:
+        owners = np.full(stop - start, -1)
+        for at in inside[(spans[inside, 0] < stop) & (spans[inside, 1] > start)]:
+            span, row = owners[max(spans[at, 0] - start, 0) : spans[at, 1] - start], rows[at]
+            if len(rivals := span[(span >= 0) & (indices[span] != indices[row])]) > 1:
+                lines = intervals.table.lines
+                raise InputError(
+                    f"{intervals.table.source}, line {lines[row]}: the interval overlaps that of line "
+                    f"{lines[rivals[0]]}, which has another label.",
+                    "Give each moment one label.",
+                )
+            span[:], intervals.used[row] = row, True
+        return np.where(owners >= 0, indices[owners], loaded(recording.labels[start:stop])).astype(np.int32)
+
     return replace(
-        recording, labels=np.where(owners >= 0, indices[owners], recording.labels).astype(np.int32)
+        recording,
+        labels=computed(len(recording.labels), read, recording.samples, rows=block_rows(recording.labels)),
     )
 
 

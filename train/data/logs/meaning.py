@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hartool import limits
+from hartool import blocks, limits
 from hartool.arrays import Ints
+from hartool.blocks import counts_of, mapped
 from hartool.errors import InputError
 from hartool.messages import Tally, listed
 from hartool.recording import UNLABELLED, Channel
@@ -20,6 +21,7 @@ from hartool.train.data.options import DataOptions
 from hartool.train.data.tables.roles import Role, is_chosen, role_named
 from hartool.train.data.tables.table import MOST_TEXTS, Column, NoTableError, Table
 from hartool.train.data.tables.text import UNDECODED, check_decoded
+from hartool.train.data.timing.stamped import PART_ROWS
 
 _NO_NAME = ("", "nan", "na", "n/a", "#n/a", "?")
 _STATISTIC = (
@@ -59,19 +61,24 @@ def names_in(column: Column, table: Table) -> tuple[Ints, list[str]]:
         texts = tuple(f"{value:.15g}" for value in found)
     names: dict[str, int] = {}
     indices = np.full(len(texts), UNLABELLED, np.int32)
-    for at in np.flatnonzero(np.bincount(codes)).tolist():
+    for at in np.flatnonzero(counts_of(codes, len(texts))).tolist():
         name = re.sub(r"^(-?\d+)[.,]0+$", r"\1", " ".join(unicodedata.normalize("NFC", texts[at]).split()))
         if UNDECODED in name:
             check_decoded(name, table.source, table.lines[(codes == at).argmax()])
         if name.casefold() not in _NO_NAME:
             indices[at] = names.setdefault(name, len(names))
-    return indices[codes], list(names)
+    return mapped(indices.__getitem__, codes), list(names)
 
 
 def changes(column: Column) -> Ints:
     """The rows at which a column has another value than in the row before."""
-    values = np.nan_to_num(column.values, nan=-1)
-    return np.flatnonzero(values[1:] != values[:-1]) + 1
+    return blocks.changes(mapped(lambda values: np.nan_to_num(values, nan=-1), column.values))
+
+
+def _change_share(column: Column) -> float:
+    """Of the rows, judged on the first of a long table."""
+    start = replace(column, values=column.head(PART_ROWS))
+    return len(changes(start)) / len(start.values)
 
 
 def meaning_of(table: Table, options: DataOptions, for_signals: bool, tally: Tally) -> Meaning:
@@ -95,7 +102,7 @@ def meaning_of(table: Table, options: DataOptions, for_signals: bool, tally: Tal
             times = [c for c in rest if (c is rest[0] or not c.name) and rises_steadily(c)][:1]
     rest = [column for column in rest if column not in times]
     sensor = next((column for column in rest if _is_sensor(column, table)), None)
-    takes = [c for c in rest if _is_take(c, table) and c is not sensor]
+    takes = [c for c in rest if _is_take(c) and c is not sensor]
     rest = [column for column in rest if column is not sensor and column not in takes]
     asked = {key(name) for name in options.channels}
     values = [c for c in rest if c.kind == "number" and (key(c.name) in asked or _is_signal(c, rest))]
@@ -160,7 +167,7 @@ def _likely_label(
     ]
     last = table.columns[-1]
     if last in columns and last.name.lower() == "y" and not any(key(c.name) in ("x", "z") for c in columns):
-        found = [last] if last.kind == "text" or not np.nansum(last.values % 1) else []
+        found = [last] if last.kind == "text" or not np.nansum(last.head(PART_ROWS) % 1) else []
         found = found if options.rows or _looks_like_features(table, columns, None) else []
     if len(found) != 1:
         return None
@@ -172,15 +179,15 @@ def _is_sensor(column: Column, table: Table) -> bool:
     named = re.fullmatch(_SENSOR_COLUMN, key(column.name))
     if not named and not (column.kind == "text" and any(map(kind_named, column.texts[:16]))):
         return False
-    return len(np.unique(column.values[:10_000])) <= 16 and len(changes(column)) > max(
-        3, len(table.lines) // 100
+    return len(np.unique(column.head(10_000))) <= 16 and _change_share(column) > max(
+        3 / len(table.lines), 0.01
     )
 
 
-def _is_take(column: Column, table: Table) -> bool:
+def _is_take(column: Column) -> bool:
     if key(column.name) in ("id", "sample", "sampleid", "windowid", "segmentid", "measurementid"):
-        return len(changes(column)) < len(table.lines) / 32
-    return role_named(column.name) == "take" and len(changes(column)) < len(table.lines) / 4
+        return _change_share(column) < 1 / 32
+    return role_named(column.name) == "take" and _change_share(column) < 1 / 4
 
 
 def _is_signal(column: Column, columns: Sequence[Column]) -> bool:
@@ -194,7 +201,7 @@ def _looks_like_features(table: Table, values: Sequence[Column], label: Column |
         return True
     statistics = sum(any(re.fullmatch(_STATISTIC, word) for word in words(c.name)) for c in values)
     return 2 * statistics > len(values) or (
-        label is not None and len(changes(label)) > len(table.lines) / 4 > 2
+        label is not None and _change_share(label) > 1 / 4 and len(table.lines) > 8
     )
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import PurePosixPath
 
 from hartool.errors import InputError
@@ -13,18 +14,23 @@ UNNAMED = "*"
 """The name of a recording whose files are called only after their sensors."""
 
 _OTHER_SENSORS = (
-    r"orientation|barometer|pressure|ecg|ppg|emg|eda|bvp|hr|heartrate|temp|temperature|location|gps"
+    r"orientation|barometer|pressure|ecg|ppg|emg|eda|bvp|hr|heartrate|temp|temperature|location|gps|"
+    r"ppi|rr|ibi|pedometer|light|microphone|battery|altitude|quaternion|euler|proximity|spo2|gsr"
 )
 _QUALIFIERS = r"linear|total|uncalibrated"
+_RATE = r"(?i)[-_ ]?\d+([.,]\d+)? ?hz"
 _SUBJECT = r"(?<![^\W_])(?:subject|subj|sub|user|participant|person|patient|volunteer|p|s)[-_ ]?\d+(?![^\W_])"
 _TAKE = r"(?:rec|recording|session|trial|take|run)[-_ ]?\d+|.*\d{4}-\d\d-\d\d.*"
-_EXTENSIONS = r"(?:\.(?:csv|tsv|tab|txt|dat|log|arff))?(?:\.(?:gz|xz|bz2))?$"
+_FORMATS = r"csv|tsv|tab|txt|dat|log|arff|jsonl?|ndjson|cbor|xls[xmb]?|ods|parquet|np[yz]|[eb]df|cwa|gt3x|bin"
+_EXTENSIONS = rf"(?:\.(?:{_FORMATS}))?(?:\.(?:gz|xz|bz2))?$"
 
 
+@lru_cache(maxsize=4096)
 def bare(name: str) -> str:
     return re.sub(_EXTENSIONS, "", unicodedata.normalize("NFC", name), count=1, flags=re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)
 def _without_sensor(name: str) -> tuple[str, str]:
     """`walk_gyro_1` gives ("walk_1", "gyro")."""
     pieces = re.split(r"([\W_]+|(?<=[a-z0-9])(?=[A-Z]))", name)
@@ -37,7 +43,12 @@ def _without_sensor(name: str) -> tuple[str, str]:
     sensor = "_".join(pieces[at].lower() for at in named)
     for at in named:
         pieces[max(at - 1, 0) : at + 1] = [""] * (2 if at else 1)
-    return "".join(pieces).strip("-_ ."), sensor
+    rest = re.sub(_RATE, "", "".join(pieces)) if sensor else "".join(pieces)  # each sensor has its own
+    return rest.strip("-_ ."), sensor
+
+
+def sensor_in(name: str) -> str:
+    return _without_sensor(name)[1]
 
 
 def recording_and_sensor(path: PurePosixPath) -> tuple[PurePosixPath, str]:

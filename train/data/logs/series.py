@@ -6,10 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from hartool import blocks
 from hartool.arrays import Floats, Ints
+from hartool.blocks import any_row, count_rows, counts_of, is_long, lazy, loaded, mapped, patched
 from hartool.errors import InputError
 from hartool.messages import Tally, shortened
 from hartool.recording import UNLABELLED, Channel, Dataset, Recording
+from hartool.system.spool import filled
 from hartool.train.data.logs.meaning import Meaning, changes, names_in
 from hartool.train.data.logs.spellings import commonest
 from hartool.train.data.logs.time_column import clock_of
@@ -21,6 +24,7 @@ from hartool.train.data.timing.resampling import check_rate
 from hartool.train.data.timing.spacing import evenly
 from hartool.train.data.timing.stamped import Stamped
 from hartool.train.data.timing.timestamps import rising, usual_step
+from hartool.train.data.timing.zeros import without_zeros
 
 _MOST_UNREAD = 0.001
 _SHORTEST_BURST = 8
@@ -44,14 +48,14 @@ def series_of(
     table, channels = meaning.table, meaning.channels
     labels, classes = _names(table, meaning.label, label, "label", options.label_from == "column")
     owners, subjects = _names(table, meaning.subject, subject, "subject", options.subject_from == "column")
-    if subjects and (owners == UNLABELLED).any():
+    if subjects and any_row(lambda block: block == UNLABELLED, owners):
         raise InputError(
             f"{table.source}, line {table.lines[owners.argmin()]}: the row has no subject, though others have.",
             "Give every row its subject.",
         )
     if len(subjects) > 1:
         spelled = commonest(
-            dict(zip(subjects, np.bincount(owners).tolist(), strict=True)), table.source, tally
+            dict(zip(subjects, counts_of(owners, len(subjects)).tolist(), strict=True)), table.source, tally
         )
         owners = translated(owners, list(spelled.values()), subjects)
     if meaning.features:
@@ -60,16 +64,16 @@ def series_of(
                 _examples(meaning, labels, owners, subjects, options, tally), channels, None, tuple(classes)
             )
         )
-    _check_labels(table, labels, classes, tally)
+    labels = _checked_labels(table, labels, classes, tally)
     clock = clock_of(table, meaning.times, options, tally) if meaning.times else None
     rate = None if clock else _stated_rate(table, options)
-    times = clock.seconds if clock else np.arange(len(table.lines)) / (rate or 1)
+    times = clock.seconds if clock else _counted_times(table, rate or 1)
     pieces = [Stamped(table.source, times, _samples(meaning, tally), labels, table.lines)]
-    starts = np.flatnonzero(np.diff(owners)) + 1
+    starts = blocks.changes(owners)
     if len(starts) > max(2 * len(subjects), len(owners) / _SHORTEST_TURN):  # recorded at the same time
         order = np.argsort(owners, kind="stable")
-        pieces, owners = [pieces[0][order]], owners[order]
-        starts = np.flatnonzero(np.diff(owners)) + 1
+        pieces, owners = [pieces[0].each(loaded)[order]], owners[order]
+        starts = blocks.changes(owners)
     else:
         starts = np.union1d(starts, _bursts(table, times if clock else None, options, tally))
         for take in meaning.takes:
@@ -84,9 +88,9 @@ def series_of(
     if rate is None:
         pieces = [part for piece in pieces for part in rising(piece, tally)]
         rate = _measured_rate(table, pieces, options, tally)
-    recordings = tuple(
-        replace(r, clock=clock.wall if clock else None) for r in _recordings(pieces, channels, rate, tally)
-    )
+    pieces = [part for piece in pieces for part in without_zeros(piece, channels, rate, tally)]
+    wall = clock.wall if clock else None
+    recordings = tuple(replace(r, clock=wall) for r in _recordings(pieces, channels, rate, tally))
     dataset = Dataset(recordings, channels, rate, tuple(classes))
     return Series(dataset, clock.tick if clock else 1.0, clock is not None)
 
@@ -94,7 +98,8 @@ def series_of(
 def _examples(
     meaning: Meaning, labels: Ints, owners: Ints, subjects: Sequence[str], options: DataOptions, tally: Tally
 ) -> tuple[Recording, ...]:
-    source, rows = meaning.table.source, _samples(meaning, tally)
+    source, rows = meaning.table.source, loaded(_samples(meaning, tally))
+    labels, owners = loaded(labels), loaded(owners)
     tally.note("read as a table of features, one example a row.", source, not options.rows)
     text = "found {}, for which a model takes the mean of its training data."
     tally.note(text, source, int(np.isnan(rows).sum()), "missing value")
@@ -108,25 +113,36 @@ def _names(
     table: Table, column: Column | None, given: str | None, kind: str, required: bool
 ) -> tuple[Ints, list[str]]:
     if given is not None:
-        return np.zeros(len(table.lines), np.int32), [given]
+        return filled(len(table.lines), 0, table.lines), [given]
     if column is not None:
         return names_in(column, table)
     if required:
         raise InputError(f"{table.source} has no column of {kind}s.", f"Name it with --{kind}-column.")
-    return np.full(len(table.lines), UNLABELLED, np.int32), []
+    return filled(len(table.lines), UNLABELLED, table.lines), []
 
 
-def _check_labels(table: Table, labels: Ints, classes: Sequence[str], tally: Tally) -> None:
+def _counted_times(table: Table, rate: float) -> Floats:
+    def read(start: int, stop: int) -> Floats:
+        return np.arange(start, stop) / rate
+
+    return lazy(len(table.lines), read) if is_long(table.lines) else read(0, len(table.lines))
+
+
+def _checked_labels(table: Table, labels: Ints, classes: Sequence[str], tally: Tally) -> Ints:
     """Warn of labels that cannot be a signal's, and mend the one that a logger stopped in."""
-    if (count := np.count_nonzero(np.diff(labels))) > max(10, len(labels) / 4) and labels.min() >= 0:
+    if not classes:
+        return labels
+    count, counts = count_rows(np.diff, labels, 1), counts_of(labels, len(classes) + 1, UNLABELLED)
+    if count > max(10, len(labels) / 4) and not counts[0]:
         text = "the label changes {}. For a table of features, give --segment rows. If it names the sensor, "
         tally.warn(text + "call its column 'sensor'.", table.source, int(count), "time")
-    if len(labels) > 1 and labels[-2:].min() >= 0 and (labels == labels[-1]).sum() == 1:
+    if len(labels) > 1 and labels[-2:].min() >= 0 and counts[labels[-1] + 1] == 1:
         whole, cut = (classes[label] for label in labels[-2:])
         if whole.startswith(cut):
             taken = [f"'{shortened(cut)}' as '{shortened(whole)}'"]
             tally.note("took {each} cut short.", table.source, line=table.lines[-1], each=taken)
-            labels[-1] = labels[-2]
+            return patched(labels, np.array([len(labels) - 1]), labels[-2])
+    return labels
 
 
 def _samples(meaning: Meaning, tally: Tally) -> Floats:
@@ -139,7 +155,7 @@ def _samples(meaning: Meaning, tally: Tally) -> Floats:
             )
         if fault:
             tally.warn("took {} with no number as missing.", table.source, fault.count, "cell", fault.line)
-    return np.stack([column.values for column in meaning.values], axis=1)
+    return mapped(lambda *columns: np.stack(columns, axis=1), *(column.values for column in meaning.values))
 
 
 def _stated_rate(table: Table, options: DataOptions) -> float:
@@ -164,6 +180,8 @@ def _measured_rate(table: Table, pieces: Sequence[Stamped], options: DataOptions
             f"{table.source} has no row with a timestamp.", "Give --time-column none and --rate."
         )
     rate = rate_of(pieces, options.rate)
+    if table.rate_hz and table.keeps_rate and not options.rate and abs(rate / table.rate_hz - 1) <= 0.1:
+        return table.rate_hz
     if table.rate_hz and abs(rate / table.rate_hz - 1) > 0.05:
         rates = [f"{table.rate_hz:g} Hz, but its timestamps say {rate:g} Hz"]
         tally.warn("it states {each}, which was used.", table.source, each=rates)
@@ -199,7 +217,10 @@ def _recordings(
 ) -> tuple[Recording, ...]:
     recordings = tuple(recording for piece in pieces for recording in evenly(piece, channels, rate, tally))
     if not recordings:
-        missing = np.sum([np.isnan(piece.samples).sum(axis=0) for piece in pieces], axis=0)
+        missing = np.sum(
+            [np.isnan(block).sum(axis=0) for piece in pieces for _, block in blocks.blocks(piece.samples)],
+            axis=0,
+        )
         sparsest = channels[int(missing.argmax())]
         raise InputError(
             f"{pieces[0].source} has no stretch with values in every channel; {sparsest.name} has the fewest.",

@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hartool.arrays import Floats
+from hartool.blocks import any_row, blocks, loaded, mapped
 from hartool.errors import InputError
 from hartool.messages import Tally, shortened
 from hartool.recording import WallClock
+from hartool.system.spool import Spool
 from hartool.train.data.channels.sensors import stem_and_axis
 from hartool.train.data.channels.units import factor, known_unit, quantity
 from hartool.train.data.names import words
@@ -17,6 +19,7 @@ from hartool.train.data.options import DataOptions
 from hartool.train.data.tables.clocks import DAY
 from hartool.train.data.tables.roles import role_named
 from hartool.train.data.tables.table import Column, Table
+from hartool.train.data.timing.timestamps import lower_quantile
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 EPOCHS = (9e8, 4.2e9)
@@ -43,14 +46,9 @@ def unit_stated(column: Column) -> float | None:
     return next((factor(unit, "s") for unit in units if quantity(unit) == "time"), None)
 
 
-def _steps(column: Column) -> Floats:
-    start = column.values[:_LOOKED_AT]
-    return np.diff(start[~np.isnan(start)])
-
-
 def is_counter(column: Column) -> bool:
-    steps = _steps(column)
-    return len(steps) > 1 and (steps == 1).mean() > 0.9
+    steps = column.steps
+    return len(steps) > 1 and bool(np.count_nonzero(steps == 1) > 0.9 * len(steps))
 
 
 def is_time(column: Column) -> bool:
@@ -59,14 +57,15 @@ def is_time(column: Column) -> bool:
         return column.kind == "clock" or role_named(column.name) == "time"
     if column.unit and quantity(column.unit) not in ("time", None):
         return False
-    steps = _steps(column)
-    rising = len(steps) > 0 and (steps >= 0).mean() > 0.9 and bool((steps > 0).any())
+    steps = column.steps
+    rising = len(steps) > 0 and np.count_nonzero(steps >= 0) > 0.9 * len(steps) and bool((steps > 0).any())
     if role_named(column.name) == "time":
-        return rising or column.name.casefold() != "t"  # which may be a temperature
+        return bool(rising) or column.name.casefold() != "t"  # which may be a temperature
     hinted = unit_stated(column) or any(
         "time" in word or word in ("t", "epoch") for word in words(column.name)
     )
-    return rising and bool(hinted) and not role_named(column.name)
+    between_beats = {"interval", "rr", "ppi", "ibi"}.intersection(words(column.name))
+    return bool(rising) and bool(hinted) and not (role_named(column.name) or between_beats)
 
 
 def rises_steadily(column: Column) -> bool:
@@ -78,7 +77,7 @@ def rises_steadily(column: Column) -> bool:
         or role_named(column.name)
     ):
         return False
-    steps = _steps(column)
+    steps = column.steps
     if len(steps) < 5 or (steps > 0).mean() < 0.8 or (steps < 0).mean() > 0.02 or is_counter(column):
         return False
     return bool(np.ptp(np.quantile(steps, [0.25, 0.75])) < np.median(steps))
@@ -86,9 +85,9 @@ def rises_steadily(column: Column) -> bool:
 
 def clock_of(table: Table, columns: Sequence[Column], options: DataOptions, tally: Tally) -> Clock | None:
     """The time of each row from the best of `columns`. None if they only count the rows."""
-    dates = [c for c in columns if c.kind == "clock" and not (c.values[:_LOOKED_AT] % DAY > 0).any()]
+    dates = [c for c in columns if c.kind == "clock" and not (c.head(_LOOKED_AT) % DAY > 0).any()]
     columns = [c for c in columns if c not in dates] or columns
-    column = max(columns, key=_merit)
+    column = max(columns, key=_merit) if len(columns) > 1 else columns[0]
     if column.kind == "text" or (column.fault and column.fault.count > max(1, len(table.lines) // 100)):
         line = column.fault.line if column.fault else table.lines[0]
         cell = column.fault.cell if column.fault else column.texts[column.values[0]]
@@ -100,7 +99,7 @@ def clock_of(table: Table, columns: Sequence[Column], options: DataOptions, tall
         tally.note(
             "took {each} as the time. If it is not, give --time-column.", table.source, each=[column.name]
         )
-    known = column.values[~np.isnan(column.values)]
+    known = _known(column.values)
     if len(known) > 1 and known.min() == known.max():
         if not (options.rate or table.rate_hz):
             raise InputError(
@@ -113,7 +112,7 @@ def clock_of(table: Table, columns: Sequence[Column], options: DataOptions, tall
     if column.kind == "number":
         clock = _numeric(table, column, options, tally)
     elif len(known) and known.max() < 2 * DAY:
-        clock = Clock(column.values + dates[0].values if dates else _unwrapped(column.values))
+        clock = Clock(mapped(np.add, column.values, dates[0].values) if dates else _unwrapped(column.values))
     for other in columns:
         if clock and other is not column and all(_merit(other)[:2]) and not options.time_format:
             _check_agreement(table, column, clock, other)
@@ -122,7 +121,7 @@ def clock_of(table: Table, columns: Sequence[Column], options: DataOptions, tall
 
 def _wall_clock(column: Column, clock: Clock) -> WallClock | None:
     """Numbers since 1970 are in UTC. A spreadsheet's days, like text without a zone, are as the wall showed them."""
-    if not len(known := clock.seconds[~np.isnan(clock.seconds)]):
+    if not len(known := _known(clock.seconds)):
         return None
     dated, zone_s = bool(EPOCHS[0] < np.median(known[:_LOOKED_AT]) < EPOCHS[1]), column.zone_s
     if column.kind == "number":
@@ -134,7 +133,7 @@ def _wall_clock(column: Column, clock: Clock) -> WallClock | None:
 def _check_agreement(table: Table, column: Column, clock: Clock, other: Column) -> None:
     """A second clock shows up a wrong unit of the first, or channels that were sampled at other times."""
     tick = 1.0 if other.kind == "clock" else unit_stated(other)
-    steps = np.diff([clock.seconds[:_LOOKED_AT], other.values[:_LOOKED_AT] * (tick or clock.tick)])
+    steps = np.diff([loaded(clock.seconds[:_LOOKED_AT]), other.head(_LOOKED_AT) * (tick or clock.tick)])
     own, theirs = steps[:, (steps >= 0).all(axis=0)]
     if (theirs > 0).sum() < 4 or not own.any():
         return
@@ -152,9 +151,9 @@ def _check_agreement(table: Table, column: Column, clock: Clock, other: Column) 
 
 def _merit(column: Column) -> tuple[bool, bool, float, bool, bool]:
     """The finest clock that runs on is best, and then one that other files can share."""
-    if column.kind == "text" or not len(steps := _steps(column)):
+    if column.kind == "text" or not len(steps := column.steps):
         return False, False, 0, False, False
-    size = float(np.nanmax(column.values[:_LOOKED_AT]))
+    size = float(np.nanmax(column.head(_LOOKED_AT)))
     dated = any(EPOCHS[0] < size * tick < EPOCHS[1] for tick in SECONDS.values())
     known = column.kind == "clock" or unit_stated(column) is not None
     runs_on = bool(steps.any() and (steps < 0).sum() <= max(1, len(steps) / 1000))
@@ -169,12 +168,26 @@ def _merit(column: Column) -> tuple[bool, bool, float, bool, bool]:
 
 def _unwrapped(seconds: Floats) -> Floats:
     """Times of day across midnight, or minutes and seconds across the hour."""
-    known = ~np.isnan(seconds)
-    period = 3600 if seconds[known].max() < 3600 else DAY
-    wraps = np.diff(seconds[known], prepend=0) < -0.98 * period
-    result = seconds.copy()
-    result[known] += period * np.cumsum(wraps)
-    return result
+    period = DAY if any_row(lambda block: block >= 3600, seconds) else 3600
+    result, last, wraps = Spool(seconds), 0.0, 0
+    for _, block in blocks(seconds):
+        known, unwrapped = ~np.isnan(block), block.copy()
+        if known.any():
+            counts = wraps + np.cumsum(np.diff(block[known], prepend=last) < -0.98 * period)
+            unwrapped[known] += period * counts
+            last, wraps = block[known][-1], counts[-1]
+        result.add(unwrapped)
+    return result.array()
+
+
+def _known(values: Floats) -> Floats:
+    """Of a long column, the first that are not missing."""
+    known = (block[~np.isnan(block)] for _, block in blocks(values))
+    return next(filter(len, known), np.zeros(0))
+
+
+def _ticking(column: Column, tick: float, zero: float = 0.0) -> Clock:
+    return Clock(mapped(lambda values: (values - zero) * tick, column.values), tick)
 
 
 def _numeric(table: Table, column: Column, options: DataOptions, tally: Tally) -> Clock | None:
@@ -185,22 +198,27 @@ def _numeric(table: Table, column: Column, options: DataOptions, tally: Tally) -
                 f"--time-format {options.time_format!r} is not a unit of time.",
                 "Give s, ms, us or ns, or a pattern such as '%H:%M:%S.%f'.",
             )
-        return Clock(column.values * tick, tick)
+        return _ticking(column, tick)
     if tick := unit_stated(column):
-        return Clock(column.values * tick, tick)
-    values = column.values[~np.isnan(column.values)]
+        return _ticking(column, tick)
+    values = _known(column.values)
     if len(values) < 2:
         return None
     start = values[:_LOOKED_AT] if np.ptp(values[:_LOOKED_AT]) else values
     steps = np.abs(np.diff(np.sort(values) if (np.diff(start) < 0).mean() > 0.25 else start))
     if not steps.any():
         return None
-    step = float(steps[steps <= 3 * np.quantile(steps[steps > 0], 0.9, method="lower")].mean())
+    step = float(steps[steps <= 3 * lower_quantile(steps[steps > 0], 0.9)].mean())
     size, stated = float(np.median(values[:_LOOKED_AT])), options.rate or table.rate_hz
     if _SPREADSHEET_DAYS[0] < size < _SPREADSHEET_DAYS[1] and step < 2e-5:
-        return Clock((column.values - _SPREADSHEET_1970) * DAY, DAY)
+        return _ticking(column, DAY, _SPREADSHEET_1970)
     rates = {unit: 1 / (step * tick) for unit, tick in SECONDS.items()}
-    dated = [u for u, tick in SECONDS.items() if EPOCHS[0] < size * tick < EPOCHS[1] and rates[u] > 0.5]
+    # Slow steps show that a number only happens to be that large, unless no clock of uptime gets so far.
+    dated = [
+        u
+        for u, tick in SECONDS.items()
+        if EPOCHS[0] < size * tick < EPOCHS[1] and (rates[u] > 0.5 or u == "ns")
+    ]
     if stated:
         unit = min(rates, key=lambda unit: abs(math.log(rates[unit] / stated)))
         if (is_counter(column) or table.rate_hz) and not dated and abs(rates[unit] / stated - 1) > 0.05:
@@ -209,7 +227,7 @@ def _numeric(table: Table, column: Column, options: DataOptions, tally: Tally) -
             )  # it counts samples, or a crystal's ticks
             text = f"took {column.title} to count {{each}} a second, to fit the stated rate."
             tally.note(text, table.source, each=[f"{1 / tick:.6g}"])
-            return Clock(column.values * tick, tick)
+            return _ticking(column, tick)
     else:
         likely = [unit for unit, rate in rates.items() if _LIKELY_HZ[0] < rate < _LIKELY_HZ[1]]
         unit = next(iter(dated + likely + ["s"] * (step < 0.9)), "")
@@ -222,4 +240,4 @@ def _numeric(table: Table, column: Column, options: DataOptions, tally: Tally) -
         )
     if unit != "s" and unit not in dated:
         tally.note(f"took {column.title} to be in {unit}. If it is not, give --time-format.", table.source)
-    return Clock(column.values * SECONDS[unit], SECONDS[unit])
+    return _ticking(column, SECONDS[unit])

@@ -13,6 +13,8 @@ from hartool.errors import InputError
 from hartool.messages import Tally, shortened
 from hartool.recording import UNLABELLED, Channel, Dataset, Recording, Signature
 from hartool.train.data.channels.matching import locate
+from hartool.train.data.channels.units import quantity
+from hartool.train.data.ecg.aami import usual_lead
 from hartool.train.data.files import File
 from hartool.train.data.options import DataOptions
 from hartool.train.data.selection import channel_indices
@@ -42,6 +44,10 @@ class Request:
             return channel_indices(channels, self.options.channels, where)
         found = [at for at in locate(self.needed, channels) if at is not None]
         whole = found and len(set(found)) == len(self.needed) and len(self.options.units) < 2
+        if not found and len(self.needed) == 1 < len(channels) and quantity(self.needed[0].unit) == "voltage":
+            lead = channels[at := usual_lead(channels)]
+            if quantity(lead.unit) == "voltage" or re.search("(?i)e[ck]g", lead.name):
+                return [at]
         return found if whole else list(range(len(channels)))
 
     def file(self, pattern: str, name: str) -> File:

@@ -28,6 +28,8 @@ _GROUPED = {
     for mark, other in (".,", ",.")
 }
 _LONGEST = 64
+_SIMPLE = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
+_PROVES_POINT = re.compile(r"-?(?:0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,30}))")
 
 
 def split(line: str, separator: str, quote: str = '"') -> list[str]:
@@ -73,8 +75,12 @@ def _readings(digits: str) -> dict[str, str]:
     }
 
 
-@lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
+    return _SIMPLE.fullmatch(cell) is not None or _is_spelled_number(cell)
+
+
+@lru_cache(maxsize=4096)
+def _is_spelled_number(cell: str) -> bool:
     parts = _parts(cell)
     return parts is not None and bool(_PLAIN["."].fullmatch(parts[1]) or _readings(parts[1]))
 
@@ -93,7 +99,11 @@ def decimal_marks(cells: Iterable[str]) -> tuple[set[str], str | None]:
     """The decimal marks that `cells` prove, and one cell such as 1,234 that reads differently under each."""
     proven, doubtful = set(), None
     for cell in cells:
-        if ("." in cell or "," in cell) and (parts := _parts(cell)):
+        if doubtful and "." in proven and _SIMPLE.fullmatch(cell):
+            continue
+        if _PROVES_POINT.fullmatch(cell):
+            proven.add(".")
+        elif ("." in cell or "," in cell) and (parts := _parts(cell)):
             readings = _readings(parts[1])
             if len(readings) == 1:
                 proven |= set(readings)

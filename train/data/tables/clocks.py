@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hartool.arrays import Array, Floats
+from hartool.blocks import blocks, mapped
 
 DAY = 86400
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -19,7 +20,9 @@ _DATES = (
     rf"(?P<name>{_NAME}) (?P<day>00?),? (?P<year>0000)",
     rf"(?P<year>0000)[- ](?P<name>{_NAME})[- ](?P<day>00?)",
 )
-_ZONE = r" ?(?P<half>[AP]M)? ?(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_h>00):?(?P<zone_m>00)?)?"
+_ZONE_NAME = r"(?: ?[(\[][a-z][\w/+ -]+[)\]]| [a-z]+/[\w/+-]+| [a-z]{1,3}[SDEM]T)?"
+"""Such as [Europe/London] or CEST. It is passed over, and only an offset before it counts."""
+_ZONE = rf" ?(?P<half>[AP]M)? ?(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_h>00):?(?P<zone_m>00)?)?{_ZONE_NAME}"
 _FRACTION = r"(?:[.,](?P<fraction>0+)|:(?P<millis>0{1,3}))?"
 _TIME = rf"(?P<hour>00?)[-:.](?P<minute>00?)(?:[-:.](?P<seconds>00?){_FRACTION})?{_ZONE}"
 _SHAPES = [
@@ -32,9 +35,9 @@ _SHAPES = [
 ]
 _STATED_ZONE = re.compile(
     r":\d\d(?:[.,]\d+)? ?(?:[AP]M)? ?"
-    r"(?:(?:UTC|GMT)?(?P<sign>[-+])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?|Z|UTC|GMT)\s*$"
+    rf"(?:(?:UTC|GMT)?(?P<sign>[-+])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?|Z|UTC|GMT)(?i:{_ZONE_NAME})\s*$"
 )
-_LONGEST = 48
+_LONGEST = 72
 _ZEROED = str.maketrans("123456789", "0" * 9)
 
 
@@ -118,7 +121,8 @@ def likelier(readings: Floats) -> Floats:
     """Of day first and month first, the one under which more dates exist, else in which they lie closer."""
 
     def unlikeliness(seconds: Floats) -> tuple[int, float]:
-        known = seconds[~np.isnan(seconds)]
-        return -len(known), float(np.ptp(known)) if len(known) else 0.0
+        known = (block[~np.isnan(block)] for _, block in blocks(seconds))
+        found = np.array([(len(own), own.min(), own.max()) for own in known if len(own)]).reshape(-1, 3)
+        return -int(found[:, 0].sum()), float(np.ptp(found[:, 1:])) if len(found) else 0.0
 
-    return np.array(min(readings.T, key=unlikeliness))
+    return mapped(np.array, min(readings[:, 0], readings[:, 1], key=unlikeliness))

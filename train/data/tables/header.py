@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 
 from hartool.errors import InputError
-from hartool.messages import counted
+from hartool.messages import counted, shortened
 from hartool.train.data.channels.sensors import stem_and_axis
-from hartool.train.data.channels.units import known_unit, spelled
+from hartool.train.data.channels.units import known_unit, quantity, spelled
 from hartool.train.data.names import channel_of
 from hartool.train.data.options import DataOptions
 from hartool.train.data.tables.cells import SPACE, is_number, split
@@ -20,10 +20,21 @@ _SIGNAL = re.compile(r"(?i)(ecg|ekg|emg|eeg|ppg|ch|channel|value|signal)[ _]?\d*
 _RATE = r"(\d{1,6}(?:[.,]\d+)?)"
 _RATES = (
     rf"(?:sampl\w*[ _]?(?:rate|freq\w*)|(?:data|update|output)[ _]?rate|measurement freq\w*|"
-    rf"\bodr|\bfs|^\W*(?:rate|frequency))"
-    rf"(?:\W{{1,3}}hz)?\W{{1,6}}{_RATE}\W{{0,2}}(k?hz|sps|$|(?<=[,;\t]))",
+    rf"abtast\w+|[ée]chantillonnage|muestreo|\bodr|\bfs|^\W*(?:rate|frequency))"
+    rf"(?:\W{{1,3}}hz)?\W{{1,6}}{_RATE}\W{{0,2}}(k?hz|hertz|sps|$|(?<=[,;\t]))",
     rf"(?:\bat|^\W*) ?{_RATE} ?(k?hz)",
+    rf"{_RATE} ?(hertz)",
 )
+_UNIT = re.compile(
+    r'(?i)\W*(?:units?|einheit|unité|unidad|unità|eenheid|enhet)"?\s*[,;:=\t]\s*"?([^,;\t"]+)["\s,;]*'
+)
+_LEAD = re.compile(
+    r'(?i)\W*(?:lead|channel|signal|ableitung|dérivation|derivación)"?\s*[,;:=\t]\s*"?([^,;\t"]+)["\s,;]*'
+)
+_CAPTION = re.compile(r"(?i)^(columns?|column names|fields?|format|channels?|header|labels|names)\s*[:=]\s*")
+_LISTED = re.compile(r'(?i)"(?:columns?|fields|header)"+\s*:\s*\[([^\[\]]*)\]')
+_EPOCH = re.compile(r"(?i)\bepoch (?:period|length|duration|size)[^\d]{0,20}(\d[\d:.]*)")
+_NO_UNIT = re.compile(r"(?i)no[ _]?units?|none|n/a|a\.?u\.?|unitless|-*")
 _NEAREST_LINES = 20
 
 
@@ -43,6 +54,33 @@ def stated_rate(preamble: Sequence[str]) -> float | None:
         if rates:
             return rates.pop() if len(rates) == 1 else None
     return None
+
+
+def stated_unit(line: str) -> str | None:
+    """Of a line such as `Unit,mV`."""
+    match = _UNIT.fullmatch(line[:200])
+    return known_unit(match[1]) if match else None
+
+
+def check_raw(preamble: Sequence[str], source: str) -> None:
+    """Refuse sums over epochs, which look just like the counts of a converter."""
+    for line in preamble[:1000]:
+        if (match := _EPOCH.search(line[:500])) and re.search("[1-9]", match[1]):
+            raise InputError(
+                f"{source} has one row an epoch, and no raw samples: it states '{shortened(match[0])}'.",
+                "Give the device's raw file, or export that as raw CSV. For rows of features, give --segment rows.",
+            )
+
+
+def _stated_names(preamble: Sequence[str], width: int) -> list[str]:
+    """Those that stand in JSON or, for a single column, each on a line with its unit."""
+    lists = [match[1] for line in preamble for match in _LISTED.finditer(line.replace('""', '"'))]
+    names = [name.strip('" \t') for own in lists for name in re.split(r"[,;\t]+", own)]
+    if len(names) == width:
+        return names
+    unit = next(filter(None, map(stated_unit, preamble)), None)
+    lead = next((match[1].strip() for line in preamble if (match := _LEAD.fullmatch(line[:200]))), "ch1")
+    return [f"{lead} ({unit})"] if unit and width == 1 else []
 
 
 def find_header(
@@ -68,6 +106,9 @@ def find_header(
     candidates = {at: _cells(lines[at], separator, filled, width) for at in above}
     fitting = {at: cells for at, cells in candidates.items() if _fits(cells, rows, filled)}
     headings, used = _headings(fitting)
+    if not options.header_line and (stated := _stated_names([lines[at] for at in above], filled)):
+        headings, used = stated, set()
+        candidates = {}
     if options.columns:
         if not filled <= len(options.columns) <= width:
             raise InputError(
@@ -106,7 +147,7 @@ def _is_numbering(cells: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
 
 def _cells(line: str, separator: str, filled: int, width: int) -> list[str]:
     """A line as headings. People type a header with other separators than their program prints."""
-    line = _COMMENT.sub("", line) if separator != ";" or line[:1] != ";" else line
+    line = _CAPTION.sub("", _COMMENT.sub("", line) if separator != ";" or line[:1] != ";" else line)
     cells = split(line, separator)
     if separator == SPACE and len(cells) > width:
         spellings = [re.split(r"\s{2,}|\t", line.strip()), re.split(r"\s+(?![(\[])", line.strip())]
@@ -135,9 +176,11 @@ def _bare(unit: str) -> str:
 
 
 def _is_units(cells: Sequence[str]) -> bool:
-    stated = [cell for cell in cells if cell.strip("-")]
+    stated = [cell for cell in cells if not _NO_UNIT.fullmatch(cell)]
     units = sum(bool(known_unit(_bare(cell))) or cell[0] + cell[-1] in ("()", "[]") for cell in stated)
-    return 2 * units > len(stated) and not any(map(is_number, stated))
+    # A unit of time in first place, unlike `time`, names no column.
+    timed = bool(stated) and quantity(known_unit(stated[0]) or "") == "time" and not is_names(cells[1:])
+    return (2 * units > len(stated) or timed) and not any(map(is_number, stated))
 
 
 def _headings(fitting: dict[int, list[str]]) -> tuple[list[str], set[int]]:
@@ -161,6 +204,11 @@ def _headings(fitting: dict[int, list[str]]) -> tuple[list[str], set[int]]:
     if has_units:
         used.add(nearest)
         for at, unit in enumerate(map(_bare, fitting[nearest][: len(names)])):
-            if unit.strip("-") and names[at] and not channel_of(names[at]).unit and len(unit) <= 20:
+            if (
+                not _NO_UNIT.fullmatch(unit)
+                and names[at]
+                and not channel_of(names[at]).unit
+                and len(unit) <= 20
+            ):
                 names[at] += f" ({spelled(unit)})"
     return names, used

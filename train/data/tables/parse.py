@@ -1,7 +1,7 @@
 """Reading a file as a table."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -9,39 +9,49 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hartool.arrays import Ints
+from hartool.arrays import Array, Ints
 from hartool.errors import InputError
 from hartool.messages import Tally
 from hartool.progress import Advance
+from hartool.system.spool import Spool
 from hartool.train.data.files import File
-from hartool.train.data.names import channel_of
 from hartool.train.data.options import DataOptions
 from hartool.train.data.tables.cells import SPACE, decimal_marks, split
-from hartool.train.data.tables.columns import Gatherer, decimal_of
+from hartool.train.data.tables.columns import Gatherer, decimal_of, kind_for
 from hartool.train.data.tables.dialect import Dialect, is_row, sampled, sniff
 from hartool.train.data.tables.formats.arff import arff_dialect, is_arff
 from hartool.train.data.tables.formats.monitor import rewriter
-from hartool.train.data.tables.header import stated_rate
-from hartool.train.data.tables.roles import is_chosen, role_named
+from hartool.train.data.tables.header import check_raw, stated_rate
 from hartool.train.data.tables.rows import Sorter
-from hartool.train.data.tables.table import Kind, NoTableError, Table
+from hartool.train.data.tables.table import NoTableError, Table
 from hartool.train.data.tables.text import chunks
 
+_FEW_LINES, _FEW_ROWS = 2, 800
 _USUALLY_MISSING = ["", "nan", "NaN", "NA", "?", "null"]
 
 
-def parse(file: File, options: DataOptions, tally: Tally, advance: Advance = lambda amount: None) -> Table:
+def parse(
+    file: File,
+    options: DataOptions,
+    tally: Tally,
+    advance: Advance = lambda amount: None,
+    check: Callable[[Table], None] = lambda start: None,
+) -> Table:
+    """If there is more to read, `check` is shown the start of the table, so that it can refuse the file early."""
     _check(options)
     pieces = chunks(file, options.encoding, tally, advance)
     first = next(pieces, b"")
-    rewrite, names = rewriter(sampled(first.decode().split("\n")))
-    first = rewrite(first)
     lines = first.decode().split("\n")[:-1]
+    rewrite, names = rewriter(sampled(lines))
+    if (rewritten := rewrite(first)) is not first:
+        first, lines = rewritten, rewritten.decode().split("\n")[:-1]
     arff = is_arff(lines)
     if arff:
         dialect = arff_dialect(lines, file.source)
     else:
         dialect = sniff(lines, file.source, replace(options, columns=options.columns or names))
+    if not options.rows:
+        check_raw(dialect.preamble, file.source)
     if dialect.preamble:
         tally.note("passed over {} above the table.", file.source, len(dialect.preamble), "line")
     gatherers = _gatherers(dialect, lines, file.source, options, arff)
@@ -50,13 +60,18 @@ def parse(file: File, options: DataOptions, tally: Tally, advance: Advance = lam
         sorter.leave_out(lines[at], at + 1)
     body = first.split(b"\n", dialect.start)[-1]
     del lines
-    numbers = [_gather(text, sorter, gatherers) for text in chain([body], map(rewrite, pieces)) if text]
-    rows = np.concatenate([np.zeros(0, np.int32), *numbers])
+    numbers, rate = Spool(), stated_rate(dialect.preamble)
+    for count, text in enumerate(filter(None, chain([body], map(rewrite, pieces)))):
+        if count == 1 and len(rows := numbers.copy().array(np.int32)):
+            start = tuple(gatherer.so_far().column() for gatherer in gatherers if gatherer.heading != "-")
+            check(Table(file, start, rows, rate_hz=rate, arff=arff))
+        numbers.add(_gather(text, sorter, gatherers))
+    rows = numbers.array(np.int32)
     breaks = sorter.finish(rows)
     if not len(rows):
         raise NoTableError(f"{file.source} has no rows.", "Check that the export finished.")
     columns = tuple(gatherer.column() for gatherer in gatherers if gatherer.heading != "-")
-    table = Table(file, columns, rows, breaks, stated_rate(dialect.preamble), arff, sorter.lost)
+    table = Table(file, columns, rows, breaks, rate, arff, sorter.lost)
     return _with_rate_row(table, tally)
 
 
@@ -70,14 +85,16 @@ def _check(options: DataOptions) -> None:
 def _gatherers(
     dialect: Dialect, lines: Sequence[str], source: str, options: DataOptions, arff: bool
 ) -> list[Gatherer]:
-    sample = [
-        (line, split(line, dialect.separator, dialect.quote)) for line in sampled(lines[dialect.start :])
-    ]
+    rows = lines[dialect.start :]
+    plain = dialect.separator == "," and dialect.quote not in "".join(rows)  # so no cell has a comma to judge
+    looked_at = rows[:_FEW_LINES] if plain else sampled(rows)
+    sample = [(line, split(line, dialect.separator, dialect.quote)) for line in looked_at]
     sample = [
         (line, row) for line, row in sample if len(row) == len(dialect.kinds) and is_row(row, dialect.kinds)
     ]
     pattern = options.time_format if "%" in (options.time_format or "") else None
-    kinds = [_kind(dialect, at, options, arff) for at in range(len(dialect.kinds))]
+    kinds = [kind_for(dialect.headings[at], at + 1, seen, options) for at, seen in enumerate(dialect.kinds)]
+    kinds[-1] = "text" if arff else kinds[-1]
     cells = [[row[at] for _, row in sample] if kind == "number" else [] for at, kind in enumerate(kinds)]
     proven = decimal_marks(chain.from_iterable(cells))[0] or ({"."} if dialect.separator == "," else set())
     usual = proven.pop() if len(proven) == 1 else None
@@ -95,21 +112,6 @@ def _gatherers(
     ]
 
 
-def _kind(dialect: Dialect, at: int, options: DataOptions, arff: bool) -> Kind:
-    """Labels and subjects are names even where they look like numbers."""
-    name = channel_of(dialect.headings[at]).name
-    role = role_named(name)
-    named = role in ("label", "subject") or any(
-        is_chosen(choice, name, at + 1) for choice in (options.label_column, options.subject_column)
-    )
-    if named or (arff and at == len(dialect.kinds) - 1):
-        return "text"
-    timed = role in ("time", "start", "end") or is_chosen(options.time_column, name, at + 1)
-    if "%" in (options.time_format or "") and (timed or (at == 0 and not name)):
-        return "clock"
-    return dialect.kinds[at]
-
-
 def _gather(text: bytes, sorter: Sorter, gatherers: Sequence[Gatherer]) -> Ints:
     """Add the rows of `text` to the columns, and return their lines."""
     text, lines = sorter.rows(text)
@@ -117,8 +119,9 @@ def _gather(text: bytes, sorter: Sorter, gatherers: Sequence[Gatherer]) -> Ints:
         return lines
     marks = {gatherer.decimal for gatherer in gatherers if gatherer.kind == "number"} - {None}
     usual = next(iter(marks)) if len(marks) == 1 else None
-    frame = _frame(text, sorter, gatherers, "," if "," in marks else ".", lines)
-    cells = [frame[at] for at in range(len(gatherers))]
+    if not (cells := _plain_cells(text, sorter.dialect, gatherers) if len(lines) <= _FEW_ROWS else None):
+        frame = _frame(text, sorter, gatherers, "," if "," in marks else ".", lines)
+        cells = [frame[at].to_numpy() for at in range(len(gatherers))]
     read = [gatherer.read(column, lines, usual) for gatherer, column in zip(gatherers, cells, strict=True)]
     kept = np.ones(len(lines), bool)
     suspects = np.flatnonzero(np.any([unread for _, unread in read], axis=0))
@@ -131,6 +134,28 @@ def _gather(text: bytes, sorter: Sorter, gatherers: Sequence[Gatherer]) -> Ints:
     for gatherer, column, (values, unread) in zip(gatherers, cells, read, strict=True):
         gatherer.keep(values[kept], unread & kept, column, lines)
     return lines[kept]
+
+
+def _plain_cells(text: bytes, dialect: Dialect, gatherers: Sequence[Gatherer]) -> list[Array] | None:
+    """As `_frame`, which takes a millisecond to set up. None unless all numbers are plain, and nothing is quoted."""
+    content, width = text.decode(), len(gatherers)
+    cells = content.replace("\n", dialect.separator).split(dialect.separator)[:-1]
+    odd = dialect.separator == SPACE or dialect.quote in content or len(cells) != width * content.count("\n")
+    columns = []
+    for at, gatherer in enumerate(gatherers):
+        own = cells[at::width]
+        if odd or (gatherer.kind == "number" and (gatherer.decimal == "," or "_" in "".join(own))):
+            return None
+        try:
+            values = (
+                np.array(own, float)
+                if gatherer.kind == "number"
+                else np.array(list(map(str.lstrip, own)), object)
+            )
+        except ValueError:
+            return None
+        columns.append(values)
+    return columns
 
 
 def _frame(
@@ -166,7 +191,7 @@ def _with_rate_row(table: Table, tally: Tally) -> Table:
     """Some wristbands write the start in every column of the first row, and the rate in the second."""
     if table.headed or len(table.lines) < 3 or any(column.kind != "number" for column in table.columns):
         return table
-    start, rate, first = np.array([column.values[:3] for column in table.columns]).reshape(-1, 3).T
+    start, rate, first = np.array([column.head(3) for column in table.columns]).reshape(-1, 3).T
     if len(set(start)) != 1 or len(set(rate)) != 1 or not (start[0] > 1e9 and 0 < rate[0] < 1e4 > first[0]):
         return table
     tally.note("took the first two rows as the start time and the rate.", table.source)

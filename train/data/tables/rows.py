@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hartool.arrays import Array, Ints, Mask
+from hartool.blocks import blocks
 from hartool.errors import InputError
 from hartool.messages import Tally, counted, shortened
 from hartool.train.data.tables.cells import NO_SEPARATOR, SPACE, split
@@ -162,7 +163,9 @@ class Sorter:
                 raise self._refusal()
             text = "left out {} with too few or too many values."
             self.tally.warn(text, self.source, len(self.damaged), "row", self.damaged[0][0])
-        breaks = np.unique(np.searchsorted(lines, np.concatenate([lines[:0], *self.empty])))
+        empty = np.concatenate([np.zeros(0, np.int32), *self.empty])
+        before = (np.searchsorted(block, empty) for _, block in blocks(lines if len(empty) else empty))
+        breaks = np.unique(sum(before, np.zeros(len(empty), np.intp)))
         return breaks[breaks > 0]
 
     def _refusal(self) -> InputError:

@@ -1,4 +1,4 @@
-"""A table in memory."""
+"""A table: what every format is read into."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -6,12 +6,14 @@ from typing import Literal
 import numpy as np
 
 from hartool.arrays import Array, Ints
+from hartool.blocks import any_row, loaded
 from hartool.errors import InputError
 from hartool.train.data.files import File
 
 Kind = Literal["number", "clock", "text"]
 MOST_TEXTS = 100_000
 """Past this a column is free text, of no use as labels or subjects, and the rest of it is not kept."""
+_LOOKED_AT = 20_000
 
 
 class NoTableError(InputError):
@@ -41,16 +43,28 @@ class Column:
     fault: Fault | None = None
     zone_s: int | None = None
     """Of times that state their zone, which `values` have in UTC: how far ahead of that the first one is."""
+    added: bool = False
+    """Whether it comes from what is said of the file elsewhere."""
 
     @property
     def title(self) -> str:
         return self.name or f"column {self.number}"
 
+    def head(self, rows: int) -> Array:
+        return loaded(self.values[:rows])
+
+    @property
+    def steps(self) -> Array:
+        """Between the first of its values that are not missing."""
+        start = self.head(_LOOKED_AT)
+        known = start[~np.isnan(start)]
+        return np.asarray(known[1:] - known[:-1])
+
     @property
     def empty(self) -> bool:
         if self.kind == "text":
             return not any(self.texts)
-        return self.fault is None and bool(np.isnan(self.values).all())
+        return self.fault is None and not any_row(lambda values: ~np.isnan(values), self.values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +80,12 @@ class Table:
     arff: bool = False
     lost: tuple[int, str] | None = None
     """The number and text of the first line that was left out, although it may be meant as a row."""
+    sensor: str = ""
+    """Whose readings it has, where one file holds several tables that were recorded together."""
+    holds_labels: bool = False
+    """Whether its format says that it has intervals or marks."""
+    keeps_rate: bool = False
+    """Whether `rate_hz` is what the device was set to, so that its clock's own rate is brought to that."""
 
     @property
     def source(self) -> str:

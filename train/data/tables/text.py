@@ -10,6 +10,7 @@ from hartool.errors import InputError
 from hartool.messages import Tally
 from hartool.progress import Advance
 from hartool.train.data.files import File
+from hartool.train.data.tables.formats.foreign import foreign
 from hartool.train.data.tables.table import NoTableError
 
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
@@ -34,6 +35,8 @@ def chunks(file: File, encoding: str | None, tally: Tally, advance: Advance) -> 
     blocks = file.blocks(advance)
     first = next(blocks, b"")
     encoding = encoding or _wide_encoding(first)
+    if error := foreign(file, first[:4096]):
+        raise error
     if not encoding:
         _check_text(file, first)
     content = chain([first], blocks)
@@ -70,11 +73,13 @@ def _wide_encoding(start: bytes) -> str | None:
 def _check_text(file: File, start: bytes) -> None:
     head = start[:4096].rstrip(b"\x00")
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise NoTableError(f"{file.source} is a workbook or other document.", "Save it as CSV.")
+        raise NoTableError(
+            f"{file.source} is a document, and not named as a workbook.", "Save it as CSV or .xlsx."
+        )
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > max(8, len(head) // 20):
         raise NoTableError(f"{file.source} is not a text file.", "Export the recording as CSV.")
-    if re.match(rb'\s*(\[\s*)?\{\s*"|\s*<[?!]', head):
-        raise NoTableError(f"{file.source} is JSON or markup, not a table.", "Export the recording as CSV.")
+    if re.match(rb'\s*(\[\s*)?\{\s*"', head):
+        raise NoTableError(f"{file.source} is JSON, not a table.", "Save it as CSV.")
 
 
 def _transcoded(blocks: Iterable[bytes], encoding: str, file: File) -> Iterator[bytes]:

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from hartool.arrays import Floats
+from hartool.blocks import excerpts, loaded
 from hartool.errors import InputError
 from hartool.train.data.timing.resampling import check_rate
 from hartool.train.data.timing.stamped import Stamped
-from hartool.train.data.timing.timestamps import is_power_of_ten
+from hartool.train.data.timing.timestamps import is_power_of_ten, lower_quantile
 
 # A clock that is within half a percent of one of these was set to it.
 _USUAL_HZ = (
@@ -38,21 +39,26 @@ _USUAL_HZ = (
     1000,
 )
 _STATED_TOLERANCE = 0.05
+_LOOKED_AT = 1 << 19
 
 
 def rate_of(pieces: Sequence[Stamped], stated: float | None) -> float:
     """The rate of rows whose timestamps rise, which must agree with a `stated` one."""
     source = pieces[0].source
-    steps = np.concatenate([np.diff(piece.times) for piece in pieces])
+    share = _LOOKED_AT / sum(map(len, pieces))
+    stretches = (
+        each for piece in pieces for each in excerpts(piece.times, max(round(share * len(piece)), 64), 4)
+    )
+    steps = np.concatenate([np.diff(loaded(times)) for times in stretches])
     if not len(steps):
         if stated is None:
             raise InputError(f"{source} has too few timestamps to tell its rate.", "Give --rate.")
         return stated
-    median = float(np.quantile(steps, 0.5, method="lower"))
+    median = lower_quantile(steps, 0.5)
     steps = steps[steps < 4.5 * median]
     steps = _without_faster_stretches(steps, median)
     rate = _simplest(*_measured(steps, median))
-    rate = _beat(max(pieces, key=len).times[:20_000], rate)
+    rate = _beat(loaded(max(pieces, key=len).times[:20_000]), rate)
     if stated is None:
         check_rate(rate, f"The rate that the timestamps of {source} give")
         return rate

@@ -7,10 +7,16 @@ import numpy as np
 
 from hartool import limits
 from hartool.arrays import Floats, Ints
+from hartool.blocks import loaded, patched
 from hartool.errors import InputError
-from hartool.recording import Dataset, Recording
+from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.system.spool import computed
+from hartool.train.data.labels import lone_labels
 
 MAX_UPSAMPLING = 50
+_FILTER_REACH = 10
+"""The periods of the slower rate that SciPy's filter spans to each side."""
+_MEAN_ROWS, _BLOCK_ROWS = 1 << 20, 1 << 17
 
 
 def check_upsampling(source_hz: float, target_hz: float, what: str = "The data") -> None:
@@ -30,26 +36,41 @@ def resampled(samples: Floats, source_hz: float, target_hz: float) -> Floats:
         return samples[:1]
     exact = Fraction(target_hz / source_hz)
     ratio = exact.limit_denominator(max(1000, int(2 / exact)))
+    up, down, stretch = ratio.numerator, ratio.denominator, float(ratio / exact)
+    filtered = -(-len(samples) * up // down)
+    on_grid = abs(stretch - 1) * count < 0.01 and filtered >= count
     # The filter's phases differ slightly in gain, which would turn gravity into a ripple.
-    mean = samples.mean(axis=0)
-    result: Floats = mean + resample_poly(
-        samples - mean, ratio.numerator, ratio.denominator, padtype="edge", window=("kaiser", 8.0)
-    )
-    if abs(float(ratio / exact) - 1) * count < 0.01 and len(result) >= count:
-        return result[:count]
-    wanted = np.arange(count) * float(ratio / exact)
-    return np.column_stack([np.interp(wanted, np.arange(len(result)), column) for column in result.T])
+    mean = loaded(samples[:_MEAN_ROWS]).mean(axis=0)
+    margin = -(-_FILTER_REACH * max(up, down) // (up * down)) + 1
+
+    def read(start: int, stop: int) -> Floats:
+        """It filters whole periods of `down` samples, so that blocks join as if there were one."""
+        wanted = np.arange(start, stop) * (1 if on_grid else stretch)
+        first, end = max(int(wanted[0]) // up - margin, 0), int(wanted[-1] + 1) // up + 1 + margin
+        given = loaded(samples[first * down : end * down])
+        result: Floats = mean + resample_poly(given - mean, up, down, padtype="edge", window=("kaiser", 8.0))
+        if on_grid:
+            return result[start - first * up : stop - first * up]
+        places = first * up + np.arange(len(result))
+        return np.column_stack([np.interp(wanted, places, column) for column in result.T])
+
+    return computed(count, read, samples, rows=max(int(_BLOCK_ROWS * min(float(exact), 1)), 16))
 
 
 def _resampled_labels(labels: Ints, count: int, step: float) -> Ints:
     """The label of the nearest sample. A label on one sample alone marks an event, and stays on one."""
-    before, after = np.append(labels[:1], labels[:-1]), np.append(labels[1:], labels[-1:])
-    events = np.flatnonzero((labels >= 0) & (before < 0) & (after < 0))
-    spans = labels.copy()
-    spans[events] = before[events]
-    result: Ints = spans[np.minimum(np.rint(np.arange(count) * step).astype(np.intp), len(labels) - 1)]
-    result[np.minimum(np.rint(events / step).astype(np.intp), count - 1)] = labels[events]
-    return result
+    events = lone_labels(labels)
+    events = events[(events > 0) & (events < len(labels) - 1)]
+    spans = patched(labels, events, UNLABELLED)
+
+    def read(start: int, stop: int) -> Ints:
+        nearest = np.minimum(np.rint(np.arange(start, stop) * step).astype(np.intp), len(labels) - 1)
+        return np.asarray(loaded(spans[nearest[0] : nearest[-1] + 1])[nearest - nearest[0]])
+
+    places = np.minimum(np.rint(events / step).astype(np.intp), count - 1)
+    return patched(
+        computed(count, read, labels, rows=max(int(_BLOCK_ROWS / max(step, 1)), 16)), places, labels[events]
+    )
 
 
 def resample_recording(recording: Recording, source_hz: float, target_hz: float) -> Recording:

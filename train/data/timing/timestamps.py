@@ -7,9 +7,14 @@ import numpy as np
 
 from hartool import limits
 from hartool.arrays import Floats, Mask
+from hartool.blocks import loaded
 from hartool.errors import InputError
 from hartool.messages import Tally
-from hartool.train.data.timing.stamped import Stamped
+from hartool.train.data.timing.stamped import PART_ROWS, Stamped, end_to_end
+
+_REVERSED = "the newest row comes first, so the rows were reversed."
+_RESTARTED = "split at {} where time goes back."
+_REPEATED = "left out {} with a repeated timestamp."
 
 
 def longest_fill(step: float) -> float:
@@ -17,11 +22,17 @@ def longest_fill(step: float) -> float:
     return max(3 * step, min(0.5, 50 * step)) + step / 100
 
 
+def lower_quantile(values: Floats, share: float) -> float:
+    """NumPy's own takes ten times as long on the few rows of a small file."""
+    at = int(share * (len(values) - 1))
+    return float(np.partition(values, at)[at])
+
+
 def usual_step(times: Floats) -> float:
     """The median time between distinct timestamps, or 0 if there is none."""
-    steps = np.abs(np.diff(times))
+    steps = np.abs(np.diff(loaded(times[:PART_ROWS])))
     steps = steps[steps > 0]
-    return float(np.quantile(steps, 0.5, method="lower")) if len(steps) else 0.0
+    return lower_quantile(steps, 0.5) if len(steps) else 0.0
 
 
 def is_power_of_ten(step: float) -> bool:
@@ -31,14 +42,48 @@ def is_power_of_ten(step: float) -> bool:
 
 def rising(rows: Stamped, tally: Tally) -> list[Stamped]:
     """`rows` in order of time and without repeats, in a new piece wherever the clock starts again."""
+    if len(rows) > PART_ROWS and _run_backwards(np.diff(loaded(rows.times[:PART_ROWS]))):
+        tally.note(_REVERSED, rows.source)
+        rows = rows[::-1]
+    chains: list[list[Stamped]] = []
+    for pieces in rows.repaired(lambda part: _rising(part, tally)):
+        if chains and pieces and (goes_on := _continued(chains[-1][-1], pieces[0], tally)):
+            chains[-1].append(goes_on)
+            del pieces[0]
+        chains += [[piece] for piece in pieces]
+    return [end_to_end(chain) for chain in chains]
+
+
+def _run_backwards(steps: Floats) -> bool:
+    return bool(np.count_nonzero(steps < 0) > 9 * np.count_nonzero(steps > 0))
+
+
+def _continued(before: Stamped, rows: Stamped, tally: Tally) -> Stamped | None:
+    """`rows` without any that reach back into the part `before`, or None if the clock starts again between them."""
+    last, times = float(before.times[-1]), loaded(rows.times)
+    _check_jumps(end_to_end([before[-1:], rows[:1]]), times[:1] - last)
+    if times[0] > last:
+        return rows
+    if last - times[0] > max(longest_fill(usual_step(times)), 1.0):
+        tally.note(_RESTARTED, rows.source, 1, "place", rows.lines[0])
+        return None
+    early = min(int(np.searchsorted(times, last, "right")), len(rows) - 1)
+    tally.note(_REPEATED, rows.source, early, "row", rows.lines[0])
+    return rows[early:] if times[early] > last else None
+
+
+def _rising(rows: Stamped, tally: Tally) -> list[Stamped]:
+    steps = np.diff(rows.times)
+    if len(steps) and 0 < steps.max() < min(1.5 * steps.min(), 1):
+        return [rows]
     rows = _without(rows, np.isnan(rows.times), "left out {} without a timestamp.", tally)
     rows = _without(rows, _false_zeros(rows.times), "left out {} with a timestamp of zero.", tally)
     step = usual_step(rows.times)
     rows = _without(rows, _strays(rows.times, step), "left out {} with a stray timestamp.", tally)
     steps = np.diff(rows.times)
     _check_jumps(rows, steps)
-    if (steps < 0).sum() > 9 * (steps > 0).sum() and len(rows) > 3:
-        tally.note("the newest row comes first, so the rows were reversed.", rows.source)
+    if _run_backwards(steps) and len(rows) > 3:
+        tally.note(_REVERSED, rows.source)
         rows, steps = rows[::-1], -steps[::-1]
     restarts = np.flatnonzero(steps < -min(longest_fill(step), 10.5 * step)) + 1
     if len(restarts) > max(10, len(rows) // 5):
@@ -49,7 +94,7 @@ def rising(rows: Stamped, tally: Tally) -> list[Stamped]:
         )
     if len(restarts):
         line = rows.lines[restarts[0]]
-        tally.note("split at {} where time goes back.", rows.source, len(restarts), "place", line)
+        tally.note(_RESTARTED, rows.source, len(restarts), "place", line)
     return [_spread(_sorted(piece, tally), tally) for piece in rows.split(restarts)]
 
 
@@ -64,7 +109,7 @@ def _false_zeros(times: Floats) -> Mask:
     """Zeros that a logger wrote for want of a time, unlike those at which its clock starts."""
     zero: Mask = times == 0
     at = np.flatnonzero(zero)
-    if len(at) in (0, len(times)):
+    if len(at) in (0, len(times)) or (at[-1] == 0 and abs(times[1]) <= 1):
         return np.zeros(len(times), bool)
     others = times[~zero]
     padded = np.concatenate([[np.nan], others, [np.nan]])
@@ -119,7 +164,7 @@ def _spread(rows: Stamped, tally: Tally) -> Stamped:
         rows = _merged(rows, np.append(False, steps == 0), tally)
         steps = np.diff(rows.times)
     brief = steps[steps < 0.5]
-    if len(brief) > 20 and np.quantile(brief, 0.45) < brief.mean() / 4:
+    if len(brief) > 20 and lower_quantile(brief, 0.45) < brief.mean() / 4:
         together = brief < brief.mean() / 2
         if (together[1:] != together[:-1]).mean() > 0.02:  # rather than a few gaps in a fast recording
             return _unbatched(rows, steps > brief.mean() / 2, tally)
@@ -146,7 +191,7 @@ def _in_batches(rows: Stamped, steps: Floats) -> bool:
 
 def _merged(rows: Stamped, repeated: Mask, tally: Tally) -> Stamped:
     """The first row of each timestamp, with what it lacks taken from the others."""
-    kept = _without(rows, repeated, "left out {} with a repeated timestamp.", tally)
+    kept = _without(rows, repeated, _REPEATED, tally)
     owner = np.cumsum(~repeated) - 1
     for channel in np.flatnonzero(np.isnan(kept.samples).any(axis=0)):
         values = rows.samples[:, channel]

@@ -9,9 +9,10 @@ from hartool.arrays import Ints, Mask
 from hartool.messages import counted, listed, log, shortened
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.train.data.checks.duplicates.landmarks import LENGTH
-from hartool.train.data.checks.duplicates.origins import Origins
+from hartool.train.data.checks.duplicates.origins import Copies, Origins
+from hartool.train.data.checks.duplicates.stretches import disputed_in, long_copies, pieces_outside, too_long
 from hartool.train.data.names import find
-from hartool.train.data.selection import piece_of, subjects_of
+from hartool.train.data.selection import in_memory, piece_of, subjects_of
 
 _SAME_WEARER = 0.25
 """Two subjects are one if this share of one's samples is also the other's."""
@@ -85,7 +86,10 @@ def find_duplicates(dataset: Dataset, favoured: Sequence[str] = ()) -> Duplicate
         return recording.subject not in favoured, -len(recording.labels), len(recording.source)
 
     order = sorted(range(len(dataset.recordings)), key=rank)
-    found = Origins([dataset.recordings[at] for at in order], table=dataset.is_table)
+    ranked = replace(dataset, recordings=tuple(dataset.recordings[at] for at in order))
+    if too_long(ranked.recordings):
+        return _of_long(dataset, ranked, order)
+    found = Origins(list(map(in_memory, ranked.recordings)), table=dataset.is_table)
     copied = found.copied
     if not copied.any():
         return Duplicates(dataset)
@@ -95,7 +99,7 @@ def find_duplicates(dataset: Dataset, favoured: Sequence[str] = ()) -> Duplicate
     donors = copies[(labels[copies] != UNLABELLED) & (labels[found.origin[copies]] == UNLABELLED)]
     labels[found.origin[donors]] = labels[donors]
     disputed = (labels[copies] != UNLABELLED) & (labels[copies] != labels[found.origin[copies]])
-    aliases = _aliases(found, copies)
+    aliases = _aliases(found.at(copies))
     whole = [
         replace(r, labels=own, subject=r.subject and aliases.get(r.subject, r.subject))
         for r, own in zip(found.recordings, np.split(labels, found.edges[1:-1]), strict=True)
@@ -103,22 +107,53 @@ def find_duplicates(dataset: Dataset, favoured: Sequence[str] = ()) -> Duplicate
     kept = _other_rows(found, whole) if dataset.is_table else _stitched(found, whole, dataset.timebase.rate)
     recordings = tuple(piece for _, piece in sorted(kept, key=lambda entry: order[entry[0]]))
     return Duplicates(
-        replace(dataset, recordings=recordings), repeats_at(found, copies, disputed), tuple(aliases.items())
+        replace(dataset, recordings=recordings),
+        repeats_in(found.at(copies), found.at(copies[disputed])),
+        tuple(aliases.items()),
     )
 
 
-def repeats_at(found: Origins, copies: Ints, disputed: Mask | None = None) -> tuple[Repeat, ...]:
-    """The places `copies`, by their files."""
-    sources = [recording.source for recording in found.recordings]
-    other_labels = {} if disputed is None else _between(found, copies[disputed], sources)
-    counts = sorted(_between(found, copies, sources).items(), key=lambda entry: (-entry[1], entry[0]))
+def _of_long(dataset: Dataset, ranked: Dataset, order: Sequence[int]) -> Duplicates:
+    if not len((copies := long_copies(ranked)).place):
+        return Duplicates(dataset)
+    aliases = _aliases(copies)
+    kept = sorted(pieces_outside(ranked, copies.place, copies.count), key=lambda entry: order[entry[0]])
+    recordings = tuple(replace(r, subject=r.subject and aliases.get(r.subject, r.subject)) for _, r in kept)
+    return Duplicates(
+        replace(dataset, recordings=recordings),
+        repeats_in(copies, disputed_in(copies)),
+        tuple(aliases.items()),
+    )
+
+
+def repeats_in(copies: Copies, disputed: Copies | None = None) -> tuple[Repeat, ...]:
+    """By their files."""
+    sources = [recording.source for recording in copies.recordings]
+    other_labels = {} if disputed is None else disputed.between(sources)
+    counts = sorted(copies.between(sources).items(), key=lambda entry: (-entry[1], entry[0]))
     return tuple(Repeat(*pair, count, other_labels.get(pair, 0)) for pair, count in counts)
 
 
-def without_places(dataset: Dataset, dropped: Mask) -> Dataset:
-    """`dropped` has a flag for each sample of all recordings."""
+def shared_between(training: Dataset, test: Dataset) -> Copies:
+    """The stretches of `test` that stand in `training`, with the recordings of both laid end to end."""
+    both = replace(training, recordings=training.recordings + test.recordings)
+    border = sum(len(recording.labels) for recording in training.recordings)
+    if too_long(both.recordings):
+        copies = long_copies(both)
+        return copies.where((copies.place >= border) & (copies.origin < border))
+    found = Origins(list(map(in_memory, both.recordings)), table=both.is_table)
+    return found.at(border + np.flatnonzero(found.origin[border:] < border))
+
+
+def without_places(dataset: Dataset, places: Ints, counts: Ints) -> Dataset:
+    """Without the `counts` samples from each of `places`, which count through all recordings."""
+    if (counts > 1).any():
+        return replace(
+            dataset, recordings=tuple(piece for _, piece in pieces_outside(dataset, places, counts))
+        )
     ends = np.cumsum([len(recording.labels) for recording in dataset.recordings])
-    kept: list[Recording] = []
+    dropped, kept = np.zeros(ends[-1], bool), list[Recording]()
+    dropped[places] = True
     for recording, own in zip(dataset.recordings, np.split(dropped, ends[:-1]), strict=True):
         if not dataset.is_table:
             kept += [piece_of(recording, *span, dataset.timebase.rate) for span in _spans(own)]
@@ -127,23 +162,13 @@ def without_places(dataset: Dataset, dropped: Mask) -> Dataset:
     return replace(dataset, recordings=tuple(kept))
 
 
-def _between(found: Origins, copies: Ints, names: Sequence[str]) -> dict[tuple[str, str], int]:
-    """How many of `copies` each name has from each other. `names` has one for each recording."""
-    pairs = found.recording_at(copies) * len(names) + found.recording_at(found.origin[copies])
-    counts: dict[tuple[str, str], int] = {}
-    for pair, count in np.column_stack(np.unique(pairs, return_counts=True)).tolist():
-        key = names[pair // len(names)], names[pair % len(names)]
-        counts[key] = counts.get(key, 0) + count
-    return counts
-
-
-def _aliases(found: Origins, copies: Ints) -> dict[str, str]:
-    subjects = [recording.subject or "" for recording in found.recordings]
+def _aliases(copies: Copies) -> dict[str, str]:
+    subjects = [recording.subject or "" for recording in copies.recordings]
     sizes = dict.fromkeys(subjects, 0)
-    for subject, recording in zip(subjects, found.recordings, strict=True):
+    for subject, recording in zip(subjects, copies.recordings, strict=True):
         sizes[subject] += len(recording.labels)
     name_of = {subject: subject for subject in sizes}
-    for pair, count in _between(found, copies, subjects).items():
+    for pair, count in copies.between(subjects).items():
         if all(pair) and count >= _SAME_WEARER * min(sizes[subject] for subject in pair):
             # The name that is kept is that of the recording that ranks first.
             name, alias = sorted((name_of[subject] for subject in pair), key=list(sizes).index)

@@ -13,6 +13,7 @@ from hartool.train.data.checks.duplicates.landmarks import (
     same_noise,
 )
 from hartool.train.data.checks.duplicates.rows import particular, table_hashes, varied, whole_hash
+from hartool.train.data.selection import batches
 
 MARKS = 2048
 """Of 16 bytes each."""
@@ -26,23 +27,26 @@ def fingerprint_of(dataset: Dataset, channels: tuple[int, ...] | None = None) ->
     recordings = dataset.recordings
     if channels is None:
         channels = liveliest_channels(recordings) if not dataset.is_table else ()
+    samples = sum(len(recording.labels) for recording in recordings)
     hashes, places = _hashes(dataset)
     if dataset.is_table:
         _, firsts, counts = np.unique(hashes, return_index=True, return_counts=True)
         places = np.sort(firsts[particular(recordings, firsts, counts)])
         hashes = hashes[places]
     found = [np.column_stack([places, hashes, np.zeros_like(hashes)])]
-    for channel in channels:
-        marks = landmarks_of(recordings, channel)
-        _, firsts, counts = np.unique(marks.shapes, return_index=True, return_counts=True)
-        # A shape that recurs within the training data is that of a movement, and no sign of this recording.
-        chosen = _spread(np.sort(firsts[counts == 1]), 4 * MARKS)
-        noise = noise_of(marks.windows(chosen))
-        found.append(
-            np.column_stack([marks.starts[chosen], marks.shapes[chosen], noise.signs])[noise.telling]
-        )
+    offset = 0
+    for batch in batches(dataset) if channels else ():
+        length = sum(len(recording.labels) for recording in batch.recordings)
+        for channel in channels:
+            marks = landmarks_of(batch.recordings, channel)
+            _, firsts, counts = np.unique(marks.shapes, return_index=True, return_counts=True)
+            # A shape that recurs within the training data is that of a movement, and no sign of this recording.
+            chosen = _spread(np.sort(firsts[counts == 1]), 4 * MARKS * length // samples or 1)
+            noise = noise_of(marks.windows(chosen))
+            own = np.column_stack([offset + marks.starts[chosen], marks.shapes[chosen], noise.signs])
+            found.append(own[noise.telling])
+        offset += length
     table = np.concatenate(found)
-    samples = sum(len(recording.labels) for recording in recordings)
     step = max(-(-samples // MARKS), _SAMPLES_A_MARK if not dataset.is_table else 1)
     kept = table[np.unique(table[:, 0] // step, return_index=True)[1], 1:]
     return Fingerprint(channels, np.ascontiguousarray(kept, "<i8").view("<i4").astype(np.int32))
@@ -50,6 +54,10 @@ def fingerprint_of(dataset: Dataset, channels: tuple[int, ...] | None = None) ->
 
 def known_sources(fingerprint: Fingerprint, dataset: Dataset) -> list[str]:
     """The files of `dataset` that hold some of the fingerprint's data. It has the same channels and rate."""
+    return list(dict.fromkeys(source for batch in batches(dataset) for source in _known(fingerprint, batch)))
+
+
+def _known(fingerprint: Fingerprint, dataset: Dataset) -> list[str]:
     keys, signs = np.ascontiguousarray(fingerprint.marks, "<i4").view("<i8").astype(np.int64).T
     order = np.argsort(keys)
     hashes, places = _hashes(dataset)

@@ -60,8 +60,13 @@ def liveliest_channels(recordings: Sequence[Recording]) -> tuple[int, ...]:
     """The few that turn most often, judged on some thousands of samples."""
     turns = np.zeros(recordings[0].samples.shape[1], int)
     for recording in recordings[:: len(recordings) // 64 + 1]:
-        for part in np.array_split(recording.samples, min(len(recording.samples) // 256 + 1, 16)):
-            steps = np.sign(np.diff(part[:256], axis=0))
+        count = min(len(recording.samples) // 256 + 1, 16)
+        size, longer = divmod(len(recording.samples), count)
+        for part in range(count):
+            start = part * size + min(part, longer)
+            steps = np.sign(
+                np.diff(recording.samples[start : start + min(size + (part < longer), 256)], axis=0)
+            )
             turns += (steps[1:] * steps[:-1] < 0).sum(axis=0)
     return tuple(np.argsort(-turns, kind="stable")[:_CHANNELS].tolist())
 
@@ -135,11 +140,12 @@ def row_hashes(rows: Floats) -> Ints:
 
 
 def _largest_steps(signal: Floats) -> Ints:
-    from scipy.ndimage import maximum_filter1d
-
     steps = np.diff(signal)
     np.abs(steps, out=steps)
-    peaks = np.flatnonzero((steps == maximum_filter1d(steps, 2 * _REACH + 1)) & (steps > 0))
+    largest, span = np.pad(steps, _REACH), 1
+    while more := min(span, 2 * _REACH + 1 - span):
+        largest, span = np.maximum(largest[:-more], largest[more:]), span + more
+    peaks = np.flatnonzero((steps == largest) & (steps > 0))
     return peaks[np.diff(peaks, prepend=-LENGTH) > _REACH]
 
 

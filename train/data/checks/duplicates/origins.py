@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from hartool.arrays import Floats, Ints, Mask
+from hartool.blocks import loaded
 from hartool.recording import Recording
 from hartool.train.data.checks.duplicates.landmarks import (
     LENGTH,
@@ -27,6 +29,31 @@ _BRIDGE = 16
 """A copy goes on past a sample that differs, if most of so many from there on are the same."""
 _DIGITS = 6e-4
 """The relative error of four significant digits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Copies:
+    """Stretches of `recordings`, which are laid end to end. Each array is (stretches,)."""
+
+    recordings: Sequence[Recording]
+    place: Ints
+    origin: Ints
+    """The earlier place that holds the same."""
+    count: Ints
+
+    def where(self, chosen: Mask) -> "Copies":
+        return Copies(self.recordings, self.place[chosen], self.origin[chosen], self.count[chosen])
+
+    def between(self, names: Sequence[str]) -> dict[tuple[str, str], int]:
+        """How many samples each name has from each other. `names` has one for each recording."""
+        ends = np.cumsum([len(recording.labels) for recording in self.recordings])
+        own, theirs = (np.searchsorted(ends, places, "right") for places in (self.place, self.origin))
+        pairs, pair_of = np.unique(own * len(names) + theirs, return_inverse=True)
+        counts: dict[tuple[str, str], int] = {}
+        for pair, count in zip(pairs.tolist(), np.bincount(pair_of, self.count).tolist(), strict=True):
+            key = names[pair // len(names)], names[pair % len(names)]
+            counts[key] = counts.get(key, 0) + int(count)
+        return {key: count for key, count in counts.items() if count}
 
 
 class Origins:
@@ -56,6 +83,9 @@ class Origins:
     @property
     def copied(self) -> Mask:
         return np.asarray(self.origin != np.arange(len(self.origin)))
+
+    def at(self, places: Ints) -> Copies:
+        return Copies(self.recordings, places, self.origin[places], np.broadcast_to(1, len(places)))
 
     def recording_at(self, places: Ints) -> Ints:
         return np.searchsorted(self.edges, places, "right") - 1
@@ -146,7 +176,7 @@ class Origins:
         at, other_at = first - self.edges[owners[0]], copy - self.edges[owners[1]]
         before, after = min(at, other_at), min(len(one) - at, len(other) - other_at)
         one, other = one[at - before : at + after], other[other_at - before : other_at + after]
-        start, stop, scale = _shared(one, other, before)
+        start, stop, scale = shared_around(one, other, before)
         if stop - start >= LENGTH:
             self._link(first + start - before, copy + start - before, stop - start)
             if not np.allclose(scale, 1, atol=0.01):
@@ -160,7 +190,7 @@ def _keys(signal: Floats) -> Floats:
     return np.asarray(first + np.pi * middle + np.e * last)
 
 
-def _shared(one: Floats, other: Floats, at: int) -> tuple[int, int, Floats]:
+def shared_around(one: Floats, other: Floats, at: int) -> tuple[int, int, Floats]:
     """The start and stop of what is the same around the window `at`, and each channel's factor between them."""
     start, stop = at, at + LENGTH
     if np.array_equal(one[start:stop], other[start:stop], equal_nan=True):
@@ -193,7 +223,7 @@ def _run(one: Floats, other: Floats, scale: Floats, slack: Floats) -> int:
     """For how many samples from their start two signals are the same."""
     done, size = 0, 256
     while done < len(one):
-        ours, theirs = one[done : done + size + _BRIDGE], other[done : done + size + _BRIDGE] * scale
+        ours, theirs = loaded(one[done : done + size + _BRIDGE]), other[done : done + size + _BRIDGE] * scale
         same = np.abs(ours - theirs) <= slack + _DIGITS * np.abs(ours) * slack.any()
         differs = ~(same | (np.isnan(ours) & np.isnan(theirs))).all(axis=1)
         wrong = np.flatnonzero(np.append(differs, np.ones(_BRIDGE, bool)))

@@ -8,6 +8,7 @@ from functools import partial
 _STAMP = r"(\d\d:\d\d:\d\d[.:]\d{3}) ?-?> ?"
 _VALUE = r"[-+]?(?:\d+\.?\d*(?:[eE][-+]?\d+)?|nan|inf|ovf)"
 _PAIR = re.compile(rf"([A-Za-z]\w{{0,30}}) ?[:=]\s*({_VALUE})")
+_DECORATED = re.compile(r'[:=(\["]|;\s*$')
 _BETWEEN = r"[ \t,;|]"
 
 
@@ -18,6 +19,8 @@ def rewriter(sample: Sequence[str]) -> tuple[Callable[[bytes], bytes], tuple[str
     stand in brackets or quotes, or end in a semicolon.
     """
     sample = [line[:2000] for line in sample]
+    if not any(map(_DECORATED.search, sample)):
+        return lambda text: text, ()
     stamped = 2 * sum(bool(re.match(_STAMP, line)) for line in sample) > len(sample)
     bodies = [re.sub(f"^{_STAMP}", "", line) for line in sample]
     keys = Counter(

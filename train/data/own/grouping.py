@@ -16,6 +16,9 @@ from hartool.train.data.names import key
 from hartool.train.data.options import DataOptions
 from hartool.train.data.tables.table import Column
 
+_GAUSS = {"g": "gauss", "mg": "mgauss"}
+"""What G and mG are on a magnetometer."""
+
 
 @dataclass(frozen=True)
 class SensorGroup:
@@ -23,12 +26,27 @@ class SensorGroup:
     """Of its file, or what the paths of its files share. Labels and subjects come from this."""
     members: tuple[Meaning, ...]
 
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return tuple(channel for member in self.members for channel in member.channels)
+
+    @property
+    def rows(self) -> int:
+        return max(len(member.table.lines) for member in self.members)
+
+    @property
+    def sensor(self) -> str:
+        """What the name of its first file says."""
+        return self.members[0].table.sensor or recording_and_sensor(self.members[0].table.file.path)[1]
+
 
 def grouped(meanings: Sequence[Meaning], options: DataOptions) -> list[SensorGroup]:
     """Files belong together if their paths differ only in the name of a sensor."""
     found: dict[PurePosixPath, list[tuple[str, Meaning]]] = {}
     for meaning in meanings:
         path, sensor = recording_and_sensor(meaning.table.file.path)
+        if meaning.table.sensor:
+            path, sensor = meaning.table.file.path, meaning.table.sensor
         found.setdefault(path if sensor else meaning.table.file.path, []).append((sensor, meaning))
     groups = []
     for path, members in found.items():
@@ -76,6 +94,8 @@ def _named(members: Sequence[tuple[str, Meaning]]) -> tuple[Meaning, ...]:
 
     def named(channel: Channel, sensor: str) -> Channel:
         stem, axis = stem_and_axis(channel.name)
+        if (kind_named(stem) or kind_named(sensor)) == "magnetometer":
+            channel = replace(channel, unit=_GAUSS.get(channel.unit, channel.unit))
         mistaken = axis and not stem and kind_named(sensor) not in (None, kind_of(channel))
         clashes = counts[key(channel.name)] > 1
         return replace(channel, name=f"{sensor}_{channel.name}") if mistaken or clashes else channel

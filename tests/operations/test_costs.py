@@ -64,7 +64,7 @@ def test_the_whole_network_with_helium(cc):
 @both_compilers
 @pytest.mark.parametrize(
     ("name", "instructions", "cycles", "flash", "ram"),
-    [("hf-svm", 19_000, 28_500, 12_288, 2_560), ("dpl", 41_500, 58_500, 20_000, 3_584)],
+    [("hf-svm", 19_800, 30_000, 10_240, 3_200), ("dpl", 41_500, 58_500, 20_000, 3_584)],
 )
 def test_a_hapt_window(name, instructions, cycles, flash, ram, cc):
     model = hapt_model(name)

@@ -5,7 +5,7 @@
 #include "hartool_fraction.h"
 
 /* Copies a signal, to be reordered. */
-HARTOOL_INLINE void hartool_copy(const int16_t *x, size_t count, int16_t *out)
+HARTOOL_INLINE void hartool_copy_aligned(const int16_t *x, size_t count, int16_t *out)
 {
 #if HARTOOL_DSP
     for (const int16_t *const end = x + count / 2 * 2; x != end; x += 2, out += 2) {

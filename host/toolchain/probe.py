@@ -27,7 +27,7 @@ def program(image: Image, board: Board, probe_id: str | None = None) -> str:
         from pyocd.core.session import Session
     except ImportError:
         raise InputError(
-            "Flashing through a probe needs pyOCD.", "Run `pip install 'hartool[flash]'`."
+            "Flashing through a probe needs pyOCD.", 'Run `pip install "hartool[flash]"`.'
         ) from None
     # Left to itself, pyOCD would erase a locked chip to unlock it.
     options = {"target_override": board.pyocd, "auto_unlock": False, "no_config": True}

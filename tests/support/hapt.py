@@ -6,6 +6,7 @@ from functools import cache
 from hartool import read_data
 from hartool.train import pipeline
 from hartool.train.evaluation.scoring import measure
+from hartool.train.frontends.windows import WindowsFrontEnd
 from hartool.train.models import new_estimator
 from hartool.train.options import TrainOptions
 from support.needs import reference_data
@@ -29,7 +30,7 @@ def hapt_featurized(estimator):
 @cache
 def hapt_model(name):
     """As `hartool train` makes it, but calibrated on a third of the training recordings, and with no refit."""
-    estimator, split = new_estimator(name), hapt_split()
+    estimator, split = new_estimator(name, WindowsFrontEnd().settings(TrainOptions()).get(name)), hapt_split()
     featurized = hapt_featurized(estimator)
     fitted = pipeline.fit(estimator, featurized.examples)
     fewer = replace(split.training, recordings=split.training.recordings[::3])

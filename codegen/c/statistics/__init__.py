@@ -123,7 +123,9 @@ class SignalCode:
 
     def share(self, ctype: str, name: str, value: str) -> None:
         """Put a value in the signal's summary, for the statistics of several signals."""
-        self.summary[Field(ctype, name)] = f"summary->{name} = {value};"
+        statement = f"summary->{name} = {value};"
+        if self.summary.setdefault(Field(ctype, name), statement) != statement:
+            raise ValueError(f"two statistics share different values as {name}")
 
 
 @cache

@@ -31,7 +31,7 @@ def test_all_sets_together_reach_the_device():
     dataset = replace(motion(), rate_hz=50.0)
     model = train_model(dataset, features=list(feature_sets()), window=1.28)
     names = [op.name for op in model.fixed.filters]
-    assert names == ["despike", "butterworth", "gravity", "jerk", "magnitude"]
+    assert names == ["despike", "butterworth", "gravity", "vertical", "jerk", "magnitude"]
     assert min(model.test.fixed_accuracy, model.test.agreement) > 0.95
     assert len(assert_bit_exact(emulated(model), model, model.encoding.counts(dataset.recordings[0].samples)))
 

@@ -1,6 +1,8 @@
 """Names, numbers and users' text as C and Kotlin."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from hartool.errors import InputError
 
 MAX_NAME = 32
 _LINE = 112
+_LONGEST_WORD = 64
 _STANDARD_HEADERS = """assert complex ctype errno features fenv float inttypes limits locale math setjmp signal
     stdarg stdbool stddef stdint stdio stdlib string strings time unistd wchar arduino"""
 
@@ -47,7 +50,20 @@ def kotlin_string(text: str) -> str:
 def integer(value: int) -> str:
     """A constant whose type holds it, also where `int` has 16 bits."""
     value = int(value)
-    return "(-2147483647 - 1)" if value == -(2**31) else str(value)
+    return "(-2147483647 - 1)" if value == -(2**31) else f"{value}{'U' * (2**31 <= value < 2**32)}"
+
+
+def identifiers(names: Sequence[str]) -> list[str]:
+    """Distinct words of capitals, digits and underscores, as like `names` as they can be."""
+    words = [
+        "_".join(re.findall("[A-Z0-9]+", name.upper().encode("ascii", "replace").decode())) for name in names
+    ]
+    words = [word[:_LONGEST_WORD].rstrip("_") for word in words]
+    counts = Counter(words)
+    while clashing := {word for word, count in counts.items() if count > 1 or not word}:
+        words = [f"{word}_{at}".lstrip("_") if word in clashing else word for at, word in enumerate(words)]
+        counts = Counter(words)
+    return words
 
 
 def single(value: float) -> str:

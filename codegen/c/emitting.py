@@ -42,6 +42,10 @@ class Call:
     warm_up: str
     """Runs it without an output."""
 
+    @property
+    def statements(self) -> str:
+        return "\n".join(filter(None, [self.run, self.probe]))
+
 
 @dataclass(frozen=True)
 class Neighbours:
@@ -68,7 +72,7 @@ class Neighbours:
 
 
 Finish = Callable[[Sequence[Call]], None]
-"""Given the stages' calls, defines `NAME_feed`, `NAME_push`, and the inline `NAME_start` and `NAME_advance`."""
+"""Given the stages' calls, defines the inline `NAME_start` and `NAME_advance`, and `NAME_feed` and `NAME_push`."""
 
 
 @singledispatch
@@ -126,10 +130,10 @@ def emit_stage(
         out = source
     else:
         out = program.scratch.allocate(ctype, count)
-    probe = probe_statement(program, out.address, count)
+    probe = probe_statement(program, out.address, count, ctype)
     return Call(stage.call(out.address), probe, stage.call("NULL")), out
 
 
-def probe_statement(program: Program, address: str, count: int) -> str:
+def probe_statement(program: Program, address: str, count: int, ctype: str = "int16_t") -> str:
     """Shows `count` values as part of the next probe that is added to the program."""
-    return f"HARTOOL_PROBE(probe, {len(program.probes)}, {address}, {count});"
+    return f"hartool_probe(probe, {len(program.probes)}, {address}, {count}, sizeof({ctype}));"

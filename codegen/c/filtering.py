@@ -14,7 +14,7 @@ def filter_each(op: Op, stage: Stage, block: Block, rows: Sequence[str], ctype: 
     """
     if not rows:
         return ""
-    stage.include("hartool_math.h")
+    stage.include("hartool_filters.h")
     stage.define(f"ops/{op.name}.c.j2", op=op)
     past, primed = stage.keep(ctype, "", len(rows), size), stage.keep("bool", "primed")
     calls = [

@@ -3,15 +3,19 @@
 import hashlib
 import re
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from itertools import pairwise
 
 from hartool.arrays import Array
 from hartool.codegen import text
 from hartool.codegen.c.emitting import Neighbours, emit, emit_segmenter, emit_stage, hop_of, reads
 from hartool.codegen.c.program import Probe, Program, Segment, Stage, by_alignment
+from hartool.codegen.c.queue import add_queue, check_queue
 from hartool.codegen.c.selftest import plan_selftest
+from hartool.codegen.c.stack import stack_bound
 from hartool.codegen.rendering import render
 from hartool.codegen.targets import Target
 from hartool.errors import InputError
@@ -31,15 +35,18 @@ class Sources:
     probes: tuple[Probe, ...]
 
 
-def generate(model: Model, target: Target, name: str = "model") -> Sources:
-    """The same model, target and name always give the same text."""
+def generate(model: Model, target: Target, name: str = "model", queue: int = 0) -> Sources:
+    """The same arguments always give the same text. With a `queue`, that many samples can wait for `poll`."""
     text.check_name(name)
+    check_queue(queue, model.fixed.channels)
     if lacking := model.lacking("c"):
         raise InputError(
             f"This model runs on the host only: a device cannot {lacking}.",
             "Use it with `hartool predict`, export it with --target tflite, or train another --model.",
         )
-    program = build_program(model.fixed, target, name)
+    program = build_program(model.fixed, Program(name, target, queue, _names(model)))
+    if queue:
+        add_queue(program, model)
     context = {
         "name": name,
         "NAME": name.upper(),
@@ -48,7 +55,8 @@ def generate(model: Model, target: Target, name: str = "model") -> Sources:
         "outputs": sorted(model.fixed.outputs, key=lambda output: output.name),
         "withholds": model.fixed.withholds,
         "statuses": model.fixed.status_stage.statuses if model.fixed.status_stage else (),
-        "state": by_alignment(program.state),
+        "state": by_alignment(program.state) + program.lasting,
+        "stack_bytes": stack_bound(program, model.fixed),
         "notes": [textwrap.wrap(note, 110) for note in program.notes],
         "hash": model_hash(model),
         "runtime": _runtime_version(),
@@ -59,13 +67,25 @@ def generate(model: Model, target: Target, name: str = "model") -> Sources:
         for suffix in (".h", ".c", "_params.h", "_selftest.c")
     }
     made["hartool_version.h"] = render("hartool_version.h.j2", **context)
-    made |= {header: _runtime()[header] for header in sorted(_with_includes(program.headers))}
+    made |= {
+        header: _runtime()[header]
+        for header in sorted(_with_includes(program.headers | program.includes, target))
+    }
     return Sources({file: NOTICE + content for file, content in made.items()}, tuple(program.probes))
 
 
-def build_program(graph: Graph, target: Target, name: str) -> Program:
+def _names(model: Model) -> dict[str, tuple[Sequence[str], Sequence[str]]]:
+    channels = [channel.name for channel in model.signature.channels]
+    if model.fixed.axes:  # the signature has the board's, and the stages those that were trained on
+        channels = [f"trained_{name}" for name in channels]
+    found = [channels, *model.reference.names(channels)]
+    return dict(zip(stage_names(model.fixed.ops), pairwise(found), strict=True))
+
+
+def build_program(graph: Graph, program: Program) -> Program:
+    """Fills `program`, and returns it."""
     import_all("hartool.codegen.c.ops")
-    program, names = Program(name, target), stage_names(graph.ops)
+    names = stage_names(graph.ops)
     port, front = Port(graph.channels, None, SAMPLE_BOUND), []
     for op, stage_name in zip((*graph.filters, graph.segmenter), names, strict=False):
         front.append((op, Stage(program, stage_name, port, op.output(port))))
@@ -105,10 +125,12 @@ def _as_stored(values: Array) -> Array:
 
 
 @cache
-def _runtime() -> dict[str, str]:
-    folder = files("hartool.firmware") / "runtime"
-    found = (*folder.iterdir(), *(folder / "arm").iterdir())
-    return {file.name: file.read_text("utf-8") for file in found if file.name.endswith(".h")}
+def _runtime(*folder: str) -> dict[str, str]:
+    """The headers of one folder, and of those in it."""
+    found: dict[str, str] = {}
+    for file in files("hartool.firmware").joinpath("runtime", *folder).iterdir():
+        found |= _runtime(*folder, file.name) if file.is_dir() else {file.name: file.read_text("utf-8")}
+    return {name: content for name, content in found.items() if name.endswith(".h")}
 
 
 def _runtime_version() -> str:
@@ -116,6 +138,9 @@ def _runtime_version() -> str:
     return hashlib.sha256(repr(sorted(_runtime().items())).encode()).hexdigest()[:8]
 
 
-def _with_includes(headers: set[str]) -> set[str]:
+def _with_includes(headers: set[str], target: Target) -> set[str]:
+    """Plain C never includes the headers for Arm, and so goes without them."""
     included = {found for header in headers for found in re.findall(r'#include "(.+)"', _runtime()[header])}
-    return headers if included <= headers else _with_includes(headers | included)
+    if target.kernels == "plain":
+        included -= _runtime("arm").keys()
+    return headers if included <= headers else _with_includes(headers | included, target)

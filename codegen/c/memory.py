@@ -1,5 +1,6 @@
 """Scratch memory between stages, reused as soon as a stage has read it."""
 
+import re
 from dataclasses import dataclass
 
 BYTES = {"int16_t": 2, "int32_t": 4}
@@ -20,6 +21,21 @@ def padded(count: int, multiple: int = 4) -> int:
     return -(-count // multiple) * multiple
 
 
+def ahead(address: str, count: int, variable: str = "") -> str:
+    """The address `count` values on, and by an unsigned `variable` more. MISRA asks for an index and not a sum."""
+    if indexed := re.fullmatch(r"&(.+)\[(\d+)\]", address):
+        address, count = indexed[1], count + int(indexed[2])
+    if variable:
+        return f"&{address}[{f'{count}U + ' if count else ''}{variable}]"
+    return f"&{address}[{count}]" if count else address
+
+
+def element(address: str, index: int | str) -> str:
+    """The value at `index` from `address`."""
+    place = ahead(address, 0, index) if isinstance(index, str) else ahead(address, index)
+    return place[1:] if place.startswith("&") else f"{place}[0]"
+
+
 class Scratch:
     """First-fit allocation in one array for each type, so that no value is read as another type."""
 
@@ -35,7 +51,7 @@ class Scratch:
             offset = start + size
         self._live[ctype][offset] = count
         self._sizes[ctype] = max(self._sizes[ctype], offset + count)
-        return Buffer(ctype, f"{_ARRAYS[ctype]} + {offset}" if offset else _ARRAYS[ctype], offset)
+        return Buffer(ctype, ahead(_ARRAYS[ctype], offset), offset)
 
     def release(self, buffer: Buffer | None) -> None:
         if buffer and buffer.offset is not None:

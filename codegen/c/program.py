@@ -1,14 +1,15 @@
 """The parts of a C program, as its stages add them: tables, state, headers and functions."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from hartool.arrays import Array
 from hartool.codegen import text
-from hartool.codegen.c.memory import Buffer, Scratch
-from hartool.codegen.rendering import render
+from hartool.codegen.c.memory import Buffer, Scratch, ahead, element
+from hartool.codegen.rendering import render, template_function
 from hartool.codegen.targets import Target
 from hartool.graph import SAMPLE_BOUND, Port
 
@@ -26,7 +27,7 @@ class Field:
 
     @property
     def declaration(self) -> str:
-        return f"{self.ctype} {self.name}{''.join(f'[{size}]' for size in self.shape)};"
+        return f"{self.ctype}{' ' * (self.ctype[-1] != '*')}{self.name}{''.join(f'[{size}]' for size in self.shape)};"
 
 
 def by_alignment(fields: list[Field]) -> list[Field]:
@@ -54,10 +55,18 @@ class Probe:
 class Program:
     name: str
     target: Target
+    queue: int = 0
+    """Samples that can wait between `feed` and `poll`."""
+    names: Mapping[str, tuple[Sequence[str], Sequence[str]]] = field(default_factory=dict)
+    """For each stage, the names of its inputs and of its outputs."""
     headers: set[str] = field(default_factory=lambda: {"hartool_port.h"})
+    includes: set[str] = field(default_factory=set)
+    """The headers that the public one needs."""
     types: list[str] = field(default_factory=list)
     """Definitions that the state needs, for the public header."""
     state: list[Field] = field(default_factory=list)
+    lasting: list[Field] = field(default_factory=list)
+    """Members of the state that outlast a gap in a queue."""
     responses: list[str] = field(default_factory=list)
     """The functions of the result stages, in their order."""
     closings: list[str] = field(default_factory=list)
@@ -93,6 +102,23 @@ class Segment:
     """What `in` is."""
 
 
+@template_function
+def struct_constant(ctype: str, name: str, members: Mapping[str, object]) -> str:
+    """The definition of a constant struct, whose `members` are in order."""
+    lines = "".join(f"    {_initialiser(value)}, /* {member} */\n" for member, value in members.items())
+    return f"static const {ctype} {name} = {{\n{lines}}};"
+
+
+def _initialiser(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return f"{{{', '.join(map(_initialiser, value))}}}"
+    return text.integer(int(value)) if isinstance(value, int | np.integer) else str(value)
+
+
+template_function(ahead)
+template_function(element)
+
+
 def ctype_of(port: Port) -> str:
     return "int16_t" if (port.bound or 0) <= SAMPLE_BOUND else "int32_t"
 
@@ -120,6 +146,18 @@ class Stage:
         """For an operation within this one. Its function is called with the addresses of its input and output."""
         return Stage(self.program, f"{self.name}_{suffix}", given, port, Buffer(ctype_of(given), "in"))
 
+    @cached_property
+    def inputs(self) -> list[str]:
+        """A word for each of its inputs. An operation within another has that one's."""
+        names = next(
+            (own[0] for name, own in self.program.names.items() if f"{self.name}_".startswith(f"{name}_")), ()
+        )
+        return text.identifiers(names if len(names) == self.given.width else [""] * self.given.width)
+
+    @cached_property
+    def outputs(self) -> list[str]:
+        return text.identifiers(self.program.names.get(self.name, ((), [""] * self.port.width))[1])
+
     def include(self, header: str) -> None:
         """Use a header of `firmware/runtime`."""
         self.program.headers.add(header)
@@ -130,6 +168,25 @@ class Stage:
         declaration = f"HARTOOL_TABLE {values.dtype.name}_t {self.symbol(suffix)}[{values.size}]"
         return self.constant(suffix, f"{declaration} = {{\n{text.initialiser(values)}\n}};", comment)
 
+    def listing(
+        self, suffix: str, ctype: str, rows: Sequence[tuple[Sequence[object], str]], comment: str
+    ) -> str:
+        """Add a flat constant array with a line for each of `rows`: its values, and what they are for."""
+        lines = [(", ".join(map(str, values)) + ",", about) for values, about in rows]
+        width = max(len(line) for line, _ in lines)
+        body = "".join(
+            f"    {line:>{width}} /* {about} */\n" if about else f"    {line}\n" for line, about in lines
+        )
+        declaration = f"HARTOOL_TABLE {ctype} {self.symbol(suffix)}[{sum(len(values) for values, _ in rows)}]"
+        return self.constant(suffix, f"{declaration} = {{\n{body}}};", comment)
+
+    def macro(self, suffix: str, value: int | str, comment: str) -> str:
+        """Give a number a name, and return that."""
+        name, shown = self.symbol(suffix).upper(), value if isinstance(value, str) else text.integer(value)
+        shown = f"({shown})" if shown.startswith("-") else shown
+        self.program.tables[name] = f"#define {name} {shown} /* {comment} */"
+        return name
+
     def constant(self, suffix: str, definition: str, comment: str) -> str:
         """Add the definition of `symbol(suffix)` to the tables, and return its name."""
         self.program.tables[self.symbol(suffix)] = f"/* {self.name}: {comment} */\n{definition}"
@@ -137,8 +194,7 @@ class Stage:
 
     def settings(self, ctype: str, suffix: str, members: Mapping[str, object], comment: str) -> str:
         """Add a constant struct, whose `members` are in order, and return its name."""
-        lines = "".join(f"    {value}, /* {name} */\n" for name, value in members.items())
-        return self.constant(suffix, f"static const {ctype} {self.symbol(suffix)} = {{\n{lines}}};", comment)
+        return self.constant(suffix, struct_constant(ctype, self.symbol(suffix), members), comment)
 
     def keep(self, ctype: str, suffix: str, *shape: int, comment: str = "", alignment: int = 0) -> str:
         """Add a member to the state, where it starts as zeros, and return the expression for it."""

@@ -97,6 +97,10 @@ class Op:
         """The type of its output. Raises GraphError if it is malformed or cannot take `given`."""
         raise NotImplementedError
 
+    def names(self, given: Sequence[str]) -> Sequence[str] | None:
+        """The name of each output of a float operation, from those of its inputs, if they have a meaning."""
+        return None
+
     def apply(self, values: Array) -> Array:
         """The float definition of an operation without state."""
         raise NotImplementedError
@@ -275,6 +279,19 @@ class Graph:
                 left |= op.leaves()
         return port
 
+    def names(self, channels: Sequence[str]) -> list[tuple[str, ...]]:
+        """For each operation of a float graph, the name of each of its outputs. Those without a meaning are numbered.
+
+        A filter, or a segmenter that cuts stretches, passes on the names that it takes unless it has its own.
+        """
+        port, given, found = Port(self.channels), tuple(channels), []
+        for position, (op, name) in enumerate(zip(self.ops, stage_names(self.ops), strict=True)):
+            port = op.output(port)
+            passes = position <= len(self.filters) and port.width == len(given)
+            own = op.names(given) or (given if passes else [f"{name}_{at}" for at in range(port.width)])
+            found.append(given := tuple(own))
+        return found
+
     def mounted(self, samples: Array) -> Array:
         """(samples, channels) as the filters take them. A negated count saturates."""
         if not self.axes:
@@ -290,6 +307,17 @@ def chain_output(ops: Iterable[Op], port: Port) -> Port:
         except GraphError as error:
             raise GraphError(f"{op.name}: {error}") from None
     return port
+
+
+def joint_name(names: Sequence[str]) -> str:
+    """Of several signals. Three axes such as `acc_x`, `acc_y` and `acc_z` become `acc`."""
+    parts, at = [], 0
+    while at < len(names):
+        stems = {name[:-1].rstrip("_ .-") for name in names[at : at + 3]}
+        are_axes = len(stems) == 1 and [name[-1:].lower() for name in names[at : at + 3]] == [*"xyz"]
+        parts.append(stems.pop() or "xyz" if are_axes else names[at])
+        at += 3 if are_axes else 1
+    return "_".join(parts)
 
 
 def stage_names(ops: Iterable[Op]) -> list[str]:

@@ -1,11 +1,12 @@
 """Describing a segment by statistics of its signals. `hartool.statistics` defines each statistic."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hartool.arrays import Array, Floats, Ints
-from hartool.graph import SAMPLE_BOUND, FixedOp, Op, Port, require, require_array
+from hartool.graph import SAMPLE_BOUND, FixedOp, Op, Port, joint_name, require, require_array
 from hartool.statistics import Feature, Signal, statistic
 
 MAX_FLOOR = 4096
@@ -25,6 +26,14 @@ class Describe(Op):
         require_array(self.floors, np.float64, (given.width,), "floors")
         require((self.floors > 0).all(), "floors are positive")
         return Port(len(self.features))
+
+    def names(self, given: Sequence[str]) -> Sequence[str]:
+        return [
+            "_".join(
+                [joint_name([given[at] for at in each.signals]), each.statistic, *map(str, each.arguments)]
+            )
+            for each in self.features
+        ]
 
     def apply(self, values: Array) -> Array:
         signals = [Signal(values[:, index], floor) for index, floor in enumerate(self.floors)]

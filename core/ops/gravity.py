@@ -7,6 +7,7 @@ Unlike a direct-form biquad, this form keeps its precision when the poles are cl
 the first sample, so a sensor at rest is settled at once.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -39,6 +40,10 @@ class Gravity(Op):
         given.require_vector(None)
         _check(self.signals, self.frequency, self.damping, given)
         return Port(given.width + len(self.signals))
+
+    def names(self, given: Sequence[str]) -> Sequence[str]:
+        bodies = [f"body_{name}" if at in self.signals else name for at, name in enumerate(given)]
+        return [*bodies, *(f"gravity_{given[at]}" for at in self.signals)]
 
     def step(self, state: State, values: Array) -> tuple[State, Array]:
         from scipy.signal import lfilter

@@ -1,5 +1,6 @@
 """The derivative of a signal, as the difference between neighbours. Of acceleration, it is the jerk."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,9 @@ class Jerk(Op):
     def output(self, given: Port) -> Port:
         given.require_vector(None)
         return Port(_width(self.signals, given))
+
+    def names(self, given: Sequence[str]) -> Sequence[str]:
+        return [*given, *(f"jerk_{given[at]}" for at in self.signals)]
 
     def step(self, state: State, values: Array) -> tuple[State, Array]:
         return with_differences(self.signals, state, values)

@@ -1,11 +1,12 @@
 """The Euclidean length of a sensor's vector, which is the same however the sensor is turned."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hartool.arrays import Array
-from hartool.graph import SAMPLE_BOUND, FixedOp, Op, Port, require
+from hartool.graph import SAMPLE_BOUND, FixedOp, Op, Port, joint_name, require
 
 UNIT_GAIN = 1 << 15
 
@@ -22,6 +23,9 @@ class Magnitude(Op):
         for axes in self.vectors:
             require_axes(axes, given)
         return Port(given.width + len(self.vectors))
+
+    def names(self, given: Sequence[str]) -> Sequence[str]:
+        return [*given, *(f"magnitude_{joint_name([given[at] for at in axes])}" for axes in self.vectors)]
 
     def apply(self, values: Array) -> Array:
         return np.column_stack([values, *(np.linalg.norm(values[:, axes], axis=1) for axes in self.vectors)])

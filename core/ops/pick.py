@@ -1,5 +1,6 @@
 """Keeping some features. It needs no arithmetic."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hartool.arrays import Array
@@ -14,6 +15,9 @@ class Pick(Op):
     def output(self, given: Port) -> Port:
         given.require_vector(None)
         return Port(_width(self.indices, given))
+
+    def names(self, given: Sequence[str]) -> Sequence[str]:
+        return [given[at] for at in self.indices]
 
     def apply(self, values: Array) -> Array:
         return values[:, self.indices]

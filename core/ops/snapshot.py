@@ -1,6 +1,6 @@
 """Setting the standardised features aside, for the stages after the classifier. The chain passes through unchanged."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +28,9 @@ class _Setting(SideStage):
     def check(self, given: Port) -> None:
         require(0 <= self.delay <= MAX_DELAY, f"its delay is at most {MAX_DELAY}")
         require(given.width <= MAX_COMPARED_FEATURES, f"it has at most {MAX_COMPARED_FEATURES} features")
+
+    def names(self, given: Sequence[str]) -> Sequence[str]:
+        return given
 
     def apply(self, values: Array) -> Array:
         return values

@@ -1,5 +1,6 @@
 """Centring and scaling each feature. In integers, this is where features become activations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,9 @@ class Standardize(Op):
         require_array(self.mean, np.float64, (given.width,), "mean")
         require_array(self.deviation, np.float64, (given.width,), "deviation")
         require((self.deviation > 0).all(), "deviations are positive")
+        return given
+
+    def names(self, given: Sequence[str]) -> Sequence[str]:
         return given
 
     def apply(self, values: Array) -> Array:

@@ -3,12 +3,13 @@
 Gravity is divided by its usual size and not by its present one, which would take a root for each sample.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hartool.arrays import Array
-from hartool.graph import SAMPLE_BOUND, FixedOp, Op, Port, require
+from hartool.graph import SAMPLE_BOUND, FixedOp, Op, Port, joint_name, require
 from hartool.ops.magnitude import require_axes
 
 
@@ -35,6 +36,11 @@ class Vertical(Op):
         require(len(self.sizes) == len(self.projections), "each gravity has a size")
         require(all(1e-100 < size < 1e100 for size in self.sizes), "sizes are positive")
         return Port(_width(self.projections, given))
+
+    def names(self, given: Sequence[str]) -> Sequence[str]:
+        sensors = [joint_name([given[at] for at in each.axes]) for each in self.projections]
+        ways = ["horizontal" if each.across else "vertical" for each in self.projections]
+        return [*given, *(f"{way}_{sensor}" for way, sensor in zip(ways, sensors, strict=True))]
 
     def apply(self, values: Array) -> Array:
         columns = [values]

@@ -3,13 +3,14 @@
 #define HARTOOL_BASELINE_H
 
 #include "hartool_math.h"
+#include "hartool_window.h"
 
 /* Puts `sample` in a ring, and returns the oldest one, whose place it takes. */
 HARTOOL_INLINE int16_t hartool_exchange(int16_t *ring, uint16_t *next, size_t length, int16_t sample)
 {
     const int16_t oldest = ring[*next];
     ring[*next] = sample;
-    *next = (uint16_t)((size_t)*next + 1 == length ? 0 : *next + 1);
+    *next = (uint16_t)((((size_t)*next + 1U) == length) ? 0U : (*next + 1U));
     return oldest;
 }
 
@@ -17,21 +18,27 @@ HARTOOL_INLINE int16_t hartool_exchange(int16_t *ring, uint16_t *next, size_t le
 HARTOOL_FUNCTION int16_t hartool_running_median(int16_t *window, uint16_t *next, size_t length, int16_t sample)
 {
     const int16_t oldest = hartool_exchange(window, next, length, sample);
-    int16_t *const sorted = window + length;
-    size_t at = 0;
-    for (size_t end = length - 1; at < end;) {
-        const size_t middle = (at + end) / 2;
-        if (sorted[middle] < oldest)
-            at = middle + 1;
-        else
+    int16_t *const sorted = &window[length];
+    size_t at = 0U;
+    size_t end = length - 1U;
+    while (at < end) {
+        const size_t middle = (at + end) / 2U;
+        if (sorted[middle] < oldest) {
+            at = middle + 1U;
+        } else {
             end = middle;
+        }
     }
-    for (; at + 1 < length && sorted[at + 1] < sample; at++)
-        sorted[at] = sorted[at + 1];
-    for (; at > 0 && sorted[at - 1] > sample; at--)
-        sorted[at] = sorted[at - 1];
+    while (((at + 1U) < length) && (sorted[at + 1U] < sample)) {
+        sorted[at] = sorted[at + 1U];
+        at++;
+    }
+    while ((at > 0U) && (sorted[at - 1U] > sample)) {
+        sorted[at] = sorted[at - 1U];
+        at--;
+    }
     sorted[at] = sample;
-    return sorted[length / 2];
+    return sorted[length / 2U];
 }
 
 /* `memory` holds both medians' windows, then the samples that wait for their baseline; `next` has an index for each.
@@ -39,15 +46,16 @@ HARTOOL_FUNCTION int16_t hartool_running_median(int16_t *window, uint16_t *next,
 HARTOOL_INLINE void hartool_baseline(int16_t *memory, uint16_t *next, bool primed, int16_t *samples, size_t count,
                                      size_t shorter, size_t longer)
 {
-    const size_t windows = 2 * (shorter + longer), delay = shorter / 2 + longer / 2;
-    for (size_t i = 0; !primed && i < windows + delay; i++) {
-        memory[i] = samples[0];
-        HARTOOL_BARRIER();
+    const size_t windows = 2U * (shorter + longer);
+    const size_t delay = (shorter / 2U) + (longer / 2U);
+    if (!primed) {
+        hartool_fill(memory, windows + delay, samples[0]);
     }
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0U; i < count; i++) {
         const int16_t without_qrs = hartool_running_median(memory, next, shorter, samples[i]);
-        const int32_t baseline = hartool_running_median(memory + 2 * shorter, next + 1, longer, without_qrs);
-        samples[i] = (int16_t)hartool_saturate16(hartool_exchange(memory + windows, next + 2, delay, samples[i]) - baseline);
+        const int32_t baseline = hartool_running_median(&memory[2U * shorter], &next[1], longer, without_qrs);
+        samples[i] =
+            (int16_t)hartool_saturate16(hartool_exchange(&memory[windows], &next[2], delay, samples[i]) - baseline);
     }
 }
 

@@ -3,56 +3,52 @@
 #define HARTOOL_DISTRIBUTION_H
 
 #include "hartool_fraction.h"
+#include "hartool_window.h"
 
-/* Copies a signal, to be reordered. */
-HARTOOL_INLINE void hartool_copy_aligned(const int16_t *x, size_t count, int16_t *out)
-{
-#if HARTOOL_DSP
-    for (const int16_t *const end = x + count / 2 * 2; x != end; x += 2, out += 2) {
-        *hartool_writable_pairs(out) = *hartool_pairs(x);
-        HARTOOL_BARRIER();
-    }
-    count %= 2;
-#endif
-    while (count--) {
-        *out++ = *x++;
-        HARTOOL_BARRIER();
-    }
-}
+#define HARTOOL_BINS 10
 
-/* The value that sorting would put at `rank`, of samples from `low` to `high`. Afterwards none before that place is
- * greater, and none after it less. Each pass splits at the middle of the range of values and not at a sample, so no
+/* The value that sorting would put at `rank`, of samples from `minimum` to `maximum`. Afterwards none before that place
+ * is greater, and none after it less. Each pass splits at the middle of the range of values and not at a sample, so no
  * input needs more than 16 passes; most need as much work as three. */
-HARTOOL_FUNCTION int32_t hartool_select(int16_t *first, size_t count, size_t rank, int32_t low, int32_t high)
+HARTOOL_FUNCTION int32_t hartool_select(int16_t *x, size_t count, size_t rank, int32_t minimum, int32_t maximum)
 {
-    int16_t *const wanted = first + rank, *end = first + count;
-    while (low < high && end - first > 1) {
-        const int32_t middle = (low + high) >> 1;
-        int16_t *split = first, *at = first;
+    const int16_t *const wanted = &x[rank];
+    const int16_t *end = &x[count];
+    int16_t *first = x;
+    int32_t low = minimum;
+    int32_t high = maximum;
+    while ((low < high) && (&first[1] < end)) {
+        const int32_t middle = hartool_asr(low + high, 1);
+        int16_t *split = first;
+        int16_t *at = first;
         do {
-            const int16_t value = *at++;
-            if (value <= middle)
-                at[-1] = *split, *split++ = value;
+            const int16_t value = *at;
+            if (value <= middle) {
+                *at = *split;
+                *split = value;
+                split++;
+            }
+            at++;
         } while (at != end);
-        if (wanted < split)
-            end = split, high = middle;
-        else
-            first = split, low = middle + 1;
+        if (wanted < split) {
+            end = split;
+            high = middle;
+        } else {
+            first = split;
+            low = middle + 1;
+        }
     }
     return *wanted;
 }
 
-/* Counts the samples in each of ten equal bins, which start at `minimum` and together span `range`. */
+/* Counts the samples in each of the equal bins, which start at `minimum` and together span `range`. */
 HARTOOL_FUNCTION void hartool_histogram(const int16_t *x, size_t count, int32_t minimum, int32_t range, int16_t *bins)
 {
-    const int32_t gain = hartool_fraction(10, range << 4, 28);
-    for (size_t i = 0; i < 10; i++) {
-        bins[i] = 0;
-        HARTOOL_BARRIER();
+    const int32_t gain = hartool_fraction(HARTOOL_BINS, 16 * range, 28);
+    hartool_fill(bins, HARTOOL_BINS, 0);
+    for (size_t i = 0U; i < count; i++) {
+        bins[hartool_asr((x[i] - minimum) * gain, 24)]++;
     }
-    do
-        bins[(*x++ - minimum) * gain >> 24]++;
-    while (--count);
 }
 
 #endif

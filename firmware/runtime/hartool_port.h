@@ -6,52 +6,26 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* C leaves the right shift of a negative value to the compiler. All arithmetic here needs it to round down. */
-typedef char hartool_shifts_round_down[((int32_t)-3 >> 1) == -2 && ((int64_t)-3 >> 1) == -2 ? 1 : -1];
-
-#ifdef __has_attribute
-#define HARTOOL_HAS_ATTRIBUTE(name) __has_attribute(name)
-#else
-#define HARTOOL_HAS_ATTRIBUTE(name) 0
+#if (-3 >> 1) != -2
+#error "This code needs the right shift of a negative value to round down."
 #endif
 
-/* GCC puts the code of stack protectors, profilers and coverage even into a function that is all assembly, where it
- * destroys the arguments. Before version 11 it cannot be told to spare one its protector, so those get plain C. */
-#if HARTOOL_HAS_ATTRIBUTE(no_stack_protector)
-#define HARTOOL_UNPROTECTED __attribute__((no_stack_protector))
-#elif defined(__SSP_ALL__) && !defined(HARTOOL_NO_ASM)
-#define HARTOOL_NO_ASM
-#else
-#define HARTOOL_UNPROTECTED
-#endif
-#if HARTOOL_HAS_ATTRIBUTE(no_profile_instrument_function)
-#define HARTOOL_UNPROFILED __attribute__((no_instrument_function, no_profile_instrument_function))
-#else
-#define HARTOOL_UNPROFILED __attribute__((no_instrument_function))
-#endif
-#if HARTOOL_HAS_ATTRIBUTE(no_sanitize_coverage)
-#define HARTOOL_UNTRACED __attribute__((no_sanitize_coverage))
-#else
-#define HARTOOL_UNTRACED
-#endif
-
-#if defined(__GNUC__) && !defined(HARTOOL_NO_ASM) && !defined(__ARM_BIG_ENDIAN) && \
-    defined(__ARM_ARCH_PROFILE) && __ARM_ARCH_PROFILE == 'M'
+/* The assembly uses r9, which position-independent code may keep for itself. */
+#if defined(__GNUC__) && !defined(HARTOOL_NO_ASM) && !defined(__ARM_BIG_ENDIAN) && !defined(__PIC__) && \
+    !defined(__ARM_RWPI) && defined(__ARM_ARCH_PROFILE) && (__ARM_ARCH_PROFILE == 'M')
 #define HARTOOL_CORTEX_M 1
 #else
 #define HARTOOL_CORTEX_M 0
 #endif
 
+/* HARTOOL_SIMD(call) lets the core's own instructions do the start of a loop. It is the number of passes that they
+ * did, and the plain C after it does the rest. On other cores it is 0, and the call does not exist. */
 #if HARTOOL_CORTEX_M && defined(__ARM_FEATURE_DSP)
 #define HARTOOL_DSP 1
+#define HARTOOL_SIMD(call) (call)
 #else
 #define HARTOOL_DSP 0
-#endif
-
-#if HARTOOL_CORTEX_M && defined(__ARM_FEATURE_MVE)
-#define HARTOOL_HELIUM 1
-#else
-#define HARTOOL_HELIUM 0
+#define HARTOOL_SIMD(call) 0U
 #endif
 
 /* The Cortex-M0, M0+ and M23 multiply only 32 bits by 32 to 32. */
@@ -65,9 +39,6 @@ typedef char hartool_shifts_round_down[((int32_t)-3 >> 1) == -2 && ((int64_t)-3 
 #define HARTOOL_INLINE static inline __attribute__((always_inline, unused))
 /* One copy of the code, with a stack frame of its own that is given back on return. */
 #define HARTOOL_FUNCTION static __attribute__((noinline, unused))
-/* A function whose whole body is assembly, and an argument that only the assembly reads. */
-#define HARTOOL_ASSEMBLY static __attribute__((naked, noinline, unused)) HARTOOL_UNPROTECTED HARTOOL_UNPROFILED HARTOOL_UNTRACED
-#define HARTOOL_ARGUMENT __attribute__((unused))
 #define HARTOOL_ALIGNED __attribute__((aligned(4)))
 #else
 #define HARTOOL_INLINE static inline
@@ -75,8 +46,8 @@ typedef char hartool_shifts_round_down[((int32_t)-3 >> 1) == -2 && ((int64_t)-3 
 #define HARTOOL_ALIGNED
 #endif
 
-/* No memory access moves across this. In a loop, it also keeps the compiler from calling memset or memmove.
- * You may define it as your compiler's own barrier. */
+/* No memory access moves across this. It is no instruction. In a loop, it also keeps the compiler from calling memset
+ * or memmove. You may define it as your compiler's own barrier. */
 #if !defined(HARTOOL_BARRIER) && defined(__GNUC__)
 #define HARTOOL_BARRIER() __asm__ volatile("" ::: "memory")
 #elif !defined(HARTOOL_BARRIER)
@@ -84,14 +55,14 @@ typedef char hartool_shifts_round_down[((int32_t)-3 >> 1) == -2 && ((int64_t)-3 
 static inline void hartool_nothing(void) {}
 static inline void hartool_barrier(void)
 {
-    void (*volatile unknown)(void) = hartool_nothing;
+    void (*volatile unknown)(void) = &hartool_nothing;
     unknown();
 }
 #define HARTOOL_BARRIER() hartool_barrier()
 #endif
 
 /* For a short loop of constant length, whose body gets simpler once its counter is known. */
-#if defined(__clang__) || !defined(__GNUC__) || __GNUC__ < 8 || defined(__OPTIMIZE_SIZE__)
+#if defined(__clang__) || !defined(__GNUC__) || (__GNUC__ < 8) || defined(__OPTIMIZE_SIZE__)
 #define HARTOOL_UNROLLED
 #else
 #define HARTOOL_UNROLLED _Pragma("GCC unroll 16")
@@ -104,13 +75,44 @@ static inline void hartool_barrier(void)
 #define HARTOOL_ROLLED
 #endif
 
-/* Shows a stage's output in a tracing build. Elsewhere `probe` is a constant NULL, and this is no code. */
-#define HARTOOL_PROBE(probe, stage, values, count) (probe ? probe(stage, values, count, sizeof *(values)) : (void)0)
+/* For a loop that passes values on to its next pass, which Clang would do by copying them. */
+#if defined(__clang__) && !defined(__OPTIMIZE_SIZE__)
+#define HARTOOL_FOUR_AT_A_TIME _Pragma("clang loop unroll_count(4)")
+#else
+#define HARTOOL_FOUR_AT_A_TIME
+#endif
 
 #ifdef HARTOOL_TABLE_SECTION
 #define HARTOOL_TABLE static const HARTOOL_ALIGNED __attribute__((section(HARTOOL_TABLE_SECTION)))
 #else
 #define HARTOOL_TABLE static const HARTOOL_ALIGNED
 #endif
+
+typedef void (*hartool_probe_t)(size_t stage, const void *values, size_t count, size_t size);
+
+/* Shows a stage's output in a tracing build. Elsewhere `probe` is a constant NULL, and this is no code. */
+HARTOOL_INLINE void hartool_probe(hartool_probe_t probe, size_t stage, const void *values, size_t count, size_t size)
+{
+    if (probe != NULL) {
+        probe(stage, values, count, size);
+    }
+}
+
+/* These two are volatile, or they would become calls of memset and memcpy. */
+HARTOOL_INLINE void hartool_clear_bytes(volatile unsigned char *bytes, size_t count)
+{
+    HARTOOL_ROLLED
+    for (size_t i = 0U; i < count; i++) {
+        bytes[i] = 0U;
+    }
+}
+
+HARTOOL_INLINE void hartool_copy_bytes(const unsigned char *from, volatile unsigned char *to, size_t count)
+{
+    HARTOOL_ROLLED
+    for (size_t i = 0U; i < count; i++) {
+        to[i] = from[i];
+    }
+}
 
 #endif

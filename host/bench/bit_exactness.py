@@ -6,6 +6,7 @@ import numpy as np
 
 from hartool.arrays import Array, Ints
 from hartool.codegen.c.generate import build_program
+from hartool.codegen.c.program import Program
 from hartool.codegen.c.selftest import checksums
 from hartool.codegen.targets import TARGETS
 from hartool.graph import Graph
@@ -39,7 +40,7 @@ def same_statuses(got: Status, expected: Results, graph: Graph) -> bool:
 def first_differing_stage(device: Device, model: Model, counts: Ints) -> str | None:
     """Run `counts` again with each stage's checksum, and name the first stage that is not the reference's."""
     graph, got = model.fixed.until_decision, device.run(counts, trace=True)
-    probes = build_program(graph, TARGETS["portable"], "model").probes
+    probes = build_program(graph, Program("model", TARGETS["portable"])).probes
     segments = run_fixed(replace(graph, stages=()), counts)
     if not np.array_equal(got["sample"], segments.sample % 2**32):
         return probes[0].name

@@ -5,7 +5,7 @@ from hartool.ops.activation import STEP_BITS, FixedActivation
 
 @emit.register
 def _emit(op: FixedActivation, stage: Stage) -> None:
-    stage.include("hartool_math.h")
+    stage.include("hartool_layers.h")
     stage.in_place = True
     table = stage.table(
         "curve", op.table, f"its value at every {1 << STEP_BITS}th input, from -8192 to 8192."

@@ -2,7 +2,7 @@ import numpy as np
 
 from hartool.codegen.c.emitting import emit
 from hartool.codegen.c.memory import padded
-from hartool.codegen.c.program import Stage
+from hartool.codegen.c.program import Field, Stage
 from hartool.codegen.c.selftest import checksums
 from hartool.graph import ACTIVATION_BOUND, Port
 from hartool.ops.adapt import DIMENSIONS, LESSON, MOST_LESSONS, FixedAdapt
@@ -58,6 +58,8 @@ def _emit(op: FixedAdapt, stage: Stage) -> None:
     program.declarations.append(stage.render("wearer/functions.h.j2", op=op).strip())
     if op.delay:
         program.closings.append(stage.symbol("reported"))
+    wearer = Field(f"{program.name}_wearer_t *", f"{stage.name}_wearer", comment="or NULL", alignment=8)
+    (program.lasting if program.queue else program.state).append(wearer)
     stage.include("hartool_adapt.h")
     stage.include("hartool_window.h")
     shares = (Q15 // np.arange(1, MOST_LESSONS + 1)).astype(np.uint16)
@@ -72,6 +74,6 @@ def _emit(op: FixedAdapt, stage: Stage) -> None:
         lessons=lessons,
         rows=rows,
         values=len(memory),
-        wearer=stage.keep(f"{program.name}_wearer_t *", "wearer", comment="or NULL", alignment=8),
+        wearer=f"state->{wearer.name}",
         due=stage.keep("bool", "due", comment="whether the last result can still be learned from"),
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import asdict
 
 import numpy as np
 
@@ -19,30 +20,36 @@ from hartool.codegen.c.program import Probe, Stage
 from hartool.ecg.boundaries import Limits
 from hartool.ecg.detector import FLOOR_BITS
 from hartool.ecg.thesis import FS2
-from hartool.ops.beats import BLOCK, FixedBeats, minute
+from hartool.ops.beats import BLOCK, FixedBeats, LeadSegmenter, minute
 from hartool.ops.low_pass import FixedLowPass
 from hartool.quantize.primitives import log2_q15
+
+_TEMPLATE_WORDS = 18 + 18 + 32
+"""Its features, the sizes that it compares, and two views."""
 
 
 @emit_segmenter.register
 def _emit(op: FixedBeats, stage: Stage, front: Neighbours) -> tuple[Buffer, Finish]:
-    program, step = stage.program, BLOCK * op.stride
-    sizes = {
-        "op": op,
-        "timing": op.timing,
+    ring, is_template = 1 << (op.history + BLOCK - 1).bit_length(), op.features == "template"
+    stage.include("hartool_detector.h")
+    stage.include("hartool_template.h" if is_template else "hartool_thesis.h")
+    stage.program.includes.add("hartool_detector_state.h")
+    stage.uses_stack(4 * (op.grid.length + _TEMPLATE_WORDS) if is_template else 2 * op.grid.length)
+    sizes = keep_block(op, stage, front)
+    stage.keep("hartool_detector_t", "")
+    stage.keep("int16_t", "signal", ring, alignment=4)
+    members = asdict(op.timing) | {
+        "settling": op.settling + op.timing.reach,
+        "typical": op.typical,
+        "least": op.typical >> FLOOR_BITS,
+        "log_minute": int(log2_q15(minute(op.rate_hz) << 4)),
+        "mask": ring - 1,
         "block": BLOCK,
-        "ring": 1 << (op.history + BLOCK - 1).bit_length(),
     }
-    stage.include("hartool_beat.h")
-    keep_block(stage, front, step)
-    program.types.append(stage.render("ecg/types.h.j2", **sizes).strip())
-    stage.keep(f"{program.name}_detector_t", "")
-    filters = filtering(op.stride, stage, front)
-    log_minute = int(log2_q15(minute(op.rate_hz) << 4))
-    stage.define("ecg/detector.c.j2", **sizes, least_height=op.typical >> FLOOR_BITS, log_minute=log_minute)
-    positions = FS2.positions(op.rate_hz).astype(np.int32)
-    stage.define(f"ecg/{op.features}.c.j2", op=op, limits=Limits.at(op.rate_hz), positions=positions)
-
+    config = stage.settings(
+        "hartool_detector_config_t", "config", members, f"the detector, at {op.rate_hz:g} Hz."
+    )
+    filters, limits = filtering(op.stride, stage, front), Limits.at(op.rate_hz)
     features, shown = probed_features(stage, front)
     document(
         stage, (op.timing.wait + op.timing.reach + BLOCK + 1) * op.stride + op.delay, op.rate_hz * op.stride
@@ -52,7 +59,11 @@ def _emit(op: FixedBeats, stage: Stage, front: Neighbours) -> tuple[Buffer, Fini
         stage.define(
             "ops/beats.c.j2",
             **sizes,
-            step=step,
+            op=op,
+            config=config,
+            grid=asdict(op.grid),
+            limits=asdict(limits) | {"peak": limits.peak},
+            positions=FS2.positions(op.rate_hz).astype(np.int32),
             filters=filters,
             features=features.address,
             shown=shown,
@@ -62,10 +73,16 @@ def _emit(op: FixedBeats, stage: Stage, front: Neighbours) -> tuple[Buffer, Fini
     return features, finish
 
 
-def keep_block(stage: Stage, front: Neighbours, step: int) -> None:
+def keep_block(op: LeadSegmenter, stage: Stage, front: Neighbours) -> dict[str, str]:
+    """Returns the macros that the templates need."""
+    step = BLOCK * op.stride
     stage.keep("volatile uint32_t", "fill", comment=f"the block is complete at {step}")
     stage.keep("int16_t", "block", front.channels, step, alignment=4)
     stage.keep("bool", "primed")
+    return {
+        "STEP": stage.macro("step", f"{step}U", "samples that are gathered before the filters run"),
+        "DELAY": stage.macro("delay", f"{op.delay}U", "samples that the filters delay the lead by"),
+    }
 
 
 def probed_features(stage: Stage, front: Neighbours) -> tuple[Buffer, str]:

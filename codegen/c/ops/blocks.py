@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from hartool.codegen.c.emitting import emit
-from hartool.codegen.c.memory import Buffer
+from hartool.codegen.c.memory import Buffer, ahead
 from hartool.codegen.c.program import Stage
 from hartool.ops.blocks import FixedBlocks
 from hartool.ops.dense import FixedDense
@@ -22,6 +22,6 @@ def _emit(op: FixedBlocks, stage: Stage) -> None:
     """A kernel may write past its layer's outputs, up to a multiple of four; only the last layer's are not one."""
     calls, done = [], 0
     for number, (layer, start) in enumerate(zip(op.layers, op.starts, strict=True), 1):
-        calls.append(inner_layer(layer, stage, str(number), f"in + {start}", f"out + {done}"))
+        calls.append(inner_layer(layer, stage, str(number), ahead("in", start), ahead("out", done)))
         done += len(layer.bias)
     stage.define("ops/blocks.c.j2", calls=calls)

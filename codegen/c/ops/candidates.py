@@ -16,11 +16,11 @@ _STACK_BYTES = 520
 
 @emit_segmenter.register
 def _emit(op: FixedFindCandidates, stage: Stage, front: Neighbours) -> tuple[Buffer, Finish]:
-    step, ring, timing = BLOCK * op.stride, 1 << (op.history - 1).bit_length(), op.timing
+    ring, timing = 1 << (op.history - 1).bit_length(), op.timing
     stage.include("hartool_shapes.h")
-    stage.program.types.append('#include "hartool_ecg_state.h"')
+    stage.program.includes.add("hartool_ecg_state.h")
     stage.uses_stack(_STACK_BYTES)
-    keep_block(stage, front, step)
+    sizes = keep_block(op, stage, front)
     stage.keep("hartool_qrs_t", "")
     stage.keep("hartool_shapes_t", "shapes")
     overlap = -(-(2 * timing.lag + timing.span) // BLOCK) * BLOCK
@@ -38,7 +38,7 @@ def _emit(op: FixedFindCandidates, stage: Stage, front: Neighbours) -> tuple[Buf
 
     def finish(calls: Sequence[Call]) -> None:
         parts = {
-            "step": step,
+            **sizes,
             "filters": filters,
             "features": features.address,
             "shown": shown,

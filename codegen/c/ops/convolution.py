@@ -12,16 +12,21 @@ from hartool.quantize.ops.convolution import pool_multiplier
 @emit.register
 def _normalize(op: FixedNormalize, stage: Stage) -> None:
     assert isinstance(stage.source, Segment)
-    stage.include("hartool_math.h")
+    stage.include("hartool_convolution.h")
     # The offset and the rounding are folded into one addend.
     multiplier = op.layer.multiplier.astype(np.int64)
     addend = (1 << op.layer.shift >> 1) - op.layer.offset * multiplier
     knees = op.knees or (0,) * stage.given.width
     signals = zip(stage.source.rows, multiplier.tolist(), addend.tolist(), knees, strict=True)
     kinds = sorted({bool(knee) for knee in knees})
-    stage.define(
-        "ops/normalize.c.j2", signals=signals, shift=op.layer.shift, kinds=kinds, times=MAGNIFICATION
-    )
+    members = {
+        "length": stage.given.length,
+        "signals": stage.given.width,
+        "shift": op.layer.shift,
+        "magnification": MAGNIFICATION,
+    }
+    layer = stage.settings("hartool_normalize_t", "layer", members, "see hartool_convolution.h.")
+    stage.define("ops/normalize.c.j2", signals=signals, kinds=kinds, layer=layer)
 
 
 @emit.register
@@ -34,5 +39,5 @@ def _convolution(op: FixedConvolution, stage: Stage) -> None:
 
 @emit.register
 def _pool(op: FixedPool, stage: Stage) -> None:
-    stage.include("hartool_math.h")
+    stage.include("hartool_convolution.h")
     stage.define("ops/pool.c.j2", multiplier=pool_multiplier(stage.given.length or 1))

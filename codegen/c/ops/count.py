@@ -15,7 +15,7 @@ def _cycles(op: FixedCountCycles, stage: Stage) -> str:
 @emit_listener.register
 def _listen(op: FixedCountCycles, stage: Stage, block: Block) -> str:
     stage.include("hartool_cycles.h")
-    stage.program.types.append('#include "hartool_cycles_state.h"')
+    stage.program.includes.add("hartool_cycles_state.h")
     calls = []
     for at, (rhythm, gains) in enumerate(zip(op.rhythms, op.gains, strict=True)):
         tunings = stage.table(f"tunings{at}", np.array(rhythm.tunings, np.int16), "Q12, by period")
@@ -24,7 +24,7 @@ def _listen(op: FixedCountCycles, stage: Stage, block: Block) -> str:
             "length": int(rhythm.length),
             "stride": rhythm.stride,
             "headroom": headroom(rhythm.stride),
-            "gains": f"{{{', '.join(map(str, gains))}}}",
+            "gains": tuple(gains),
             **{name: int(getattr(rhythm, name)) for name in (*_PLAIN, *_BOUT)},
             "follows": int(len(rhythm.tunings) > 1),
             "tunings": tunings,

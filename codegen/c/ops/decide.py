@@ -5,6 +5,6 @@ from hartool.ops.decide import FixedDecide
 
 @emit.register
 def _emit(op: FixedDecide, stage: Stage) -> None:
-    stage.include("hartool_math.h")
+    stage.include("hartool_scores.h")
     stage.decides = True
     stage.define("ops/decide.c.j2", op=op)

@@ -13,19 +13,20 @@ def _emit(op: FixedDense, stage: Stage) -> None:
     kernels = stage.program.target.kernels
     header = "hartool_dense.h" if kernels == "plain" else f"hartool_dense_{kernels}.h"
     stage.include(header)
-    members = [
-        stage.table(
+    members = {
+        "weights": stage.table(
             "weights",
             DENSE_PACKING[kernels](op.weights),
             f"{outputs} rows of {inputs} {width} weights, in the order of {header}.",
         ),
-        stage.table(
+        "rows": stage.table(
             "rows",
             dense_rows(op.bias, op.multiplier),
             "four rows' biases, then their Q32 multipliers from sum to output.",
         ),
-        *map(str, (inputs, outputs, int(op.relu))),
-    ]
-    definition = f"static const hartool_dense_t {stage.symbol('layer')} = {{{', '.join(members)}}};"
-    stage.constant("layer", definition, "the layer.")
+        "inputs": inputs,
+        "outputs": outputs,
+        "relu": int(op.relu),
+    }
+    stage.settings("hartool_dense_t", "layer", members, "see hartool_dense.h.")
     stage.define("ops/dense.c.j2", op=op, kernel=f"hartool_dense_{kernels}_{width}")

@@ -7,7 +7,7 @@ import numpy as np
 
 from hartool.codegen.c.emitting import SignalUse, emit, reads
 from hartool.codegen.c.program import Program, Segment, Stage, by_alignment
-from hartool.codegen.c.statistics import Recipe, Slot, anonymous, macro, plan_recipe
+from hartool.codegen.c.statistics import Recipe, Slot, anonymous, feature_places, macro, plan_recipe
 from hartool.codegen.targets import TARGETS
 from hartool.graph import SAMPLE_BOUND, Port
 from hartool.ops.describe import FixedDescribe
@@ -49,6 +49,12 @@ def _emit(op: FixedDescribe, stage: Stage) -> None:
     segment = stage.source
     assert isinstance(segment, Segment)
     stage.include("hartool_describe.h")
+    places = feature_places(stage)
+    stage.constant(
+        "features",
+        "enum {\n" + ",\n".join(f"    {place}" for place in places) + "\n};",
+        "the place of each feature.",
+    )
     groups: dict[object, list[int]] = defaultdict(list)
     for signal, recipe in _alone(op, stage.given, segment.block).items():
         groups[recipe.parts, recipe.summary, signal in segment.whole].append(signal)
@@ -63,7 +69,7 @@ def _emit(op: FixedDescribe, stage: Stage) -> None:
     summary = list(dict.fromkeys(member for recipe in recipes.values() for member in recipe.summary))
     kept = (stage.given.length or 0) // segment.block - 1
     for number, signals in enumerate(groups.values(), 1):
-        _declare(stage, number, [recipes[signal] for signal in signals])
+        _declare(stage, number, signals, [recipes[signal] for signal in signals])
     joint = [
         macro(name)(stage, slots, summarised, segment.block, kept).strip()
         for name, slots in _joint_features(op).items()
@@ -79,6 +85,7 @@ def _emit(op: FixedDescribe, stage: Stage) -> None:
         summary=summary,
         joint=joint,
         kept=kept,
+        places=places,
         copies=[
             (index, op.features.index(f))
             for index, f in enumerate(op.features)
@@ -126,7 +133,7 @@ def _alone(op: FixedDescribe, given: Port, block: int) -> dict[int, Recipe]:
     return {signal: _together(op, trial, [signal], block, True)[signal] for signal in signals}
 
 
-def _declare(stage: Stage, number: int, recipes: Sequence[Recipe]) -> None:
+def _declare(stage: Stage, number: int, signals: Sequence[int], recipes: Sequence[Recipe]) -> None:
     """The state and the constants of the signals that share one function."""
     if kept := by_alignment(list(recipes[0].kept)):
         ctype = stage.symbol(f"kept{number}_t")
@@ -134,7 +141,9 @@ def _declare(stage: Stage, number: int, recipes: Sequence[Recipe]) -> None:
         alignment = 8 if kept[0].ctype == "int64_t" else 4 if kept[0].ctype == "int32_t" else 2
         stage.keep(ctype, f"kept{number}", len(recipes), comment="sums of earlier hops", alignment=alignment)
     if recipes[0].constants:
-        definition = stage.render("ops/describe_constants.h.j2", number=number, recipes=recipes).strip()
+        definition = stage.render(
+            "ops/describe_constants.h.j2", number=number, signals=signals, recipes=recipes
+        ).strip()
         stage.constant(
             f"signals{number}",
             definition,

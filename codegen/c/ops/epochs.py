@@ -11,7 +11,7 @@ from hartool.codegen.c.emitting import (
     emit_segmenter,
     probe_statement,
 )
-from hartool.codegen.c.memory import padded
+from hartool.codegen.c.memory import ahead, padded
 from hartool.codegen.c.program import Probe, Segment, Stage
 from hartool.ops.epochs import FixedEpochs
 
@@ -21,24 +21,28 @@ def _emit(op: FixedEpochs, stage: Stage, front: Neighbours) -> tuple[Segment, Fi
     program, read, stride = stage.program, sorted(front.reading.used), padded(op.length, 2)
     kept = sorted({*read, *op.axes})
     used = front.touched(frozenset(kept))
-    stage.include("hartool_moments.h")
-    stage.keep("uint32_t", "seen")
-    stage.keep("uint32_t", "at", comment="the oldest sample of each ring")
-    stage.keep("uint32_t", "previous", comment="the last sample's squared magnitude")
-    stage.keep("uint32_t", "height", comment="the candidate peak's")
-    stage.keep("uint32_t", "wait", comment="samples until its epoch is complete")
-    stage.keep("uint32_t", "hold", comment="samples until there may be a candidate")
+    stage.include("hartool_epochs.h")
+    program.includes.add("hartool_epochs_state.h")
+    members = {
+        "gains": (*op.gains, 0, 0)[:3],
+        **{name: getattr(op, name) for name in ("length", "before", "after")},
+        "rest": max(op.distance - op.after - 1, 0),
+        "threshold": op.threshold,
+        "variance": op.variance,
+    }
+    config = stage.settings("hartool_epochs_t", "config", members, "see hartool_epochs.h.")
+    stage.keep("hartool_peaks_t", "peaks")
     stage.keep("volatile uint32_t", "due")
     stage.keep("int16_t", "", len(kept), op.length)
     block = Block(
-        tuple(f"x + {at}" if at in used else None for at in range(stage.port.width)), 1, aligned=False
+        tuple(ahead("x", at) if at in used else None for at in range(stage.port.width)), 1, aligned=False
     )
     filters = list(filter(None, (emit_filter(each, its_stage, block) for each, its_stage in front.filters)))
 
     copies = bool(filters or front.axes)
     scratch = program.scratch.allocate("int16_t", len(kept) * stride)
     starts = {signal: index * stride for index, signal in enumerate(kept)}
-    shown = [probe_statement(program, f"{scratch.address} + {starts[signal]}", op.length) for signal in read]
+    shown = [probe_statement(program, ahead(scratch.address, starts[signal]), op.length) for signal in read]
     name = "+".join([*(its_stage.name for _, its_stage in front.filters), stage.name])
     program.probes.append(
         Probe(name, len(front.filters), lambda values: values[:, read].reshape(len(values), -1))
@@ -54,6 +58,7 @@ def _emit(op: FixedEpochs, stage: Stage, front: Neighbours) -> tuple[Segment, Fi
         stage.define(
             "ops/epochs.c.j2",
             op=op,
+            config=config,
             kept=kept,
             stride=stride,
             rows=scratch.address,
@@ -64,5 +69,5 @@ def _emit(op: FixedEpochs, stage: Stage, front: Neighbours) -> tuple[Segment, Fi
             calls=calls,
         )
 
-    rows = tuple(f"in + {starts[at]}" if at in starts else None for at in range(stage.port.width))
+    rows = tuple(ahead("in", starts[at]) if at in starts else None for at in range(stage.port.width))
     return Segment(rows, frozenset(kept), op.length, stride, scratch), finish

@@ -12,4 +12,5 @@ def _reads(op: FixedFlatten, given: Port, hop: int | None) -> SignalUse:
 @emit.register
 def _emit(op: FixedFlatten, stage: Stage) -> None:
     assert isinstance(stage.source, Segment)
+    stage.include("hartool_window.h")
     stage.define("ops/flatten.c.j2", rows=[stage.source.rows[signal] for signal in op.signals])

@@ -17,11 +17,12 @@ def _emit(op: FixedKernel, stage: Stage) -> None:
     comment = f"{outputs} vectors of {inputs} {op.bits}-bit values, packed as hartool_kernel.h says."
     stage.include("hartool_kernel.h")
     stage.uses_stack(4 * words.shape[1] + 16)
-    stage.define(
-        "ops/kernel.c.j2",
-        op=op,
-        table=stage.table("vectors", tiles, comment),
-        words=words.shape[1],
-        bytes=_BYTE_OF_INPUT,
-        gain_bits=GAIN_BITS,
-    )
+    members = {
+        "vectors": stage.table("vectors", tiles, comment),
+        "inputs": inputs,
+        "outputs": outputs,
+        **{name: getattr(op, name) for name in ("shift", "bits", "farthest", "gain")},
+        "gain_bits": GAIN_BITS,
+    }
+    kernel = stage.settings("hartool_kernel_t", "layer", members, "see hartool_kernel.h.")
+    stage.define("ops/kernel.c.j2", kernel=kernel, words=words.shape[1])

@@ -21,7 +21,7 @@ def _emit(op: FixedMagnitude, stage: Stage, block: Block) -> str:
             continue
         if gains not in symbols:
             symbols[gains] = stage.symbol(str(len(symbols) + 1))
-            stage.include("hartool_math.h")
+            stage.include("hartool_vectors.h")
             stage.define("ops/magnitude.c.j2", symbol=symbols[gains], gains=gains)
         rows = ", ".join(str(block.rows[signal]) for signal in (*axes, out))
         calls.append(f"{symbols[gains]}({rows}, {block.count});")

@@ -6,4 +6,5 @@ from hartool.ops.maximum import FixedMaximum
 @emit.register
 def _emit(op: FixedMaximum, stage: Stage) -> None:
     table = stage.table("counts", op.counts, "for each output, how many inputs it is the largest of.")
+    stage.include("hartool_scores.h")
     stage.define("ops/maximum.c.j2", table=table, ctype=ctype_of(stage.port))

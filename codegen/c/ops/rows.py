@@ -11,6 +11,7 @@ def _emit(op: Rows, stage: Stage, front: Neighbours) -> tuple[Buffer, Finish]:
     if front.filters:
         raise NotImplementedError("rows of features have no filters")
     program = stage.program
+    stage.include("hartool_window.h")
     stage.keep("uint32_t", "seen")
     stage.keep("volatile uint32_t", "full")
     row = stage.keep("int16_t", "", padded(front.channels), alignment=4)

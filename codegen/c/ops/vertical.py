@@ -24,7 +24,7 @@ def _emit(op: FixedVertical, stage: Stage, block: Block) -> str:
             continue
         if (kind := (each.across, gains, shift)) not in symbols:
             symbols[kind] = stage.symbol(str(len(symbols) + 1))
-            stage.include("hartool_math.h")
+            stage.include("hartool_vectors.h")
             stage.define(
                 "ops/vertical.c.j2",
                 symbol=symbols[kind],

@@ -20,7 +20,7 @@ from hartool.codegen.c.emitting import (
     hop_of,
     probe_statement,
 )
-from hartool.codegen.c.memory import padded
+from hartool.codegen.c.memory import ahead, padded
 from hartool.codegen.c.program import Probe, Segment, Stage
 from hartool.ops.windows import Windows
 
@@ -54,17 +54,15 @@ def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish
             array = stage.keep("int16_t", suffix, len(signals), size, alignment=4)
             rows |= {signal: f"{array}[{index}]" for index, signal in enumerate(signals)}
     scratch = program.scratch.allocate("int16_t", len(derived) * step) if derived else None
-    in_stage = rows | {signal: _offset("in", index * step) for index, signal in enumerate(derived)}
+    in_stage = rows | {signal: ahead("in", index * step) for index, signal in enumerate(derived)}
     if scratch:
-        rows |= {signal: _offset(scratch.address, index * step) for index, signal in enumerate(derived)}
+        rows |= {signal: ahead(scratch.address, index * step) for index, signal in enumerate(derived)}
 
     starts = {signal: op.length - step if signal in whole else 0 for signal in rows}
-    newest = {
-        signal: _offset(row, starts[signal]) + ("" if regular else " + start") for signal, row in rows.items()
-    }
+    newest = {signal: ahead(row, starts[signal], "" if regular else "start") for signal, row in rows.items()}
     block = Block(
         tuple(map(newest.get, range(stage.port.width))),
-        step if regular else f"{step} - start",
+        step if regular else f"{step}U - start",
         aligned=regular and (op.length - step) % 2 == 0,
     )
     filters = [emit_listener(listener, own, block) for listener, own in front.listeners]
@@ -99,7 +97,3 @@ def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish
 
     addresses = tuple(map(in_stage.get, range(stage.port.width)))
     return Segment(addresses, frozenset(whole), reading.block, padded(op.length, 2), scratch), finish
-
-
-def _offset(address: str, count: int) -> str:
-    return f"{address} + {count}" if count else address

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from hartool.codegen.c.memory import ahead
 from hartool.codegen.c.program import Field, Stage
-from hartool.codegen.rendering import environment
+from hartool.codegen.rendering import environment, template_function
 from hartool.quantize.primitives import log2_q15
 from hartool.quantize.statistics import reciprocal
 from hartool.statistics import Feature
@@ -61,12 +62,11 @@ class SignalCode:
         self.floor = floor
         """In counts, times the length."""
         self.length = stage.given.length or 0
-        self.reciprocal = reciprocal(self.length)
         self.count = block
         """Samples in `block`, the newest of the window."""
         self.older = self.length // block - 1
         """Blocks before the newest."""
-        self.block = f"x + {self.length - block}" if has_window and self.older else "x"
+        self.block = ahead("x", self.length - block) if has_window else "x"
         self.features = features
         self.parts: dict[str, str] = {}
         self.all_parts: Set[str] = set()
@@ -86,6 +86,16 @@ class SignalCode:
             self.parts[name] = macro(f"part_{part}")(self, *arguments).strip()
             self._open.pop()
         return name
+
+    @property
+    def LENGTH(self) -> str:
+        return length_macro(self.stage)
+
+    @property
+    def RECIPROCAL(self) -> str:
+        return self.stage.macro(
+            "reciprocal", reciprocal(self.length), "1 over the samples of a window, in Q31"
+        )
 
     def window(self) -> str:
         """The address of all `length` samples."""
@@ -174,6 +184,17 @@ def plan_recipe(
     )
 
 
+def feature_places(stage: Stage) -> list[str]:
+    """The C name of each feature's index, and then that of none."""
+    prefix = stage.program.name.upper()
+    return [*(f"{prefix}_FEATURE_{word}" for word in stage.outputs), f"{prefix}_NO_FEATURE"]
+
+
+@template_function
+def length_macro(stage: Stage) -> str:
+    return stage.macro("length", stage.given.length or 0, "samples of a window")
+
+
 def anonymous(feature: Feature) -> Feature:
     """What is the same in a feature of any signal."""
     return Feature(feature.statistic, (0,) * len(feature.signals), feature.arguments)
@@ -185,16 +206,13 @@ def _write_features(
     own = [feature for feature in outputs if len(feature.signals) == 1]
     for statistic in dict.fromkeys(feature.statistic for feature in outputs if feature not in own):
         macro(f"share_{statistic}")(code)
-    statements, absent = [], code.stage.port.width
-    for index, feature in enumerate(own):
-        slot = f"signal->outputs[{index}]"
-        guard = f"if ({slot} != {absent})\n    " if feature in optional else ""
-        statements.append(
-            f"{guard}out[{slot}] = {macro(feature.statistic)(code, *feature.arguments).strip()};"
-        )
-    if own:
-        places = ", ".join(str(absent if outputs[feature] is None else outputs[feature]) for feature in own)
-        code.constants[Field("uint8_t" if absent < 256 else "uint16_t", "outputs", (len(own),))] = (
-            f"{{{places}}}"
-        )
+    values = [macro(feature.statistic)(code, *feature.arguments).strip() for feature in own]
+    statements, places = [], feature_places(code.stage)
+    ctype = "uint8_t" if len(places) <= 256 else "uint16_t"
+    for feature, value in zip(own, values, strict=True):
+        index, member = outputs[feature], "_".join([feature.statistic, *map(str, feature.arguments), "at"])
+        place = code.constant(ctype, member, places[-1 if index is None else index])
+        statement = f"out[{place}] = {value};"
+        guarded = f"if ({place} != ({ctype}){places[-1]}) {{\n    {statement}\n}}"
+        statements.append(guarded if feature in optional else statement)
     return statements

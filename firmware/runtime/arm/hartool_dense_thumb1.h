@@ -9,45 +9,47 @@
 #ifndef HARTOOL_DENSE_THUMB1_H
 #define HARTOOL_DENSE_THUMB1_H
 
-#include "hartool_dense.h"
+#include "hartool_dense_packed.h"
 
-#if HARTOOL_CORTEX_M
+#if !HARTOOL_CORTEX_M
 
-/* Runs `pair` for each two inputs, in r3 and r6, and stores r8 to r11 in `sums`. */
-#define HARTOOL_THUMB1_LOOP(pair)                       \
-    __asm__ volatile(".syntax unified\n"                \
-                     "push    {r3-r7, lr}\n"            \
-                     "mov     r12, r2\n"                \
-                     "mov     r4, r8\n"                 \
-                     "mov     r5, r9\n"                 \
-                     "mov     r6, r10\n"                \
-                     "mov     r7, r11\n"                \
-                     "push    {r4-r7}\n"                \
-                     "movs    r2, #0\n"                 \
-                     "mov     r8, r2\n"                 \
-                     "mov     r9, r2\n"                 \
-                     "mov     r10, r2\n"                \
-                     "mov     r11, r2\n"                \
-                     "1:\n"                             \
-                     "ldmia   r1!, {r6, r7}\n"          \
-                     "sxth    r3, r6\n"                 \
-                     "asrs    r6, r6, #16\n" pair       \
-                     "sxth    r3, r7\n"                 \
-                     "asrs    r6, r7, #16\n" pair       \
-                     "cmp     r1, r12\n"                \
-                     "bne     1b\n"                     \
-                     "mov     r1, r8\n"                 \
-                     "mov     r2, r9\n"                 \
-                     "mov     r3, r10\n"                \
-                     "mov     r4, r11\n"                \
-                     "ldr     r5, [sp, #16]\n"          \
-                     "stmia   r5!, {r1-r4}\n"           \
-                     "pop     {r4-r7}\n"                \
-                     "mov     r8, r4\n"                 \
-                     "mov     r9, r5\n"                 \
-                     "mov     r10, r6\n"                \
-                     "mov     r11, r7\n"                \
-                     "pop     {r3-r7, pc}\n")
+#define HARTOOL_THUMB1_PLACE ((row / 4 * ((layer->inputs + 3) / 4 * 4) + i) * 4 + row % 4)
+HARTOOL_PLAIN_DENSE(hartool_dense_thumb1_q7, uint8_t, (int32_t)weights[HARTOOL_THUMB1_PLACE] - 128)
+HARTOOL_PLAIN_DENSE(hartool_dense_thumb1_q15, uint16_t, (int32_t)weights[HARTOOL_THUMB1_PLACE] - INT32_C(32768))
+
+#else
+
+/* Runs `pair` for each two inputs, in r3 and r6, stores r8 to r11 in `sums`, and returns where the next four rows
+ * start. r7 may be the frame pointer, and so cannot be declared as clobbered; it waits in lr. */
+#define HARTOOL_THUMB1_LOOP(pair)                                                                    \
+    register const void *r0 __asm__("r0") = weights;                                                 \
+    register const int16_t *r1 __asm__("r1") = in, *r12 __asm__("r12") = end;                        \
+    register uint32_t r2 __asm__("r2"), r3 __asm__("r3"), r4 __asm__("r4"), r5 __asm__("r5");        \
+    __asm__(".syntax unified\n"                                                                      \
+            "mov     lr, r7\n"                                                                       \
+            "movs    r2, #0\n"                                                                       \
+            "mov     r8, r2\n"                                                                       \
+            "mov     r9, r2\n"                                                                       \
+            "mov     r10, r2\n"                                                                      \
+            "mov     r11, r2\n"                                                                      \
+            "1:\n"                                                                                   \
+            "ldmia   r1!, {r6, r7}\n"                                                                \
+            "sxth    r3, r6\n"                                                                       \
+            "asrs    r6, r6, #16\n" pair                                                             \
+            "sxth    r3, r7\n"                                                                       \
+            "asrs    r6, r7, #16\n" pair                                                             \
+            "cmp     r1, r12\n"                                                                      \
+            "bne     1b\n"                                                                           \
+            "mov     r7, lr\n"                                                                       \
+            "mov     r2, r8\n"                                                                       \
+            "mov     r3, r9\n"                                                                       \
+            "mov     r4, r10\n"                                                                      \
+            "mov     r5, r11\n"                                                                      \
+            : "+&l"(r0), "+&l"(r1), "=&l"(r2), "=&l"(r3), "=&l"(r4), "=&l"(r5)                       \
+            : "r"(r12)                                                                               \
+            : "r6", "r8", "r9", "r10", "r11", "lr", "cc", "memory");                                 \
+    sums[0] = r2, sums[1] = r3, sums[2] = r4, sums[3] = r5;                                          \
+    return r0
 
 #define HARTOOL_SHIFTED(sum, word, shift, x) "lsrs r2, " word ", #" shift "\n muls r2, " x ", r2\n add " sum ", r2\n"
 #define HARTOOL_WHOLE(sum, word, x) "muls " word ", " x ", " word "\n add " sum ", " word "\n"
@@ -60,15 +62,12 @@
     "ldmia r0!, {r4, r5}\n" HARTOOL_SHIFTED("r9", "r4", "16", x) HARTOOL_WHOLE("r8", "r4", x)           \
     HARTOOL_SHIFTED("r11", "r5", "16", x) HARTOOL_WHOLE("r10", "r5", x)
 
-/* Each returns where the next four rows start. */
-HARTOOL_ASSEMBLY const void *hartool_shifted_q7(const void *weights HARTOOL_ARGUMENT, const int16_t *in HARTOOL_ARGUMENT,
-                                                const int16_t *end HARTOOL_ARGUMENT, uint32_t *sums HARTOOL_ARGUMENT)
+HARTOOL_INLINE const void *hartool_shifted_q7(const void *weights, const int16_t *in, const int16_t *end, uint32_t *sums)
 {
     HARTOOL_THUMB1_LOOP("ldmia r0!, {r4, r5}\n" HARTOOL_BYTES("r4", "r3") HARTOOL_BYTES("r5", "r6"));
 }
 
-HARTOOL_ASSEMBLY const void *hartool_shifted_q15(const void *weights HARTOOL_ARGUMENT, const int16_t *in HARTOOL_ARGUMENT,
-                                                 const int16_t *end HARTOOL_ARGUMENT, uint32_t *sums HARTOOL_ARGUMENT)
+HARTOOL_INLINE const void *hartool_shifted_q15(const void *weights, const int16_t *in, const int16_t *end, uint32_t *sums)
 {
     HARTOOL_THUMB1_LOOP(HARTOOL_HALVES("r3") HARTOOL_HALVES("r6"));
 }
@@ -110,12 +109,6 @@ HARTOOL_FUNCTION void hartool_dense_thumb1_q15(const hartool_dense_t *layer, con
 {
     hartool_dense_shifted(layer, in, out, 16);
 }
-
-#else
-
-#define HARTOOL_THUMB1_PLACE ((row / 4 * ((layer->inputs + 3) / 4 * 4) + i) * 4 + row % 4)
-HARTOOL_DENSE(dense_thumb1_q7, uint8_t, (int32_t)weights[HARTOOL_THUMB1_PLACE] - 128)
-HARTOOL_DENSE(dense_thumb1_q15, uint16_t, (int32_t)weights[HARTOOL_THUMB1_PLACE] - INT32_C(32768))
 
 #endif
 #endif

@@ -14,7 +14,7 @@ int main(int count, char **arguments)
     hartool_qrs_t *const qrs = &state.candidates;
     uint32_t *const times[] = {&qrs->now, &qrs->ripe_at, &qrs->due, &qrs->last.peak, &qrs->earlier.peak};
 #else
-    model_detector_t *const detector = &state.beats;
+    hartool_detector_t *const detector = &state.beats;
     uint32_t *const times[] = {&detector->now,  &detector->judge_at,     &detector->due,         &detector->peak,
                                &detector->beat, &detector->earlier_peak, &detector->earlier_beat};
 #endif

@@ -33,6 +33,7 @@ class Target:
     """Unicorn's name of the core, if the built-in emulator has it."""
     cycles: CycleTable | None = None
     qemu_board: str = ""
+    architecture: Literal["arm", "riscv"] = "arm"
 
 
 _M4 = Target(
@@ -53,6 +54,7 @@ TARGETS = {
         Target("cortex-m7", "dsp", "cortex-m7", emulator="CORTEX_M7", qemu_board="mps2-an500"),
         Target("cortex-m33", "dsp", "cortex-m33", ("dsp",), emulator="CORTEX_M33", qemu_board="mps2-an505"),
         Target("cortex-m55", "helium", "cortex-m55", ("mve",), qemu_board="mps3-an547"),
+        Target("rv32imc", "plain", "rv32imc", ("m", "c"), "RISCV32_SIFIVE_E31", None, "virt-rv32", "riscv"),
         replace(_M4, name="portable", kernels="plain"),
     )
 }

@@ -40,6 +40,7 @@ def test_a_script_runs(tmp_path, monkeypatch, capsys, script, printed, header):
     ("example", "printed"),
     [
         ("export", "sample 127: rest"),
+        ("interrupt", r"(?s)sample \d+: rest.*\d+ samples were lost"),
         ("ecg", r"Bit-exact +([\d,]+) of \1 "),
         ("wrist", r"(?s)Event F1 +100.*T09:00,walk"),
     ],

@@ -1,7 +1,7 @@
 """A model as a library for Arduino and PlatformIO, with sketches to bench it, to log data and to run it live."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 
@@ -15,8 +15,9 @@ from hartool.model import Model
 IMU_UNITS = ("g",) * 3 + ("deg/s",) * 3
 """Of what the sketches read: the accelerometer's x, y and z, then the gyroscope's."""
 LOGGER_RATE_HZ = 50.0
-_BENCH_FILES = ("bench.c", "bench.h", "board.h", "cortex_m.h", "link.c", "link.h", "meter.h")
-_TAKEN_NAMES = "bench board cortex_m counter imu link live logger lsm6ds3 meter serial spi wire"
+_MIRRORED_NAMES = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
+_BENCH_FILES = ("bench.c", "bench.h", "board.h", "cortex_m.h", "link.c", "link.h", "meter.h", "riscv.h")
+_TAKEN_NAMES = "bench board cortex_m counter imu link live logger lsm6ds3 meter riscv serial spi wire"
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,10 @@ class ImuReading:
 
 
 def arduino_library(
-    model: Model, target: Target, name: str, readings: Sequence[ImuReading | None], baud: int
+    model: Model, target: Target, name: str, readings: Sequence[ImuReading | None], baud: int, queue: int = 0
 ) -> dict[str, str]:
     """Its files, by their paths inside it. A channel whose reading is None is left for the user to fill in."""
-    sources = generate(model, target, name).files
+    sources = generate(model, target, name, queue).files
     if name.lower() in _TAKEN_NAMES.split():
         raise InputError(
             f"The name {name!r} would clash with a file of the sketches.", "Choose another with --name."
@@ -46,12 +47,13 @@ def arduino_library(
         "model": model,
         "readings": readings,
         "baud": baud,
+        "mirrored": keeps_mirror(model),
         "version": __version__,
     }
     made = {f"src/{file}": text for file, text in sources.items()}
     made |= {file: render(f"arduino/{file}.j2", **context) for file in ("library.properties", "library.json")}
     sketches = {"Bench": _rendered(("Bench.ino", "counter.c", "stack.h"), context) | _bench_files(name)}
-    sketches["Logger"] = logger_sketch(baud, model.signature.rate_hz if any(readings) else None)
+    sketches["Logger"] = logger_sketch(baud, model if any(readings) else None)
     if not model.signature.is_table:
         sketches["Live"] = _rendered(("Live.ino", "imu.h", "stack.h"), context)
     for sketch, parts in sketches.items():
@@ -59,12 +61,27 @@ def arduino_library(
     return made
 
 
-def logger_sketch(baud: int, rate_hz: float | None = None) -> dict[str, str]:
-    """It needs no model."""
-    return _rendered(("Logger.ino", "imu.h"), {"baud": baud, "rate_hz": rate_hz or LOGGER_RATE_HZ})
+def keeps_mirror(model: Model) -> bool:
+    """Whether its data may have come from a Nano 33 in the mirrored axes of that board's library.
+
+    The Logger has such columns for those axes, and others for the true ones.
+    """
+    known = {(channel.name, channel.unit) for channel in model.signature.channels}
+    return known <= set(zip(_MIRRORED_NAMES, IMU_UNITS, strict=True)) and not model.fixed.axes
 
 
-def _rendered(names: Sequence[str], context: dict[str, object]) -> dict[str, str]:
+def logger_sketch(baud: int, model: Model | None = None) -> dict[str, str]:
+    """With a `model`, it records more of that one's data: at its rate, and in its axes."""
+    rate_hz = model and model.signature.rate_hz
+    context = {
+        "baud": baud,
+        "rate_hz": rate_hz or LOGGER_RATE_HZ,
+        "mirrored": bool(model and keeps_mirror(model)),
+    }
+    return _rendered(("Logger.ino", "imu.h"), context)
+
+
+def _rendered(names: Sequence[str], context: Mapping[str, object]) -> dict[str, str]:
     return {file: NOTICE + render(f"arduino/{file}.j2", **context) for file in names}
 
 

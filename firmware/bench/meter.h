@@ -6,6 +6,7 @@
 
 #include "board.h"
 #include "cortex_m.h"
+#include "riscv.h"
 
 static board_cost_t meter_cost; /* of the last call */
 static board_cost_t meter_overhead;
@@ -19,9 +20,17 @@ static inline __attribute__((always_inline)) size_t meter_stop(size_t returned)
 }
 
 #if BENCH_CORTEX_M
+#define METER_READ_SP "mov %0, sp"
+#define METER_RETURN "bx lr"
+#elif BENCH_RISCV
+#define METER_READ_SP "mv %0, sp"
+#define METER_RETURN "ret"
+#endif
+
+#ifdef METER_RETURN
 
 /* Every call goes through the same instructions, so that a call of nothing tells exactly what those cost.
- * Arm's calling convention passes each of the model's arguments and results as one word. */
+ * Both calling conventions pass each of the model's arguments and results as one word. */
 typedef size_t (*meter_function_t)(void *, const void *, size_t);
 static volatile meter_function_t meter_function;
 static volatile uint32_t *meter_stack; /* the stack pointer that the model is called with */
@@ -29,7 +38,7 @@ static volatile uint32_t *meter_stack; /* the stack pointer that the model is ca
 static inline __attribute__((always_inline)) volatile uint32_t *meter_stack_pointer(void)
 {
     volatile uint32_t *pointer;
-    __asm__ volatile("mov %0, sp" : "=r"(pointer));
+    __asm__ volatile(METER_READ_SP : "=r"(pointer));
     return pointer;
 }
 
@@ -45,7 +54,7 @@ static __attribute__((noinline, used)) size_t meter_call(void *first, const void
     (meter_function = (meter_function_t)(void (*)(void))function, meter_call(first, second, (size_t)(third)))
 #define METER_2(function, first, second) METER_3(function, first, second, 0)
 
-static __attribute__((naked)) void meter_nothing(void) { __asm__("bx lr"); }
+static __attribute__((naked)) void meter_nothing(void) { __asm__(METER_RETURN); }
 
 #else
 
@@ -69,7 +78,7 @@ static void meter_calibrate(void)
     meter_overhead.cycles = cycles - (cycles > 0);
 }
 
-#if BENCH_CORTEX_M && !defined(BENCH_NO_STACK)
+#if defined(METER_RETURN) && !defined(BENCH_NO_STACK)
 
 /* The stack is filled with a pattern, to see how much of it is overwritten. These are inlined, to use none of it. */
 #define METER_PATTERN UINT32_C(0xa55ac33c)

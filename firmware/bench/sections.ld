@@ -6,8 +6,9 @@ ENTRY(bench_reset)
 SECTIONS
 {
     .text : {
+        KEEP(*(.boot))
         KEEP(*(.vectors))
-        *bench_*.o(.text .text.* .rodata .rodata.*)
+        *bench_*.o(.text .text.* .rodata .rodata.* .srodata .srodata.*)
         *(.text.model_trace)
     } > FLASH
 
@@ -15,26 +16,26 @@ SECTIONS
         bench_model_start = .;
         *(.text .text.*)
         KEEP(*(.rodata.model_labels))
-        *(.rodata .rodata.*)
+        *(.rodata .rodata.* .srodata .srodata.*)
         . = ALIGN(4);
         bench_model_end = .;
     } > FLASH
 
     .data : ALIGN(4) {
         bench_data_start = .;
-        *(.data .data.*)
+        *(.data .data.* .sdata .sdata.*)
         . = ALIGN(4);
         bench_data_end = .;
     } > RAM AT > FLASH
     bench_data_load = LOADADDR(.data);
 
     .bss (NOLOAD) : {
-        *(.bss .bss.* COMMON)
+        *(.bss .bss.* .sbss .sbss.* COMMON)
         . = ALIGN(4);
         bench_bss_end = .;
     } > RAM
 
     bench_stack_limit = bench_bss_end;
 
-    /DISCARD/ : { *(.ARM.exidx* .ARM.extab*) }
+    /DISCARD/ : { *(.ARM.exidx* .ARM.extab* .eh_frame*) }
 }

@@ -8,6 +8,7 @@ from hartool.host.api.keywords import BenchKeywords
 from hartool.host.api.read import Data, data_for
 from hartool.host.api.signatures import takes
 from hartool.host.bench.cost import with_stand_in
+from hartool.host.bench.current import board_called, mean_current, usual_board
 from hartool.host.bench.streaming import Benchmark, bench_device
 from hartool.host.device.opening import Route, open_device
 from hartool.host.device.protocol import MAX_BURST
@@ -15,12 +16,13 @@ from hartool.host.figures import bench_json
 from hartool.host.figures.requirements import check_requirements, parse_requirements
 from hartool.host.toolchain.boards import find_board
 from hartool.host.toolchain.compilers import find_compiler
+from hartool.messages import log
 from hartool.model import Model
 
 _OPTIONS = {
-    "the built-in emulator": {"--target", "--cc", "--profile"},
+    "the built-in emulator": {"--target", "--board", "--cc", "--profile"},
     "--qemu": {"--cc", "--timeout", "--pace"},
-    "--port": {"--target", "--baud", "--timeout", "--pace"},
+    "--port": {"--target", "--board", "--baud", "--timeout", "--pace"},
 }
 _LONGEST_TIMEOUT_S = 3600
 
@@ -45,8 +47,18 @@ def run_bench(model: Model, data: Data, options: BenchKeywords) -> Benchmark:
     _check_options({f"--{name.removesuffix('_s')}" for name in options.given()})
     if options.pace and model.signature.is_table:
         raise InputError("A model of feature rows has no rate to pace at.", "Leave --pace out.")
+    board = None if options.board is None else find_board(options.board)
+    target = find_target(
+        options.target if options.target is not None else board.target.name if board else DEFAULT_TARGET
+    )
+    if board and board.target.core != target.core:
+        raise InputError(
+            f"{board.name} has a {board.target.core}, and not a {target.core}.", "Leave --target out."
+        )
+    if board and not board.current:
+        log.warning(f"The file of {board.name} has no key `current`, so none is estimated.")
     route = Route(
-        find_target(DEFAULT_TARGET if options.target is None else options.target),
+        target,
         find_compiler(options.cc),
         None if options.qemu is None else find_board(options.qemu),
         options.port,
@@ -59,6 +71,13 @@ def run_bench(model: Model, data: Data, options: BenchKeywords) -> Benchmark:
         found = bench_device(
             opened.device, opened.name, model, dataset, options.limit, options.burst, options.pace
         )
+    if (batch := opened.device.batch_samples) < opened.device.handshake.most_samples:
+        log.info(
+            f"Long requests did not arrive, so they were cut to {batch} samples. "
+            "Behind an older J-Link, the command MSDDisable in J-Link Commander mends that."
+        )
+    known = usual_board(target) if options.port is None else board_called(opened.device.handshake.board)
+    found = replace(found, current=mean_current(found.cost, board or known))
     if not found.cost.flash_bytes:
         return replace(found, cost=with_stand_in(found.cost, model, route.target))
     return replace(found, profile=opened.profiler.stages()) if opened.profiler else found

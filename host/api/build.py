@@ -9,7 +9,7 @@ from pathlib import Path
 from hartool.codegen.arduino import arduino_library, logger_sketch
 from hartool.codegen.c.generate import generate
 from hartool.errors import DeviceError, InputError
-from hartool.host.export.sketches import imu_readings, warn_of_guesses
+from hartool.host.export.sketches import imu_readings, note_frame, warn_of_guesses
 from hartool.host.toolchain.arduino_cli import compile_sketch
 from hartool.host.toolchain.boards import Board, find_board
 from hartool.host.toolchain.compilers import find_compiler
@@ -110,8 +110,10 @@ def _check_choices(model: Model | None, board: Board, sketch: str, cc: str | Non
 
 
 def _library(model: Model | None, board: Board, sketch: str) -> dict[str, str]:
+    if model and sketch != "bench" and "nano33ble" in board.fqbn:
+        note_frame(model)
     if not model or sketch == "logger":
-        parts = logger_sketch(board.baud, model.signature.rate_hz if model else None)
+        parts = logger_sketch(board.baud, model)
         return {f"examples/Logger/{name}": text for name, text in parts.items()}
     if sketch == "live":
         warn_of_guesses(model.signature.channels)

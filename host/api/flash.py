@@ -42,7 +42,7 @@ def flash(
     way = _choose_way(found, {"--port": port, "--probe": probe, "--drive": drive})
     with compiled(model, found, sketch, cc, force) as (firmware, folder):
         if way == "--drive":
-            path = find_drive(drive or AUTO)
+            path = find_drive(found, drive or AUTO)
             check_drive(path, firmware.image, found)
             if not dry_run:
                 copy_to_drive(path, firmware.image, found)

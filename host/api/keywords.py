@@ -164,6 +164,7 @@ class BenchKeywords(_Requiring, _Compiling, _Serial, ReadingKeywords, kw_only=Fa
     _: KW_ONLY
     qemu: Location = option(None, "BOARD", "Run on this board under QEMU; see `hartool boards`.")
     port: str | None = option(None, "PORT", "Use the board on this serial port or URL, or `auto`.")
+    board: Location = option(None, "B", "The board whose core and data sheet to estimate the current for.")
     timeout_s: float | None = option(None, "SECONDS", "Give up after this long without an answer.")
     pace: bool = option(False, "", "Send samples at their real rate, and count missed deadlines.")
     limit: int | None = option(None, "N", "Stop after this many results.")

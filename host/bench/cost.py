@@ -163,7 +163,9 @@ def _signals(model: Model, counts: Ints | None) -> Iterator[Ints]:
     yield np.tile(signal, (2 * _LEAST_SEGMENTS, 1))
 
 
-def measure_cost(model: Model, target: Target, cc: str | None = None, counts: Ints | None = None) -> Cost:
+def measure_cost(
+    model: Model, target: Target, cc: str | None = None, counts: Ints | None = None, queue: int = 0
+) -> Cost:
     """Build `model`, check its self-test in the emulator, and count on `counts` or else on the self-test's signal.
 
     A core that the built-in emulator lacks runs under QEMU. Without QEMU, flash and state are still exact, the stack
@@ -171,10 +173,12 @@ def measure_cost(model: Model, target: Target, cc: str | None = None, counts: In
     """
     compiler = find_compiler(cc)
     if target.emulator or has_qemu():
-        route = Route(target, compiler, None if target.emulator else find_board(target.qemu_board))
+        route = Route(
+            target, compiler, None if target.emulator else find_board(target.qemu_board), queue=queue
+        )
         with suppress(DoesNotFit), open_device(model, route) as opened:
             return _measure(opened.device, model, target, counts)
-    files = generate(model, target).files
+    files = generate(model, target, queue=queue).files
     image = build_firmware(files, target, compiler)
     emulator = Emulator(build_firmware(files, _STAND_IN, compiler), _STAND_IN, counting=False)
     return replace(

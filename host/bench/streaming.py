@@ -10,6 +10,7 @@ from hartool.errors import CheckError, DeviceError, HartoolError, InputError
 from hartool.graph.stream import Results
 from hartool.host.bench.bit_exactness import first_differing_stage, same_results, same_statuses
 from hartool.host.bench.cost import Cost, Metered, cost_of, step_through
+from hartool.host.bench.current import MeanCurrent
 from hartool.host.bench.learning import Learning, check_learning
 from hartool.host.device.pacing import Deadlines, Pacer
 from hartool.host.device.profiler import StageCost
@@ -98,6 +99,8 @@ class Benchmark:
     """Of a paced run."""
     learning: Learning | None = None
     """Of an adaptable model."""
+    current: MeanCurrent | None = None
+    """An estimate, where the cycles and a board's figure are known."""
 
     @property
     def instructions_per_second(self) -> float | None:

@@ -3,9 +3,10 @@
 import json
 import logging
 import os
+import re
 import shlex
 import subprocess
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -54,8 +55,21 @@ def say(kind: str, message: str, style: str) -> None:
 
 def hint(*words: object) -> None:
     """Suggest the next command, quoted for the user's shell."""
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    say("Next", join(["hartool", *map(str, words)]), "bold cyan")
+    say("Next", command_line(["hartool", *map(str, words)], windows=os.name == "nt"), "bold cyan")
+
+
+def command_line(words: Sequence[str], *, windows: bool) -> str:
+    """For a POSIX shell, or for cmd.exe, which knows only double quotes and acts on & | < > ^ ( ) outside them."""
+    if not windows:
+        return shlex.join(words)
+    # A space makes list2cmdline quote a word, with the care that its backslashes need.
+    quoted = (
+        '"' + subprocess.list2cmdline([f" {word}"])[2:]
+        if re.search(r"[&|<>^()]", word)
+        else subprocess.list2cmdline([word])
+        for word in words
+    )
+    return " ".join(quoted)
 
 
 class _Notices(logging.Handler):

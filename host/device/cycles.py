@@ -25,6 +25,14 @@ def disassemble(code: bytes) -> list[tuple[str, str]]:
     return [(mnemonic, operands) for _, _, mnemonic, operands in _disassembler().disasm_lite(code, 0)]
 
 
+def count_riscv(code: bytes) -> int:
+    """Its instructions. One takes four bytes if its two lowest bits are set, and else two."""
+    at = count = 0
+    while at < len(code):
+        at, count = at + (4 if code[at] & 3 == 3 else 2), count + 1
+    return count
+
+
 def estimate_cycles(instructions: Sequence[tuple[str, str]], timing: CycleTable) -> int:
     """For a run with no branch taken. A conditional instruction is counted as executed."""
     total, after_load = 0, False

@@ -1,4 +1,4 @@
-"""The built-in Cortex-M: Unicorn, with the UART and the counters of `firmware/boards/emulator`."""
+"""The built-in core: Unicorn, with the UART and the counters of `firmware/boards/emulator`."""
 
 import struct
 import threading
@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 import unicorn
-from unicorn import arm_const
+from unicorn import arm_const, riscv_const
 
 from hartool.codegen.targets import CycleTable, Target
 from hartool.errors import DeviceError, InputError
-from hartool.host.device.cycles import disassemble, estimate_cycles
+from hartool.host.device.cycles import count_riscv, disassemble, estimate_cycles
 from hartool.host.toolchain.image import Image
 
 _UNTIMED = CycleTable(1, 1, pipelined=False, refill=0)
@@ -44,15 +44,25 @@ class Emulator:
         self._sent = bytearray()
         self._blocks: dict[int, tuple[int, int]] = {}
         self._cost = self._cycles = self._next = 0
-        # With UC_MODE_MCLASS, Unicorn would ignore the core, and let a Cortex-M0 run DSP instructions.
-        self.cpu: Any = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
-        self.cpu.ctl_set_cpu_model(getattr(arm_const, f"UC_CPU_ARM_{target.emulator}"))
+        self._is_arm = target.architecture == "arm"
+        self.cpu: Any
+        if self._is_arm:
+            # With UC_MODE_MCLASS, Unicorn would ignore the core, and let a Cortex-M0 run DSP instructions.
+            self.cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
+            self.cpu.ctl_set_cpu_model(getattr(arm_const, f"UC_CPU_ARM_{target.emulator}"))
+            self._pc, self._sp = arm_const.UC_ARM_REG_PC, arm_const.UC_ARM_REG_SP
+        else:
+            self.cpu = unicorn.Uc(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)
+            self.cpu.ctl_set_cpu_model(getattr(riscv_const, f"UC_CPU_{target.emulator}"))
+            self._pc, self._sp = riscv_const.UC_RISCV_REG_PC, riscv_const.UC_RISCV_REG_SP
         self._map_memory()
         if counting:
             code = image.model_range
             self.cpu.hook_add(unicorn.UC_HOOK_BLOCK, self._count, None, code.start, code.stop - 1)
-        stack, self._resume = struct.unpack_from("<II", image.segments[0][1])
-        self.cpu.reg_write(arm_const.UC_ARM_REG_SP, stack)
+        self._resume = image.span.start
+        if self._is_arm:
+            stack, self._resume = struct.unpack_from("<II", image.segments[0][1])
+            self.cpu.reg_write(self._sp, stack)
 
     def write(self, data: bytes) -> None:
         self._received = iter(bytes(self._received) + data)
@@ -62,10 +72,10 @@ class Emulator:
         watchdog = threading.Timer(_LONGEST_REQUEST_S, self.cpu.emu_stop)
         watchdog.start()
         try:
-            self.cpu.emu_start(self._resume | 1, 0xFFFFFFFF)
+            self.cpu.emu_start(self._resume | self._is_arm, 0xFFFFFFFF)
             hung = not watchdog.is_alive()
         except unicorn.UcError as error:
-            where = self.cpu.reg_read(arm_const.UC_ARM_REG_PC)
+            where = self.cpu.reg_read(self._pc)
             raise DeviceError(f"The emulated core faulted near {where:#x}: {error}.", _REPORT) from None
         finally:
             watchdog.cancel()
@@ -73,7 +83,7 @@ class Emulator:
             raise DeviceError(
                 f"The firmware did not finish a request in {_LONGEST_REQUEST_S:.0f} s.", _REPORT
             )
-        self._resume = self.cpu.reg_read(arm_const.UC_ARM_REG_PC)
+        self._resume = self.cpu.reg_read(self._pc)
         sent, self._sent = bytes(self._sent), bytearray()
         return sent
 
@@ -112,8 +122,12 @@ class Emulator:
         try:
             straight, jumped = self._blocks[address << 16 | size]
         except KeyError:
-            instructions = disassemble(bytes(cpu.mem_read(address, size)))
-            straight = len(instructions) << 32 | estimate_cycles(instructions, self._timing)
+            code = bytes(cpu.mem_read(address, size))
+            if self._is_arm:
+                instructions = disassemble(code)
+                straight = len(instructions) << 32 | estimate_cycles(instructions, self._timing)
+            else:
+                straight = count_riscv(code) << 32
             jumped = straight + self._timing.refill
             self._blocks[address << 16 | size] = straight, jumped
         self._cost += straight if address == self._next else jumped

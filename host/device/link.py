@@ -14,12 +14,16 @@ _HEADER = struct.Struct("<HB")
 _REPLY = 0x80
 _DONE, _NOT_GREETED, _REFUSED, _FAULTED = range(4)
 _LONGEST_FRAME = 1 << 16
-_LEAST_TRIES = 3
+_LEAST_TRIES, _LONG_TRIES = 3, 4
 _PROBE, _PROBES = 0x7F, 6
 """A request that is no command. Its refusal is the shortest exchange that there is."""
 _SAMPLE_BYTES = 400
 """How much of what is no frame is kept, to tell the user what it may be."""
 TIMEOUT_S = 5.0
+
+
+class Undelivered(DeviceError):
+    """A request never reached the device, and now never will: the device has refused another by its number."""
 
 
 class Transport(Protocol):
@@ -67,8 +71,11 @@ class Link:
     def _patience_s(self) -> float:
         return max(self.transport.patience_s, min(self._learnt_s, self._timeout_s / 5))
 
-    def request(self, command: int, body: bytes = b"") -> bytes:
-        """The body of the reply. The device applies a request once, however often it is sent."""
+    def request(self, command: int, body: bytes = b"", *, divisible: bool = False) -> bytes:
+        """The body of the reply. The device applies a request once, however often it is sent.
+
+        If it is `divisible` and keeps failing where a short one does not, this soon raises Undelivered.
+        """
         self._sequence = (self._sequence + 1) % (1 << 16)
         encoded = frame(_HEADER.pack(self._sequence, command) + body)
         start, tries, self._noise = time.monotonic(), 0, b""
@@ -83,23 +90,19 @@ class Link:
                     self._learnt_s = max(0.8 * self._patience_s, 2 * (time.monotonic() - start))
                 self._answered = True
                 return _body(reply)
+            if divisible and tries == _LONG_TRIES and (reply := self._probe(1)) is not None:
+                return _after_probe(reply, tries)
         waited_s = time.monotonic() - start
-        if not self._answered or (reply := self._probe()) is None:
+        if not self._answered or (reply := self._probe(_PROBES)) is None:
             raise self._unanswered(waited_s)
-        if reply[2] & ~_REPLY == _REFUSED:
-            raise DeviceError(
-                f"The line is too noisy: the device answers the shortest request, but {tries} tries of a longer one "
-                "were all damaged.",
-                "Try a shorter cable, a lower --baud, or a longer --timeout.",
-            )
-        return _body(reply)
+        return _after_probe(reply, tries)
 
-    def _probe(self) -> bytes | None:
+    def _probe(self, tries: int) -> bytes | None:
         """A device ignores a damaged request, so a noisy line seems silent until a shorter one gets through.
 
         It has the number of the request in hand, so a device that did serve that repeats its reply.
         """
-        for _ in range(_PROBES):
+        for _ in range(tries):
             self.transport.write(frame(_HEADER.pack(self._sequence, _PROBE)))
             if (reply := self._await_reply(self.transport.patience_s)) is not None:
                 return reply
@@ -147,6 +150,16 @@ class Link:
             "Give the --baud that its firmware was built with; that is 115200 unless you chose another. "
             "If that is right, check the cable.",
         )
+
+
+def _after_probe(reply: bytes, tries: int) -> bytes:
+    if reply[2] & ~_REPLY == _REFUSED:
+        raise Undelivered(
+            f"The line is too noisy: the device answers the shortest request, but {tries} tries of a longer one "
+            "were all damaged.",
+            "Try a shorter cable, a lower --baud, or a longer --timeout.",
+        )
+    return _body(reply)
 
 
 def is_text(data: bytes) -> bool:

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 
 import serial
 from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
 
 from hartool.errors import DeviceError, InputError
 from hartool.host.toolchain.boards import AUTO, DEFAULT_BAUD, check_baud
@@ -61,16 +62,25 @@ class SerialPort:
 
 def find_port(name: str = AUTO) -> str:
     """`name` itself, or for `auto` the one USB serial port of this computer."""
+    if len(found := find_ports(name)) > 1:
+        raise InputError(
+            f"The board has several serial ports: {', '.join(found)}.", "Choose one with --port."
+        )
+    return found[0]
+
+
+def find_ports(name: str = AUTO) -> list[str]:
+    """`name` itself, or for `auto` the serial ports of the one USB device that has any."""
     if name != AUTO:
-        return name
+        return [name]
     deadline = time.monotonic() + _APPEAR_S
     while (
         not (found := sorted(p for p in list_ports.comports() if p.vid is not None))
         and time.monotonic() < deadline
     ):
         time.sleep(0.25)
-    if len(found) == 1:
-        return found[0].device
+    if len(set(map(_usb_device, found))) == 1:
+        return [port.device for port in found]
     if not found:
         raise DeviceError(
             "No USB serial port was found.",
@@ -78,6 +88,18 @@ def find_port(name: str = AUTO) -> str:
         )
     listed = ", ".join(f"{port.device} ({port.description})" for port in found)
     raise InputError(f"There are several serial ports: {listed}.", "Choose one with --port.")
+
+
+def _usb_device(port: ListPortInfo) -> tuple[object, ...]:
+    """A location is like 1-2.3:1.0, where the part after the colon is the interface."""
+    socket = (port.location or "").partition(":")[0]
+    return (
+        port.vid,
+        port.pid,
+        port.serial_number,
+        socket,
+        None if port.serial_number or socket else port.device,
+    )
 
 
 @contextmanager

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from elftools.elf.elffile import ELFFile
-from unicorn import arm_const
 
 from hartool.codegen.targets import Target
 from hartool.graph import Graph, stage_names
@@ -114,7 +113,7 @@ class Profiler(Emulator):
         self._pending[self._stage] += self._cost - before
         if self._watched < _WATCHED_BLOCKS and self._stage != SHARED:
             self._watched += 1
-            pointer = cpu.reg_read(arm_const.UC_ARM_REG_SP)
+            pointer = cpu.reg_read(self._sp)
             self._top = max(self._top, pointer)
             self._depths[self._stage] = max(self._depths[self._stage], self._top - pointer)
             self._callers.setdefault(symbol, set()).add(self._stage)

@@ -10,7 +10,7 @@ import numpy as np
 
 from hartool.arrays import Array, Ints
 from hartool.errors import DeviceError
-from hartool.host.device.link import TIMEOUT_S, Link, Transport
+from hartool.host.device.link import TIMEOUT_S, Link, Transport, Undelivered
 from hartool.host.device.pacing import Pacer
 
 PROTOCOL = 1
@@ -87,6 +87,8 @@ class Device:
         self.handshake = Handshake(*_HANDSHAKE.unpack_from(reply), board, outputs)  # type: ignore[call-arg]
         if not self.handshake.most_samples:
             raise DeviceError("The device's handshake makes no sense.", _REBUILD)
+        self.batch_samples = self.handshake.most_samples
+        """In one request. It is halved while longer ones do not arrive, as through some J-Links."""
 
     def selftest(self) -> bool:
         return self.link.request(SELFTEST) == b"\1"
@@ -153,14 +155,22 @@ class Device:
         flags = _TRACED * trace | _WITH_OUTPUTS * bool(self.handshake.outputs)
         self._taken, done, pending = 0, 0, True
         while done < len(counts) or pending:
-            batch = counts[done : done + self.handshake.most_samples]
+            batch = counts[done : done + self.batch_samples]
             if (next_stop := bisect_right(stops, done)) < len(stops):
                 batch = batch[: stops[next_stop] - done]
             if pacer and len(batch):
                 batch = batch[: pacer.await_sample(done + min(burst or 1, len(batch)) - 1) - done]
             # A last request with no samples polls for the results that are still due.
             mode = bytes([flags, burst if len(batch) else 1])
-            reply = self.link.request(SAMPLES, mode + batch.astype("<i2").tobytes())
+            try:
+                reply = self.link.request(
+                    SAMPLES, mode + batch.astype("<i2").tobytes(), divisible=len(batch) > 1
+                )
+            except Undelivered:
+                if len(batch) <= 1:
+                    raise
+                self.batch_samples = len(batch) // 2
+                continue
             taken = int.from_bytes(reply[:2], "little")
             if (
                 (len(reply) - 2) % record.itemsize

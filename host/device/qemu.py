@@ -15,7 +15,11 @@ from hartool.host.toolchain.boards import Board, board_names, find_board
 from hartool.host.toolchain.image import Image
 from hartool.system.temporary import temporary_folder
 
-_PROGRAM = "qemu-system-arm"
+_PROGRAMS = {
+    "arm": ("qemu-system-arm", "qemu-system-arm"),
+    "riscv": ("qemu-system-riscv32", "qemu-system-misc"),
+}
+"""Each with Debian's package."""
 _START_S = 60.0
 _PATIENCE_S = 2.0
 """Its line loses nothing but perhaps the first bytes, and a busy computer can hold it up for long."""
@@ -24,29 +28,32 @@ QEMU_TIMEOUT_S = 30.0
 
 
 def has_qemu() -> bool:
-    return shutil.which(_PROGRAM) is not None
+    return shutil.which(_PROGRAMS["arm"][0]) is not None
 
 
-def check_qemu(board: Board) -> None:
+def check_qemu(board: Board) -> str:
+    """Returns the program's path."""
     if not board.qemu:
         machines = [name for name in board_names() if find_board(name).qemu]
         raise InputError(f"QEMU has no {board.name}.", f"Choose one of {', '.join(machines)}.")
-    if not has_qemu():
+    name, package = _PROGRAMS[board.target.architecture]
+    if not (program := shutil.which(name)):
         raise InputError(
-            f"{_PROGRAM} was not found.",
-            "Install QEMU: `apt install qemu-system-arm`, or `brew install qemu`.",
+            f"{name} was not found.", f"Install QEMU: `apt install {package}`, or `brew install qemu`."
         )
+    return str(Path(program).absolute())
 
 
 @contextmanager
 def start_qemu(image: Image, board: Board) -> Iterator[SerialPort]:
     """The UART of a QEMU that boots `image`, and is stopped after the block."""
-    check_qemu(board)
+    program = check_qemu(board)
     with temporary_folder() as folder:
         (folder / "firmware.elf").write_bytes(image.elf)
         log = folder / "qemu.log"
         command = [
-            *(str(Path(shutil.which(_PROGRAM) or _PROGRAM).absolute()), "-machine", board.qemu),
+            *(program, "-machine", board.qemu),
+            *(("-bios", "none") if board.target.architecture == "riscv" else ()),
             *("-display", "none", "-monitor", "none", "-nic", "none"),
             *("-serial", "tcp:127.0.0.1:0,server=on,wait=on,nodelay=on"),
             *("-icount", f"shift={board.icount_shift}", "-kernel", "firmware.elf"),
@@ -86,5 +93,5 @@ def _stopped(log: Path) -> DeviceError:
     lines = [line for line in log.read_text("utf-8", "replace").splitlines() if "waiting for" not in line]
     return DeviceError(
         f"QEMU stopped{': ' + ' '.join(lines[:2]).rstrip('.') if lines else ''}.",
-        "Check that `qemu-system-arm -machine help` lists the machine; version 7.2 has all of hartool's.",
+        "Check that QEMU lists the machine under `-machine help`; version 7.2 has all of hartool's.",
     )

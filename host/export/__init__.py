@@ -23,6 +23,7 @@ class ExportRequest:
     name: str
     force: bool
     quantize: bool
+    queue: int = 0
 
     def check_agreement(self) -> None:
         """For an export that computes in fixed point."""
@@ -70,4 +71,4 @@ def self_tested(request: ExportRequest, core: Target) -> Cost:
     if request.quantize:
         log.warning("--quantize is for TFLite files, and changes nothing here: C always has integer weights.")
     request.check_agreement()
-    return measure_cost(request.model, core)
+    return measure_cost(request.model, core, queue=request.queue)

@@ -3,7 +3,8 @@
 import logging
 from collections.abc import Sequence
 
-from hartool.codegen.arduino import IMU_UNITS, ImuReading
+from hartool.codegen.arduino import IMU_UNITS, ImuReading, keeps_mirror
+from hartool.model import Model
 from hartool.recording import Channel
 from hartool.train.data.channels.sensors import sensors, stem_and_axis
 from hartool.train.data.channels.units import factor
@@ -33,3 +34,12 @@ def warn_of_guesses(channels: Sequence[Channel]) -> None:
         )
     if guessed := [channel.name for channel, reading in pairs if reading and not channel.unit]:
         _log.warning(f"No unit is known for {', '.join(guessed)}. The Live sketch gives g and deg/s.")
+
+
+def note_frame(model: Model) -> None:
+    if keeps_mirror(model):
+        _log.info(
+            "On a Nano 33 BLE Sense, the sketches keep that board's mirrored axes, since the model's columns are named "
+            "as its Logger names those. If the data came from another sensor, set NANO33_MIRRORED to 0 in the imu.h "
+            "of `export --format arduino`."
+        )

@@ -80,6 +80,7 @@ def bench_json(found: "Benchmark") -> dict[str, object]:
         "profile": [asdict(stage) for stage in found.profile] or None,
         "deadlines": found.deadlines and asdict(found.deadlines),
         "learning": found.learning and asdict(found.learning),
+        "current": found.current and asdict(found.current),
         "failure": str(found.failure) if found.failure else None,
     }
 

@@ -1,5 +1,6 @@
 """Compiling and uploading sketches with arduino-cli, for boards whose serial port is USB."""
 
+import platform
 import re
 import shutil
 import subprocess
@@ -19,6 +20,9 @@ from hartool.system.atomic import write_files
 _PROGRAM = "arduino-cli"
 _TIMEOUT_S = 900
 _SHOWN_LINES = 12
+_INSTALL_NRFUTIL = "pip install adafruit-nrfutil"
+_CORES_WITH_NRFUTIL = ("adafruit:nrf52:", "Seeeduino:nrf52:")
+"""On Linux they do not bring it themselves."""
 _LIBRARIES = {
     "Arduino_BMI270_BMM150.h": "Arduino_BMI270_BMM150",
     "Arduino_LSM9DS1.h": "Arduino_LSM9DS1",
@@ -86,6 +90,10 @@ def run_arduino_cli(arguments: Sequence[str], board: Board) -> None:
 def _explained(said: str, command: str, board: Board) -> HartoolError:
     if re.search(r"(?i)platform .*(not found|not installed)", said):
         return InputError(f"{_PROGRAM} lacks the core of {board.name}.", f"Run `{_install_core(board)}`.")
+    if re.search(r"(?i)adafruit-nrfutil.*(not found|no such file)", said):
+        return InputError(
+            f"The core of {board.name} needs adafruit-nrfutil, even to compile.", f"Run `{_INSTALL_NRFUTIL}`."
+        )
     if (missing := re.search(r"(\w+\.h): No such file", said)) and missing[1] in _LIBRARIES:
         return InputError(
             "The sketch needs the library of the board's motion sensor.",
@@ -110,7 +118,9 @@ def _explained(said: str, command: str, board: Board) -> HartoolError:
 def _install_core(board: Board) -> str:
     index = f" --additional-urls {board.arduino_index}" if board.arduino_index else ""
     core = ":".join(board.fqbn.split(":")[:2])
-    return f"{_PROGRAM} core update-index{index} && {_PROGRAM} core install {core}{index}"
+    commands = [f"{_PROGRAM} core update-index{index}", f"{_PROGRAM} core install {core}{index}"]
+    lacks_nrfutil = board.fqbn.startswith(_CORES_WITH_NRFUTIL) and platform.system() == "Linux"
+    return " && ".join(commands + [_INSTALL_NRFUTIL] * lacks_nrfutil)
 
 
 def _sketch_folder(folder: Path, sketch: str) -> str:

@@ -34,9 +34,18 @@ _KINDS = {
     "uf2_family": int,
     "fqbn": str,
     "arduino_index": str,
+    "current": dict,
 }
 _KIND_NAMES = {str: "a string", int: "a whole number", dict: "a table"}
 _RANGES = {"clock_hz": range(1000, 2**32), "baud": range(300, 12_000_001), "uf2_family": range(2**32)}
+
+
+@dataclass(frozen=True)
+class RunCurrent:
+    """What a chip draws while its core runs."""
+
+    ua_per_mhz: float
+    source: str
 
 
 @dataclass(frozen=True)
@@ -61,10 +70,13 @@ class Board:
     """Arduino's name of a board whose firmware is a sketch."""
     arduino_index: str = ""
     """Where arduino-cli finds the board's core, unless that is one of Arduino's own."""
+    current: RunCurrent | None = None
 
     @property
     def icount_shift(self) -> int:
         """QEMU gives an instruction 2^shift ns. With over two ticks of SysTick to each, counts round exactly."""
+        if self.target.architecture == "riscv":
+            return 0  # its counter of instructions then counts each once
         return max(math.floor(math.log2(2e9 / self.clock_hz)) + 1, 0)
 
     def at_baud(self, baud: int | None) -> "Board":
@@ -120,12 +132,16 @@ def _board(name: str, settings: dict[str, Any], sources: dict[str, str]) -> Boar
     if "base" in settings:
         base = _built_in(_one_of("base", settings.pop("base"), board_names()))
         defines = base.get("defines", {}) | settings.get("defines", {})
+        if settings.keys() & {"chip", "target"}:  # the base's figure is for another chip
+            base.pop("current", None)
         settings = base | {"description": ""} | settings | {"defines": defines}
     for key in ("target", "flash", "ram", *([] if settings.get("fqbn") else ["clock_hz"])):
         if key not in settings:
             raise ValueError(f"it lacks the key {key}")
     if settings.get("chip"):
-        _one_of("chip", settings["chip"], [chip for chip in _names("chips", ".c") if chip != "board"])
+        _one_of(
+            "chip", settings["chip"], [chip for chip in _names("chips", ".c") if not chip.startswith("core_")]
+        )
     elif not settings.get("fqbn") and not any(file.endswith(".c") for file in sources):
         raise ValueError("it names no chip, and its folder has no driver in C")
     for macro, value in settings.get("defines", {}).items():
@@ -137,6 +153,8 @@ def _board(name: str, settings: dict[str, Any], sources: dict[str, str]) -> Boar
     memories: dict[str, Any] = {key: _memory(key, settings[key]) for key in ("flash", "ram")}
     if max(m.start for m in memories.values()) < min(m.stop for m in memories.values()):
         raise ValueError("flash and ram overlap")
+    if "current" in settings:
+        settings["current"] = _current(settings["current"])
     return Board(name, sources=sources, **settings | memories)
 
 
@@ -155,6 +173,20 @@ def _one_of(what: str, value: str, choices: list[str]) -> str:
     if value not in choices:
         raise ValueError(f"{what} is {value!r}, and must be one of {', '.join(choices)}")
     return value
+
+
+def _current(table: dict[str, Any]) -> RunCurrent:
+    figure, source = table.get("ua_per_mhz"), table.get("source")
+    if (
+        len(table) != 2
+        or isinstance(figure, bool)
+        or not isinstance(figure, int | float)
+        or not isinstance(source, str)
+    ):
+        raise ValueError('current must be like { ua_per_mhz = 52, source = "the data sheet, table 7" }')
+    if not 0 < figure < 1e5 or not source.strip():
+        raise ValueError("current needs a figure above 0, and its source")
+    return RunCurrent(figure, source)
 
 
 def _memory(key: str, table: dict[str, Any]) -> range:

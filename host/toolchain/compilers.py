@@ -23,6 +23,12 @@ class Compiler:
     is_zig: bool
 
     def core_flags(self, target: Target) -> list[str]:
+        if target.architecture == "riscv":
+            if self.is_zig:
+                cpu = "+".join(["generic_rv32", *target.features])
+                return ["-target", "riscv32-freestanding-none", f"-mcpu={cpu}", "-fno-sanitize=undefined"]
+            # Not every GCC for RISC-V brings a C library, and without one only this finds stdint.h.
+            return [f"-march={target.core}", "-mabi=ilp32", "-ffreestanding"]
         if self.is_zig:
             cpu = "+".join([target.core.replace("-", "_"), *target.features])
             return ["-target", "thumb-freestanding-eabi", f"-mcpu={cpu}", "-fno-sanitize=undefined"]
@@ -47,7 +53,7 @@ class Compiler:
             said = "\n".join(done.stderr.decode(errors="replace").strip().splitlines()[:_SHOWN_LINES])
             raise DeviceError(
                 f"{self.name} failed:\n{said}\n",
-                "Check that it is a compiler for Cortex-M, such as arm-none-eabi-gcc, or leave --cc out.",
+                "Check that it is a compiler for the target, such as arm-none-eabi-gcc, or leave --cc out.",
             )
 
     def link(self, arguments: Sequence[str], folder: Path) -> None:
@@ -59,7 +65,7 @@ class Compiler:
 
 
 def find_compiler(cc: str | os.PathLike[str] | None = None) -> Compiler:
-    """`cc` is the name or the path of a GCC for Arm. Without it, Zig."""
+    """`cc` is the name or the path of a GCC for the target. Without it, Zig."""
     if cc is None or cc == "zig":
         package = find_spec("ziglang")
         if package is None or package.origin is None:

@@ -14,26 +14,36 @@ from hartool.host.toolchain.image import Image
 
 _INFO = "INFO_UF2.TXT"
 _MOUNTS = ("Volumes/*", "media/*", "media/*/*", "run/media/*/*")
-_ENTER = "Press the board's reset button twice"
 _APPLICATION_STARTS = {("S132", 6): 0x26000, ("S132", 7): 0x26000, ("S140", 6): 0x26000, ("S140", 7): 0x27000}
 """By a SoftDevice's name and major version."""
-_NRF52840 = 0xADA52840
+_NRF52840, _RP2040 = 0xADA52840, 0xE48BFF56
+_RP2040_ID = "RPI-RP2"
 _BOOT_ADDRESSES = (0, 0x08000000)
 _VANISHED = (errno.EIO, errno.ENODEV, errno.ENXIO, errno.ENOENT, errno.EINVAL, errno.EBADF)
 
 
-def find_drive(drive: str | os.PathLike[str] = AUTO) -> Path:
+def _enter(board: Board) -> str:
+    return (
+        "Hold BOOTSEL while you plug the board in"
+        if board.uf2_family == _RP2040
+        else "Press the board's reset button twice"
+    )
+
+
+def find_drive(board: Board, drive: str | os.PathLike[str] = AUTO) -> Path:
     found = [path for path in (_mounted() if drive == AUTO else [Path(drive)]) if _info(path) is not None]
     if len(found) > 1:
         raise InputError(
             f"There are several bootloader drives: {', '.join(map(str, found))}.", "Choose one with --drive."
         )
     if not found and drive == AUTO:
-        raise DeviceError("No bootloader's drive was found.", f"{_ENTER}, or name the drive with --drive.")
+        raise DeviceError(
+            "No bootloader's drive was found.", f"{_enter(board)}, or name the drive with --drive."
+        )
     if not found:
         raise InputError(
             f"{drive} is no bootloader's drive: it has no {_INFO}.",
-            f"{_ENTER}, and name the drive that appears.",
+            f"{_enter(board)}, and name the drive that appears.",
         )
     return found[0]
 
@@ -42,6 +52,11 @@ def check_drive(drive: Path, image: Image, board: Board) -> None:
     """Refuse an image that does not start where this bootloader's applications do."""
     info, start = _info(drive) or "", image.span.start
     wrong = "Check --board. Nothing was written."
+    if (board.uf2_family == _RP2040) != (
+        _RP2040_ID in info
+    ):  # a bootloader ignores another chip's file in silence
+        chip = "an RP2040" if _RP2040_ID in info else "no RP2040"
+        raise DeviceError(f"The board on {drive} has {chip}, unlike {board.name}.", wrong)
     if start in _BOOT_ADDRESSES:
         raise DeviceError(
             f"The firmware for {board.name} starts at {start:#x}, over the bootloader of {drive}.", wrong
@@ -77,7 +92,7 @@ def copy_to_drive(drive: Path, image: Image, board: Board) -> None:
     except OSError as error:
         if not written or error.errno not in _VANISHED:
             raise DeviceError(
-                f"Cannot write to {drive}: {error.strerror}.", f"{_ENTER}, and try again."
+                f"Cannot write to {drive}: {error.strerror}.", f"{_enter(board)}, and try again."
             ) from None
 
 

@@ -11,14 +11,15 @@ from hartool.codegen.targets import Target
 from hartool.errors import CheckError, DeviceError
 from hartool.host.toolchain.boards import Board, board_names
 from hartool.host.toolchain.compilers import Compiler
+from hartool.host.toolchain.formats import with_boot_checksum
 from hartool.host.toolchain.image import Image
 from hartool.progress import task
 from hartool.system.temporary import temporary_folder
 
 _FLAGS = ("-std=c99", "-g", "-fomit-frame-pointer", "-ffunction-sections", "-fdata-sections", "-DMODEL_TRACE")
 SHRINK = "Train a smaller model, quantize it with fewer --bits, or choose a larger board."
-_FRAMES_BYTES = 1024
-"""Stack for call frames, beyond the model's scratch memory."""
+_BENCH_STACK_BYTES = 384
+"""For the bench application's own frames and an interrupt, beyond the model's."""
 
 
 class DoesNotFit(CheckError):
@@ -83,7 +84,7 @@ def build_for_board(
         raise DeviceError(
             error.cause, "Check the board's `defines` and its C files against docs/boards.md."
         ) from None
-    model_ram = image.symbols["bench_state"].size + _scratch_bytes(export)
+    model_ram = image.symbols["bench_state"].size + _stack_bytes(export)
     memories = (
         ("flash", len(image.span), len(image.model_range), len(board.flash)),
         ("RAM", ram_needed(image, export, board), model_ram, len(board.ram)),
@@ -95,16 +96,18 @@ def build_for_board(
     ]
     if lacks:
         raise DoesNotFit(f"The firmware does not fit {board.name}: it needs {', and '.join(lacks)}.", SHRINK)
-    return image
+    return with_boot_checksum(image)
 
 
 def ram_needed(image: Image, export: Mapping[str, str], board: Board) -> int:
     """With the bench application and the stack."""
-    return image.symbols["bench_bss_end"].address - board.ram.start + _scratch_bytes(export) + _FRAMES_BYTES
+    return (
+        image.symbols["bench_bss_end"].address - board.ram.start + _stack_bytes(export) + _BENCH_STACK_BYTES
+    )
 
 
-def _scratch_bytes(export: Mapping[str, str]) -> int:
-    return int(re.findall(r"#define MODEL_SCRATCH_BYTES (\d+)", export["model.h"])[0])
+def _stack_bytes(export: Mapping[str, str]) -> int:
+    return int(re.findall(r"#define MODEL_STACK_BYTES (\d+)", export["model.h"])[0])
 
 
 def _board_files(board: Board) -> dict[str, str]:
@@ -115,11 +118,12 @@ def _board_files(board: Board) -> dict[str, str]:
         **board.defines,
     }
     if board.qemu:
-        instructions_a_tick = round(2**32 * 1e9 / (board.clock_hz << board.icount_shift))
+        instructions_a_tick = min(round(2**32 * 1e9 / (board.clock_hz << board.icount_shift)), 2**32 - 1)
         macros |= {"BOARD_QEMU": 1, "BOARD_INSTRUCTIONS_A_TICK_Q32": f"{instructions_a_tick}u"}
     chips = firmware_files("chips")
     return {
-        **{name: chips[name] for name in ("board.c", "chip.h", *([f"{board.chip}.c"] if board.chip else []))},
+        **{name: chips[name] for name in ("chip.h", *([f"{board.chip}.c"] if board.chip else []))},
+        "board.c": chips[f"core_{board.target.architecture}.c"],
         **{f"own_{name}" if name.endswith(".c") else name: code for name, code in board.sources.items()},
         "board_config.h": "".join(f"#define {name} {value}\n" for name, value in macros.items()),
         # The regions are oversized, so that firmware which does not fit still links, and its sizes can be told.

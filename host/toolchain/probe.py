@@ -9,6 +9,7 @@ from hartool.errors import DeviceError, InputError
 from hartool.host.toolchain.boards import Board
 from hartool.host.toolchain.formats import as_bin
 from hartool.host.toolchain.image import Image
+from hartool.messages import log
 from hartool.progress import task
 
 _SOFTDEVICE_MAGIC_AT, _SOFTDEVICE_END_AT, _SOFTDEVICE_MAGIC = 0x3004, 0x3008, 0x51B1E5DB
@@ -18,6 +19,10 @@ _BOOT_RECORD = range(0x1000)
 _PAGE = 0x1000
 _UF2_MARK, _UF2_WITHIN = b"INFO_UF2TXT", 0x8000
 """A UF2 bootloader holds the directory of its drive."""
+_FICR_PART, _FICR_VARIANT, _UICR_APPROTECT = 0x10000100, 0x10000104, 0x10001208
+_NVMC_READY, _NVMC_CONFIG, _WRITABLE = 0x4001E400, 0x4001E504, 1
+_ERASED, _UNPROTECTED = 0xFFFFFFFF, 0x5A
+_MOST_POLLS = 1000
 
 
 def program(image: Image, board: Board, probe_id: str | None = None) -> str:
@@ -36,7 +41,7 @@ def program(image: Image, board: Board, probe_id: str | None = None) -> str:
             probe = _choose_probe(probe_id)
             with Session(probe, options=options) as session:
                 _check_chip(session.target, image, board)
-                _write(session, image)
+                _write(session, image, board)
             return str(probe.description)
         except exceptions.TargetSupportError:
             raise InputError(
@@ -62,7 +67,8 @@ def _choose_probe(probe_id: str | None) -> Any:
     if not probes:
         raise DeviceError(
             f"No debug probe{f' with the ID {probe_id}' if probe_id else ''} was found.",
-            "Plug the board in at its debug connector; `pyocd list` shows the probes.",
+            "Plug the board in at its debug connector. For a J-Link, as on Nordic's boards, pyOCD needs SEGGER's "
+            "J-Link software. On Linux it also needs its udev rules. `pyocd list` shows what it finds.",
         )
     if len(probes) > 1:
         listed = ", ".join(f"{probe.unique_id} ({probe.description})" for probe in probes)
@@ -108,7 +114,7 @@ def _residents(target: Any, board: Board) -> Iterator[tuple[str, range]]:
         yield "a UF2 bootloader", range(flash.start, flash.start + _UF2_WITHIN)
 
 
-def _write(session: Any, image: Image) -> None:
+def _write(session: Any, image: Image, board: Board) -> None:
     from pyocd.flash.loader import FlashLoader
 
     content, start = as_bin(image), image.span.start
@@ -121,7 +127,23 @@ def _write(session: Any, image: Image) -> None:
             raise DeviceError(
                 "The flash does not read back as it was written.", "Check that it is not write-protected."
             )
+        _keep_unlocked(session.target, board)
         session.target.reset()
+
+
+def _keep_unlocked(target: Any, board: Board) -> None:
+    """From revision F on, an nRF52840 locks at each power-up unless its UICR says not to. The same value would lock
+    an earlier one. The bench firmware does the other half of this when it starts."""
+    if board.pyocd.lower() != "nrf52840" or target.read32(_FICR_PART) != 0x52840:
+        return
+    revision = chr(target.read32(_FICR_VARIANT) >> 8 & 0xFF)
+    if "F" <= revision <= "Z" and target.read32(_UICR_APPROTECT) == _ERASED:
+        for address, value in ((_NVMC_CONFIG, _WRITABLE), (_UICR_APPROTECT, _UNPROTECTED), (_NVMC_CONFIG, 0)):
+            target.write32(address, value)
+            if not any(target.read32(_NVMC_READY) for _ in range(_MOST_POLLS)):
+                break
+        if target.read32(_UICR_APPROTECT) != _UNPROTECTED:
+            log.warning("UICR.APPROTECT could not be written, so the chip will lock at its next power-up.")
 
 
 def _erase_remedy(board: Board) -> str:

@@ -49,7 +49,7 @@ def test_int8_layers(widths, target, instructions, flash, cc):
     kernels = sum(
         symbol.size
         for name, symbol in profiler.image.symbols.items()
-        if name.startswith(("hartool_dense", "hartool_shifted", "hartool_requantize", "model_dense"))
+        if name.startswith(("hartool_dense", "hartool_requantize", "model_dense"))
     )
     assert flash * 0.9 < kernels <= flash
 

@@ -28,17 +28,12 @@ def test_the_results_are_bit_exact(setup):
     assert failing(setup, pairwise()[setup]) == []
 
 
-@pytest.mark.parametrize(
-    "core",
-    [("avr-freestanding", "atmega2560"), ("riscv32-freestanding", "generic_rv32+m")],
-    ids=["avr", "risc-v"],
-)
-def test_portable_c_compiles_cleanly_for_other_cores(tmp_path, core):
+def test_portable_c_compiles_cleanly_where_int_has_16_bits(tmp_path):
     command = [
         *find_compiler().command,
         "-target",
-        core[0],
-        f"-mcpu={core[1]}",
+        "avr-freestanding",
+        "-mcpu=atmega2560",
         "-fno-sanitize=undefined",
         "-std=c99",
     ]

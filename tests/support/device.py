@@ -24,6 +24,10 @@ STRICT = ["-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Wpedantic", "-Werror
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 
+def gcc_for(target):
+    return GCC if target.architecture == "arm" else "riscv64-unknown-elf-gcc"
+
+
 def write_sources(folder, files):
     for name, content in files.items():
         (Path(folder) / name).write_text(content, "utf-8")

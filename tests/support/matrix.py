@@ -25,7 +25,7 @@ from hartool.host.toolchain.compilers import find_compiler
 from hartool.host.toolchain.firmware import build_firmware, build_for_board
 from hartool.quantize.evaluator import run_fixed
 from support.cases import all_cases
-from support.device import GCC, STRICT, hostile_inputs
+from support.device import STRICT, gcc_for, hostile_inputs
 from support.needs import tool
 
 COMPILERS = ("clang", "gcc")
@@ -53,12 +53,14 @@ class Setup:
     @property
     def flags(self):
         """They follow the compiler's own for the core, and so override them."""
+        if TARGETS[self.target].architecture == "riscv":
+            return [*self.level.split()]
         if self.compiler == "gcc" or self.abi == "soft":
-            return [self.level, f"-mfloat-abi={self.abi}"]
+            return [*self.level.split(), f"-mfloat-abi={self.abi}"]
         target = TARGETS[self.target]
         cpu = "+".join([target.core.replace("-", "_"), *target.features, _FPUS[self.target]])
         triple = f"thumb-freestanding-eabi{'hf' * (self.abi == 'hard')}"
-        return [self.level, "-target", triple, f"-mcpu={cpu}", f"-mfloat-abi={self.abi}"]
+        return [*self.level.split(), "-target", triple, f"-mcpu={cpu}", f"-mfloat-abi={self.abi}"]
 
 
 def abis(target):
@@ -122,7 +124,7 @@ def _run(setup, names):
         files[file] = template.render(cases=cases, setup=setup)
     target, flags = TARGETS[setup.target], [*setup.flags, *STRICT]
     compiler, selection = (
-        find_compiler(tool(GCC) if setup.compiler == "gcc" else None),
+        find_compiler(tool(gcc_for(target)) if setup.compiler == "gcc" else None),
         np.arange(len(names))[:, None],
     )
     if target.emulator:

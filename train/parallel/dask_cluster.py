@@ -25,9 +25,7 @@ def connected(address: str) -> Iterator[Callable[[Sequence[Callable[[], Any]]], 
     try:
         distributed = import_module("distributed")
     except ImportError:
-        raise InputError(
-            "--cluster needs Dask.", "Run `pip install '.[cluster]'` in hartool's folder."
-        ) from None
+        raise InputError("--cluster needs Dask.", 'Run `pip install "hartool[cluster]"`.') from None
     try:
         if not address.strip():
             raise ValueError("it is empty")

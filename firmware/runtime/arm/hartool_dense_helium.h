@@ -26,10 +26,10 @@ HARTOOL_PLAIN_DENSE(hartool_dense_helium_q15, int16_t, weights[HARTOOL_HELIUM_PL
 /* The first loop takes sixteen inputs at a time; the second takes the rest, and reads none past the last. */
 #define HARTOOL_HELIUM_LOOP(load)                                                                       \
     register const void *r0 __asm__("r0") = layer;                                                      \
-    register const int16_t *r1 __asm__("r1") = in;                                                      \
-    register int16_t *r12 __asm__("r12") = out;                                                         \
+    register const int16_t *r12 __asm__("r12") = in;                                                    \
+    register int16_t *r1 __asm__("r1") = out;                                                           \
     __asm__ volatile("ldm      r0, {r0, r5, r9, r10, r11}\n" /* weights, rows, inputs, outputs, relu */ \
-                     "add      r10, r12, r10, lsl #1\n"                                                 \
+                     "add      r10, r1, r10, lsl #1\n"                                                  \
                      "sub      r11, r11, #1\n"                                                          \
                      "lsl      r11, r11, #13\n"                                                         \
                      "vdup.32  q2, r11\n" /* the least output: 0 or -8192 */                            \
@@ -38,7 +38,7 @@ HARTOOL_PLAIN_DENSE(hartool_dense_helium_q15, int16_t, weights[HARTOOL_HELIUM_PL
                      "and      r9, r9, #15\n"                                                           \
                      "1:\n"                                                                             \
                      "ldm      r5!, {r2, r4, r6, r8}\n" /* the biases */                                \
-                     "mov      r3, r1\n"                                                                \
+                     "mov      r3, r12\n"                                                               \
                      "wls      lr, r11, 3f\n"                                                           \
                      "2:\n" HARTOOL_HELIUM_EIGHT(load) HARTOOL_HELIUM_EIGHT(load)                       \
                      "le       lr, 2b\n"                                                                \
@@ -53,11 +53,11 @@ HARTOOL_PLAIN_DENSE(hartool_dense_helium_q15, int16_t, weights[HARTOOL_HELIUM_PL
                      "vrmulh.s32 q0, q0, q1\n"                                                          \
                      "vmax.s32   q0, q0, q2\n"                                                          \
                      "vmin.s32   q0, q0, q3\n"                                                          \
-                     "vstrh.32   q0, [r12], #8\n"                                                       \
-                     "cmp      r12, r10\n"                                                              \
+                     "vstrh.32   q0, [r1], #8\n"                                                        \
+                     "cmp      r1, r10\n"                                                               \
                      "blo      1b\n"                                                                    \
-                     : "+&r"(r0), "+&r"(r12)                                                            \
-                     : "r"(r1)                                                                          \
+                     : "+&r"(r0), "+&r"(r1)                                                             \
+                     : "r"(r12)                                                                         \
                      : "r2", "r3", "r4", "r5", "r6", "r8", "r9", "r10", "r11", "lr", "q0", "q1", "q2", "q3", "cc", "memory")
 
 HARTOOL_FUNCTION void hartool_dense_helium_q7(const hartool_dense_t *layer, const int16_t *in, int16_t *out)

@@ -41,6 +41,14 @@ def export(
             metavar="X,Y,Z", help="The board's axis for each of the model's, such as --axes=-y,x,z."
         ),
     ] = None,
+    queue: Annotated[
+        int,
+        typer.Option(
+            metavar="N",
+            help="Let this many samples wait between an interrupt and the poll.",
+            show_default=False,
+        ),
+    ] = 0,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a model as C or TFLite, from raw samples to label."""
@@ -50,7 +58,7 @@ def export(
     from hartool.host.figures import cost_json
     from hartool.modelfile import load_model
 
-    request = ExportRequest(load_model(model), output, target, name, force, quantize)
+    request = ExportRequest(load_model(model), output, target, name, force, quantize, queue)
     files, package = run_export(request, layout, axes)
     cost, core = package.cost, request.core if package.cost else None
     if as_json:

@@ -38,7 +38,7 @@ def boards(as_json: JsonFlag = False) -> None:
 
 
 def _tool(board: "Board") -> str:
-    return "QEMU" if board.qemu else "arduino-cli" if board.fqbn else "pyOCD"
+    return "QEMU" if board.qemu else "arduino-cli" if board.fqbn else "pyOCD" if board.pyocd else "UF2"
 
 
 def _board_json(board: "Board") -> dict[str, object]:

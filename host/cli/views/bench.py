@@ -33,6 +33,12 @@ def print_bench(found: Benchmark, model: Model) -> None:
     if found.failure and not isinstance(found.failure, CheckError):
         facts["Tested on"] += ", until the run broke off"
     facts |= cost_facts(found.cost)
+    if current := found.current:
+        shown = f"{current.microamps:,.0f}" if current.microamps >= 10 else f"{current.microamps:.2g}"
+        facts["Current"] = (
+            f"about {shown} µA on average for the core of {current.board}, without sleep and sensor; "
+            f"estimated at {current.ua_per_mhz:g} µA/MHz, from {current.source}"
+        )
     print_facts(facts | (_deadline_facts(found.deadlines) if found.deadlines else {}))
 
 

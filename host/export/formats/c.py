@@ -11,7 +11,7 @@ _CMAKE = "CMakeLists.txt"
 @exporter(DEFAULT_FORMAT)
 def c_folder(request: ExportRequest) -> Package:
     folder, name = request.folder, request.name
-    files = generate(request.model, request.core, name).files
+    files = generate(request.model, request.core, name, request.queue).files
     if not is_foreign(folder / _CMAKE):  # the user's own builds the folder already
         files = files | {_CMAKE: render(f"{_CMAKE}.j2", name=name)}
     facts = {"Exported": f"{len(files)} files in {folder}; start with {folder / name}.h"}

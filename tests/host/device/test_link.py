@@ -98,7 +98,7 @@ def interrupting(data):
 def test_a_run_that_breaks_off_keeps_its_results(virtual, files, then, message):
     virtual.line = switching(board(), 4000, then or board())
     assert_broke_off(hartool("bench", *files, "--port", "virtual", "--json"), message)
-    assert virtual.now < 7
+    assert virtual.now < 8
 
 
 @pytest.mark.parametrize("plugged", [on_socket, on_pty])
@@ -183,9 +183,40 @@ def test_options_that_do_not_go_together_get_one_message(files, options):
     assert (outcome.code, outcome.out, outcome.err.count("\n")) == (2, "", 1)
 
 
-def test_a_line_that_damages_every_long_request_is_called_noisy(virtual, files):
+def test_a_line_that_damages_2_percent_of_the_bytes_still_carries_short_requests(virtual, files):
     sound, noise = board(), random.Random(0)
     virtual.line = lambda data: sound(bytes(byte ^ 4 * (noise.random() < 0.02) for byte in data))
+    assert hartool("bench", *files, "--port", "virtual", "--json").json["bit_exact"] == 36
+
+
+def test_a_line_that_damages_even_one_sample_is_called_noisy(virtual, files):
+    sound = board()
+    virtual.line = lambda data: sound(data if len(data) <= 16 else data[:-2] + data[-1:])
     outcome = hartool("bench", *files, "--port", "virtual")
     assert outcome.code == 1
     assert "The line is too noisy" in outcome.err
+
+
+def test_requests_shrink_behind_a_probe_that_damages_long_packets(virtual, files):
+    device = board()
+    virtual.line = lambda data: device(data if len(data) <= 64 else data[:64] + data[-1:])
+    outcome = hartool("bench", *files, "--port", "virtual")
+    assert "36 of 36 results equal" in outcome.out
+    assert "cut to 8 samples" in " ".join(outcome.err.split())
+
+
+@pytest.mark.parametrize("answers", [True, False])
+def test_auto_greets_each_port_of_one_usb_device(monkeypatch, files, answers):
+    with on_pty(lambda data: b"") as one, on_pty(board() if answers else lambda data: b"") as other:
+        found = [ListPortInfo(name, skip_link_detection=True) for name in (one, other)]
+        for interface, port in enumerate(found):
+            port.vid, port.pid, port.serial_number, port.location = (
+                0x1366,
+                0x1051,
+                "1050",
+                f"1-2:1.{interface}",
+            )
+        monkeypatch.setattr(ports, "list_ports", SimpleNamespace(comports=lambda: found))
+        outcome = hartool("bench", *files, "--port", "auto", "--timeout", 2 if answers else 0.1, "--limit", 2)
+    assert (f"emulator on {other}" in outcome.out) == answers
+    assert ("None of the board's ports answers" in outcome.err) != answers

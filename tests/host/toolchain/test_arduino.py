@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -80,7 +81,8 @@ def on_nrf(library, tmp_path_factory):
     )
     write_sources(folder, {name: chips[name] for name in ("chip.h", "nrf5.c")})
     write_sources(
-        folder, {name: application[name] for name in ("startup.c", "bench.h", "board.h", "cortex_m.h")}
+        folder,
+        {name: application[name] for name in ("startup.c", "bench.h", "board.h", "cortex_m.h", "riscv.h")},
     )
     memory = "MEMORY { FLASH : ORIGIN = 0x26000, LENGTH = 796K\n RAM : ORIGIN = 0x20006000, LENGTH = 232K }\n"
     write_sources(
@@ -114,7 +116,9 @@ def test_the_bench_sketch_on_a_cortex_m4_counts_cycles(on_nrf):
 def felt(program, samples):
     """What a sketch prints while its sensor feels these accelerations, and no turning."""
     readings = "\n".join(" ".join(map(str, [*sample, 0, 0, 0])) for sample in samples.tolist())
-    return subprocess.run([program], input=readings.encode(), capture_output=True, check=True).stdout
+    return subprocess.run(
+        [program], input=readings.encode(), capture_output=True, check=True, timeout=60
+    ).stdout
 
 
 def test_the_live_sketch_prints_the_models_labels(library, tmp_path):
@@ -305,3 +309,34 @@ def test_a_cmake_file_of_the_users_is_left_alone(tmp_path):
     (tmp_path / "CMakeLists.txt").write_text("mine")
     assert tmp_path / "model.c" in export(motion_model("dpl"), tmp_path)
     assert (tmp_path / "CMakeLists.txt").read_text() == "mine"
+
+
+def test_the_live_sketch_goes_on_where_micros_wraps_at_26_bits(library, tmp_path):
+    model, samples = motion_model("dpl"), motion().recordings[0].samples
+    program = on_this_computer(library, "Live", tmp_path, ["-DMICROS_OF_CYCLES"])
+    assert len(felt(program, samples).splitlines()) == len(
+        run_fixed(model.fixed, model.encoding.counts(samples)).sample
+    )
+
+
+def test_a_nano_33_gives_true_axes_to_a_model_that_was_not_recorded_in_its_mirrored_ones(tmp_path, caplog):
+    model, samples = motion_model("dpl"), motion().recordings[0].samples
+    with caplog.at_level("INFO", "hartool"):
+        export(model, tmp_path / "kept", format="arduino")
+        assert caplog.text.count("NANO33_MIRRORED") == 1
+        channels = tuple(Channel(f"accel_{axis}", "g") for axis in "xyz")
+        export(
+            replace(model, signature=replace(model.signature, channels=channels)), tmp_path, format="arduino"
+        )
+        assert caplog.text.count("NANO33_MIRRORED") == 1
+    printed = {}
+    for sketch in ("Live", "Logger"):
+        (tmp_path / sketch).mkdir()
+        program = on_this_computer(tmp_path / "model", sketch, tmp_path / sketch)
+        printed[sketch] = felt(program, samples[:, [1, 0, 2]] * [-1, -1, 1]).decode().splitlines()
+    expected = Results.of(run_fixed(model.fixed, model.encoding.counts(samples)))
+    assert np.allclose(
+        [int(line.split()[1][:-1]) for line in printed["Live"]], expected.confidence / 327.68, atol=1
+    )
+    assert printed["Logger"][0].startswith("time (ms),accel_x (g),")
+    assert np.allclose(np.array(printed["Logger"][1].split(",")[1:4], float), samples[0], atol=1e-4)

@@ -211,11 +211,13 @@ def test_a_board_of_the_users_with_its_own_driver_runs(files, tmp_path):
         ('base = "microbit"\nclock = 1', "a key is 'clock'"),
         ('base = "microbit"\nclock_hz = "fast"', "clock_hz must be a whole number"),
         ('base = "microbit"\nclock_hz = 0', "clock_hz must be from"),
-        ('base = "microbit"\nchip = "esp32"', "must be one of cmsdk, nrf5, stm32f4"),
+        ('base = "microbit"\nchip = "esp32"', "must be one of cmsdk, nrf5, ns16550, rp2040, stm32f4"),
         ('base = "microbit"\nchip = ""', "no driver in C"),
         ('base = "microbit"\nqemu = "-S"', "qemu cannot be"),
         ('base = "microbit"\nram = { origin = 0, kib = 16 }', "overlap"),
         ('base = "microbit"\nram = { kib = 16 }', "ram must be like"),
+        ('base = "microbit"\ncurrent = { ua_per_mhz = 52 }', "current must be like"),
+        ('base = "microbit"\ncurrent = { ua_per_mhz = nan, source = "x" }', "a figure above 0"),
         ('base = "microbit"\ndefines = { "a b" = 1 }', "names of macros"),
     ],
 )
@@ -240,5 +242,18 @@ def test_a_misspelt_board_gets_a_suggestion():
 def test_the_manual_lists_every_board():
     manual = (Path(__file__).parents[3] / "docs" / "boards.md").read_text("utf-8")
     names = [board["name"] for board in hartool("boards", "--json").json["boards"]]
-    assert len(names) == 11
+    assert len(names) == 13
     assert all(f"| `{name}` |" in manual for name in names)
+
+
+def test_the_current_is_estimated_from_a_boards_own_figure(files, tmp_path):
+    usual = hartool("bench", *files, "--limit", 4, "--json").json
+    assert (usual["current"]["board"], usual["current"]["ua_per_mhz"]) == ("nrf52840-dk", 52)
+    board = own_board(tmp_path / "mine", 'base = "pico"\ncurrent = { ua_per_mhz = 90.5, source = "table 7" }')
+    found = hartool("bench", *files, "--limit", 4, "--board", board, "--json").json
+    assert "cortex-m0plus" in found["device"]
+    assert found["current"]["microamps"] == pytest.approx(found["cycles"]["per_second"] * 90.5e-6)
+    assert "90.5 µA/MHz, from table 7" in hartool("bench", *files, "--limit", 4, "--board", board).out
+    assert hartool("bench", *files, "--board", board, "--target", "cortex-m4").code == 2
+    without = hartool("bench", *files, "--limit", 4, "--board", "pico")
+    assert ("Current" in without.out, "no key `current`" in without.err) == (False, True)

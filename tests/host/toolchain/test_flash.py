@@ -223,3 +223,30 @@ def test_firmware_for_a_bare_chip_is_not_copied_to_a_bootloader(mount, model_fil
 )
 def test_what_cannot_work_is_refused(model_file, options, message):
     assert_refused(hartool("flash", model_file, *options.split()), message, code=2)
+
+
+@pytest.mark.parametrize(
+    ("variant", "approtect"), [(b"AAF0", 0x5A), (b"AAD0", 0xFFFFFFFF), (b"\xff" * 4, 0xFFFFFFFF)]
+)
+def test_only_a_revision_that_would_lock_itself_is_told_not_to(plug, model_file, variant, approtect):
+    probe = plug("nrf52")
+    probe.cpu.mem_write(0x10000100, struct.pack("<I", 0x52840) + variant[::-1])
+    assert hartool("flash", model_file, "--board", "nrf52840-dk").code == 0
+    assert struct.unpack("<I", probe.cpu.mem_read(0x10001208, 4)) == (approtect,)
+
+
+def test_without_a_probe_the_driver_and_the_rules_are_named(plug, model_file):
+    said = " ".join(hartool("flash", model_file, "--board", "nrf52840-dk").err.split())
+    assert "SEGGER's J-Link software" in said
+    assert "udev rules" in said
+
+
+@pytest.mark.parametrize(("board_id", "code"), [("RPI-RP2", 0), ("RP2350", 1)])
+def test_a_pico_is_flashed_by_its_drive_and_no_other(model_file, tmp_path, images, board_id, code):
+    assert "BOOTSEL" in hartool("flash", model_file, "--board", "pico", "--drive", tmp_path).err
+    (tmp_path / "INFO_UF2.TXT").write_text(
+        f"UF2 Bootloader v3.0\nModel: Raspberry Pi\nBoard-ID: {board_id}\n"
+    )
+    assert hartool("flash", model_file, "--board", "pico", "--drive", tmp_path).code == code
+    written = [file.read_bytes() for file in tmp_path.glob("*.uf2")]
+    assert written == [as_uf2(images[0x10000000], 0xE48BFF56)] * (code == 0)

@@ -19,7 +19,11 @@ void core_write(uint8_t byte) { putchar(byte); }
 unsigned long micros()
 {
     static unsigned long now = 0xFFFFFFFFul - 1000000;
+#ifdef MICROS_OF_CYCLES // as in Adafruit's core while the cycle counter is on
+    return (now += 37) % (1ul << 26);
+#else
     return now += 37;
+#endif
 }
 
 int main()

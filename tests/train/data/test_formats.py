@@ -319,7 +319,7 @@ def test_json_lines_that_are_cut_short_are_read_as_far_as_they_go(tmp_path, capl
         ("a.csv", b"\x89HDF\r\n\x1a\n", "HDF5"),
         ("a.fit", b"\x0e\x10\0\0\0\0\0\0.FIT", "FitCSVTool"),
         ("a.agd", b"SQLite format 3\0", "epoch counts"),
-        ("a.pkl.gz", gzip.compress(b"\x80\x04\x95"), "pickle"),
+        ("a.pkl.gz", gzip.compress(b"\x80\x04\x95", mtime=0), "pickle"),
         ("export.xml", b'<?xml version="1.0"?>\n<a>\n1,2,3\n1,2,3\n</a>', "XML"),
     ],
 )

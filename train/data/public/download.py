@@ -11,6 +11,7 @@ from pathlib import Path
 
 from hartool import __version__, limits
 from hartool.errors import InputError
+from hartool.messages import log
 from hartool.progress import task
 from hartool.system.temporary import temporary_folder
 from hartool.train.data.files import File, check_unpacked, find_files, whole_path
@@ -32,10 +33,10 @@ def public_set(name: str) -> Layout:
 
 def download(layout: Layout, url: str | None = None) -> Path:
     """Fetch and unpack a set, unless it is there. Its folder appears whole or not at all."""
-    folder, url = cached(layout.name), url or layout.url
+    folder, urls = cached(layout.name), [url] if url else _addresses(layout)
     if folder.is_dir():
         return folder
-    if url is None:
+    if not urls:
         raise InputError(
             f"{layout.name} has no fixed address.",
             "Get its archive from its authors, then name that file as DATA or give its address with --url.",
@@ -43,9 +44,7 @@ def download(layout: Layout, url: str | None = None) -> Path:
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
         with temporary_folder(folder.parent) as staging:
-            archive, unpacked = staging / "download", staging / "unpacked"
-            _fetch(url, archive, layout.name)
-            _unpack(archive, unpacked, layout, url)
+            unpacked = _first_of(urls, layout, staging)
             if not folder.is_dir():  # another process may have got there first
                 unpacked.rename(folder)
     except OSError as error:
@@ -54,6 +53,30 @@ def download(layout: Layout, url: str | None = None) -> Path:
             "Free some space, or set HARTOOL_CACHE to another folder.",
         ) from error
     return folder
+
+
+def _addresses(layout: Layout) -> list[str]:
+    """PhysioNet serves each archive at two."""
+    if layout.url is None:
+        return []
+    second = re.sub(
+        r"/static/published-projects/([^/]+)/.*-([\d.]+)\.zip$", r"/content/\1/get-zip/\2/", layout.url
+    )
+    return list(dict.fromkeys([layout.url, second]))
+
+
+def _first_of(urls: list[str], layout: Layout, staging: Path) -> Path:
+    """The folder of the set, from the first address that gives it."""
+    archive, unpacked = staging / "download", staging / f"unpacked{len(urls)}"
+    try:
+        _fetch(urls[0], archive, layout.name)
+        _unpack(archive, unpacked, layout, urls[0])
+    except InputError as error:
+        if len(urls) == 1:
+            raise
+        log.info(f"{error.cause} Trying {urls[1]}.")
+        return _first_of(urls[1:], layout, staging)
+    return unpacked
 
 
 def _fetch(url: str, path: Path, name: str) -> None:

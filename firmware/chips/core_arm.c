@@ -1,4 +1,4 @@
-/* A board: a chip's driver, and a counter of the core. That is the DWT's where there is one, and else SysTick.
+/* A board with a Cortex-M: a chip's driver, and a counter of the core. That is the DWT's where there is one, and else SysTick.
  * Under QEMU with -icount, each instruction takes the same time, so SysTick counts instructions. */
 #include "board.h"
 

@@ -3,7 +3,7 @@
 #include "model.h"
 
 #include "hartool_version.h"
-#if HARTOOL_RUNTIME != 0xd51ac2ba
+#if HARTOOL_RUNTIME != 0x0813ce3dU
 #error "The hartool_*.h files come from another version of hartool than model.c. Export it again."
 #endif
 
@@ -19,9 +19,10 @@
 #include "hartool_gravity.h"
 #include "hartool_haar.h"
 #include "hartool_kernel.h"
-#include "hartool_math.h"
 #include "hartool_moments.h"
 #include "hartool_port.h"
+#include "hartool_scores.h"
+#include "hartool_standardize.h"
 #include "hartool_window.h"
 
 #include "model_params.h"
@@ -34,9 +35,13 @@ const char *const model_labels[MODEL_CLASSES + 1] = {
 };
 
 /* Replaces one axis of acceleration by its body motion, and writes its gravity. */
-HARTOOL_FUNCTION void model_gravity(int32_t *filter, bool primed, int16_t *axis, int16_t *gravity)
+HARTOOL_FUNCTION void model_gravity(int32_t *state, bool primed, int16_t *axis, int16_t *gravity)
 {
-    hartool_gravity(filter, primed, axis, gravity, 32, true, 315314442, 434397645);
+    static const hartool_gravity_t filter = {
+        315314442, /* frequency, 0.07341 */
+        434397645, /* damping, 0.1011 */
+    };
+    hartool_gravity(&filter, state, primed, axis, gravity, 32, true);
 }
 
 /* What the statistics of several signals need of each. */
@@ -45,7 +50,7 @@ typedef struct {
     int32_t log_spread;
 } model_describe_summary_t;
 
-/* The features of signals 0, 1, 2. */
+/* The features of BODY_ACC_X, BODY_ACC_Y, BODY_ACC_Z. */
 HARTOOL_FUNCTION void model_describe_signal1(const int16_t *x, int16_t *out, model_describe_kept1_t *kept,
     const model_describe_signal1_t *signal, model_describe_summary_t *summary)
 {
@@ -62,7 +67,7 @@ HARTOOL_FUNCTION void model_describe_signal1(const int16_t *x, int16_t *out, mod
     hartool_steps(x, 32, levels.sum, &steps);
     kept->distance[0] += hartool_abs(block[0] - before);
     const int32_t distance = hartool_slide_sum(kept->distance, 1, steps.distance);
-    kept->products[0] += block[0] * before;
+    kept->products[0] += (int64_t)block[0] * before;
     const int64_t products = hartool_slide_wide_sum(kept->products, 1, steps.products);
     const int32_t first = hartool_slide_first(kept->first, 1, block[0]);
     HARTOOL_ALIGNED int32_t octave_sums[4];
@@ -73,27 +78,28 @@ HARTOOL_FUNCTION void model_describe_signal1(const int16_t *x, int16_t *out, mod
     octaves[2] = hartool_slide_wide_sum(kept->octave3, 1, octaves[2]);
     octaves[3] = hartool_slide_wide_sum(kept->octave4, 1, octaves[3]);
     octaves[4] = hartool_slide_wide_sum(kept->octave5, 1, octaves[4]);
-    if (!out)
+    if (out == NULL) {
         return;
-    const int64_t variance = hartool_multiply_add(-sum, sum, 64 * squares);
+    }
+    const int64_t variance = hartool_covariance(MODEL_DESCRIBE_LENGTH, sum, sum, squares);
     const int32_t log_spread = hartool_log_spread(variance, &signal->least);
-    const int32_t centre = hartool_per_sample(sum, 33554432);
+    const int32_t centre = hartool_per_sample(sum, MODEL_DESCRIBE_RECIPROCAL);
     const int32_t mean = hartool_rounding_shift(centre, 13);
     summary->sum = sum;
     summary->log_spread = log_spread;
-    out[signal->outputs[0]] = (int16_t)((log_spread - signal->least.log_power) >> 6);
-    out[signal->outputs[1]] = hartool_log_amplitude(64 * maximum - sum, &signal->least);
-    out[signal->outputs[2]] = hartool_log_amplitude(sum - 64 * minimum, &signal->least);
-    out[signal->outputs[3]] = hartool_log_amplitude(distance, &signal->least);
-    out[signal->outputs[4]] = hartool_autocorrelation(64, sum, products, mean, first, block[31], log_spread);
-    out[signal->outputs[5]] = hartool_log_power((octaves[0] >> 1) * 64, &signal->least);
-    out[signal->outputs[6]] = hartool_log_power((octaves[1] >> 2) * 64, &signal->least);
-    out[signal->outputs[7]] = hartool_log_power((octaves[2] >> 3) * 64, &signal->least);
-    out[signal->outputs[8]] = hartool_log_power((octaves[3] >> 4) * 64, &signal->least);
-    out[signal->outputs[9]] = hartool_log_power((octaves[4] >> 5) * 64, &signal->least);
+    out[signal->log_deviation_at] = hartool_log_deviation(log_spread, &signal->least);
+    out[signal->log_maximum_at] = hartool_log_amplitude((MODEL_DESCRIBE_LENGTH * maximum) - sum, &signal->least);
+    out[signal->log_minimum_at] = hartool_log_amplitude(sum - (MODEL_DESCRIBE_LENGTH * minimum), &signal->least);
+    out[signal->log_step_at] = hartool_log_amplitude(distance, &signal->least);
+    out[signal->autocorrelation_at] = hartool_autocorrelation(MODEL_DESCRIBE_LENGTH, sum, products, mean, first, block[31], log_spread);
+    out[signal->log_octave_1_at] = hartool_log_octave(octaves, 1, MODEL_DESCRIBE_LENGTH, &signal->least);
+    out[signal->log_octave_2_at] = hartool_log_octave(octaves, 2, MODEL_DESCRIBE_LENGTH, &signal->least);
+    out[signal->log_octave_3_at] = hartool_log_octave(octaves, 3, MODEL_DESCRIBE_LENGTH, &signal->least);
+    out[signal->log_octave_4_at] = hartool_log_octave(octaves, 4, MODEL_DESCRIBE_LENGTH, &signal->least);
+    out[signal->log_octave_5_at] = hartool_log_octave(octaves, 5, MODEL_DESCRIBE_LENGTH, &signal->least);
 }
 
-/* The features of signals 3, 4, 5. */
+/* The features of GRAVITY_ACC_X, GRAVITY_ACC_Y, GRAVITY_ACC_Z. */
 HARTOOL_FUNCTION void model_describe_signal2(const int16_t *x, int16_t *out, model_describe_kept2_t *kept,
     const model_describe_signal2_t *signal)
 {
@@ -101,14 +107,15 @@ HARTOOL_FUNCTION void model_describe_signal2(const int16_t *x, int16_t *out, mod
     hartool_levels(x, 32, false, &levels);
     const int32_t sum = hartool_slide_sum(kept->sum, 1, levels.sum);
     const int64_t squares = hartool_slide_wide_sum(kept->squares, 1, levels.squares);
-    if (!out)
+    if (out == NULL) {
         return;
-    const int32_t centre = hartool_per_sample(sum, 33554432);
+    }
+    const int32_t centre = hartool_per_sample(sum, MODEL_DESCRIBE_RECIPROCAL);
     const int32_t mean = hartool_rounding_shift(centre, 13);
-    const int64_t variance = hartool_multiply_add(-sum, sum, 64 * squares);
+    const int64_t variance = hartool_covariance(MODEL_DESCRIBE_LENGTH, sum, sum, squares);
     const int32_t log_spread = hartool_log_spread(variance, &signal->least);
-    out[signal->outputs[0]] = (int16_t)mean;
-    out[signal->outputs[1]] = (int16_t)((log_spread - signal->least.log_power) >> 6);
+    out[signal->mean_at] = (int16_t)mean;
+    out[signal->log_deviation_at] = hartool_log_deviation(log_spread, &signal->least);
 }
 
 /* 39 features of 64 samples. It runs for every hop, without `out` until the first window is complete. */
@@ -121,68 +128,35 @@ HARTOOL_FUNCTION void model_describe(model_state_t *state, const int16_t *in, in
     model_describe_signal1(state->windows_block[1], out, &state->describe_kept1[1], &model_describe_signals1[1], &summaries[1]);
     model_describe_signal1(state->windows_block[2], out, &state->describe_kept1[2], &model_describe_signals1[2], &summaries[2]);
     model_describe_signal2(in, out, &state->describe_kept2[0], &model_describe_signals2[0]);
-    model_describe_signal2(in + 32, out, &state->describe_kept2[1], &model_describe_signals2[1]);
-    model_describe_signal2(in + 64, out, &state->describe_kept2[2], &model_describe_signals2[2]);
+    model_describe_signal2(&in[32], out, &state->describe_kept2[1], &model_describe_signals2[1]);
+    model_describe_signal2(&in[64], out, &state->describe_kept2[2], &model_describe_signals2[2]);
     const int16_t *blocks[3];
     blocks[0] = state->windows_block[0];
     blocks[1] = state->windows_block[1];
     blocks[2] = state->windows_block[2];
-    for (size_t i = 0; i < 3; i++) {
-        const size_t a = model_describe_correlations[3 * i], b = model_describe_correlations[3 * i + 1];
+    for (size_t i = 0U; i < 3U; i++) {
+        const size_t a = model_describe_correlations[3U * i];
+        const size_t b = model_describe_correlations[(3U * i) + 1U];
         int64_t products = hartool_products(blocks[a], blocks[b], 32);
         products = hartool_slide_wide_sum(state->describe_products[i], 1, products);
-        if (!out)
-            continue;
-        out[model_describe_correlations[3 * i + 2]] = (int16_t)hartool_divide(
-            hartool_multiply_add(-summaries[a].sum, summaries[b].sum, 64 * products),
-            ((summaries[a].log_spread + summaries[b].log_spread) >> 1) - 14 * HARTOOL_Q15);
+        if (out != NULL) {
+            const int64_t covariance = hartool_covariance(MODEL_DESCRIBE_LENGTH, summaries[a].sum, summaries[b].sum, products);
+            out[model_describe_correlations[(3U * i) + 2U]] = (int16_t)hartool_correlation(covariance, summaries[a].log_spread + summaries[b].log_spread);
+        }
     }
 }
 
-/* Centres and scales 39 features, into activations of 14 bits. */
+/* Centres and scales 39 features. */
 HARTOOL_FUNCTION void model_standardize(const int16_t *in, int16_t *out)
 {
-    const int16_t *multipliers = model_standardize_multipliers;
-    const int32_t *addends = model_standardize_addends;
-#if HARTOOL_DSP
-    for (hartool_pair_t *to = hartool_writable_pairs(out); to != hartool_pairs(out) + 20; to += 2) {
-        const int32_t x = hartool_pairs(in)[0], y = hartool_pairs(in)[1];
-        const int32_t m = hartool_pairs(multipliers)[0], n = hartool_pairs(multipliers)[1];
-        to[0] = hartool_pack_lower(HARTOOL_SSAT(14, hartool_smlabb(x, m, addends[0]), 12),
-                                   HARTOOL_SSAT(14, hartool_smlatt(x, m, addends[1]), 12));
-        to[1] = hartool_pack_lower(HARTOOL_SSAT(14, hartool_smlabb(y, n, addends[2]), 12),
-                                   HARTOOL_SSAT(14, hartool_smlatt(y, n, addends[3]), 12));
-        in += 4, multipliers += 4, addends += 4;
-    }
-#else
-    for (const int16_t *const end = in + 39; in != end; in++)
-        *out++ = (int16_t)hartool_saturate14(((int32_t)*in * *multipliers++ + *addends++) >> 12);
-#endif
+    hartool_standardize(&model_standardize_scaling, in, out);
 }
 
-/* The Laplacian kernel between 39 inputs, cut to 8 bits, and each of 8 vectors. */
-HARTOOL_INLINE int16_t model_kernel_of(uint32_t distance)
-{
-    distance = distance < 13458u ? distance : 13458u;
-    return hartool_kernel_value(distance * 8727u >> 8);
-}
-
+/* The Laplacian kernel between 39 inputs and each of 8 vectors. */
 HARTOOL_FUNCTION void model_kernel(const int16_t *in, int16_t *out)
 {
-    uint32_t words[10], distances[4];
-    for (size_t i = 0; i < 9; i++)
-        HARTOOL_KERNEL_WORD(words[i], in + 4 * i, 6, 8);
-    words[9] = 0;
-    words[9] |= hartool_kernel_byte(in[36], 6, 8) << 0;
-    words[9] |= hartool_kernel_byte(in[37], 6, 8) << 16;
-    words[9] |= hartool_kernel_byte(in[38], 6, 8) << 8;
-    for (size_t row = 0; row < 8; row += 4) {
-        hartool_distances(model_kernel_vectors + row * 10, words, 10, distances);
-        out[row] = model_kernel_of(distances[0]);
-        out[row + 1] = model_kernel_of(distances[1]);
-        out[row + 2] = model_kernel_of(distances[2]);
-        out[row + 3] = model_kernel_of(distances[3]);
-    }
+    uint32_t words[10];
+    hartool_kernel(&model_kernel_layer, in, words, 10, out);
 }
 
 /* 8 inputs times a matrix, to 3 activations. */
@@ -194,73 +168,64 @@ HARTOOL_FUNCTION void model_dense(const int16_t *in, int16_t *out)
 /* The label is the first of the highest scores, and the confidence its share of a softmax. */
 HARTOOL_FUNCTION void model_decide(const int16_t *in, model_result_t *result)
 {
-    size_t best = 0;
-    HARTOOL_ROLLED
-    for (size_t i = 0; i < 3; i++) {
-        result->scores[i] = in[i];
-        if (in[i] > in[best])
-            best = i;
-    }
-    int32_t total = 0;
-    HARTOOL_ROLLED
-    for (size_t i = 0; i < 3; i++) {
-        const uint64_t behind = (uint64_t)((uint32_t)in[best] - (uint32_t)in[i]) * UINT32_C(779994207) >> 24;
-        if (behind < 16 * HARTOOL_Q15)
-            total += hartool_exp2(15 * HARTOOL_Q15 - (int32_t)behind);
-    }
-    result->label = (uint8_t)best;
-    result->confidence = (int16_t)hartool_exp2(30 * HARTOOL_Q15 - hartool_log2((uint32_t)total));
+    static const hartool_odds_t odds = {
+        779994207, /* multiplier */
+        24, /* shift */
+    };
+    result->confidence = hartool_decide(&odds, in, sizeof(*in), MODEL_CLASSES, result->scores, &result->label);
 }
 
-/* Samples gather in steps of 32. The first window is complete after 2 of them. */
+/* The first window is complete after 2 steps. */
 HARTOOL_INLINE void model_start(model_state_t *state)
 {
-    state->windows_steps = 2;
+    state->windows_steps = 2U;
 }
 
-/* Makes room for the next step, and only then lets model_feed go on. */
+/* Makes room for the next step, and only then lets more samples in. */
 HARTOOL_FUNCTION void model_windows(model_state_t *state)
 {
     HARTOOL_BARRIER();
-    state->windows_fill = 0;
+    state->windows_fill = 0U;
 }
 
 HARTOOL_INLINE bool model_advance(model_state_t *state, model_result_t *result, model_probe_t probe)
 {
     HARTOOL_ALIGNED int16_t narrow[136];
-
-    if (state->windows_fill < 32)
-        return false;
-    HARTOOL_BARRIER();
-    model_gravity(state->gravity[0], state->gravity_primed, state->windows_block[0], narrow);
-    model_gravity(state->gravity[1], state->gravity_primed, state->windows_block[1], narrow + 32);
-    model_gravity(state->gravity[2], state->gravity_primed, state->windows_block[2], narrow + 64);
-    state->gravity_primed = true;
-    state->windows_seen += 32;
-    if (--state->windows_steps) {
-        model_describe(state, narrow, NULL);
-        model_windows(state);
-        return false;
+    bool ready = false;
+    if (state->windows_fill >= MODEL_WINDOWS_STEP) {
+        HARTOOL_BARRIER();
+        model_gravity(state->gravity[0], state->gravity_primed, state->windows_block[0], narrow);
+        model_gravity(state->gravity[1], state->gravity_primed, state->windows_block[1], &narrow[32]);
+        model_gravity(state->gravity[2], state->gravity_primed, state->windows_block[2], &narrow[64]);
+        state->gravity_primed = true;
+        state->windows_seen += MODEL_WINDOWS_STEP;
+        state->windows_steps--;
+        if (state->windows_steps != 0U) {
+            model_describe(state, narrow, NULL);
+            model_windows(state);
+        } else {
+            state->windows_steps = 1U;
+            result->sample = state->windows_seen - 1U;
+            hartool_probe(probe, 0, state->windows_block[0], 32, sizeof(int16_t));
+            hartool_probe(probe, 0, state->windows_block[1], 32, sizeof(int16_t));
+            hartool_probe(probe, 0, state->windows_block[2], 32, sizeof(int16_t));
+            hartool_probe(probe, 0, narrow, 32, sizeof(int16_t));
+            hartool_probe(probe, 0, &narrow[32], 32, sizeof(int16_t));
+            hartool_probe(probe, 0, &narrow[64], 32, sizeof(int16_t));
+            model_describe(state, narrow, &narrow[96]);
+            hartool_probe(probe, 1, &narrow[96], 39, sizeof(int16_t));
+            model_windows(state);
+            model_standardize(&narrow[96], &narrow[96]);
+            hartool_probe(probe, 2, &narrow[96], 39, sizeof(int16_t));
+            model_kernel(&narrow[96], narrow);
+            hartool_probe(probe, 3, narrow, 8, sizeof(int16_t));
+            model_dense(narrow, &narrow[8]);
+            hartool_probe(probe, 4, &narrow[8], 3, sizeof(int16_t));
+            model_decide(&narrow[8], result);
+            ready = true;
+        }
     }
-    state->windows_steps = 1;
-    result->sample = state->windows_seen - 1;
-    HARTOOL_PROBE(probe, 0, state->windows_block[0], 32);
-    HARTOOL_PROBE(probe, 0, state->windows_block[1], 32);
-    HARTOOL_PROBE(probe, 0, state->windows_block[2], 32);
-    HARTOOL_PROBE(probe, 0, narrow, 32);
-    HARTOOL_PROBE(probe, 0, narrow + 32, 32);
-    HARTOOL_PROBE(probe, 0, narrow + 64, 32);
-    model_describe(state, narrow, narrow + 96);
-    HARTOOL_PROBE(probe, 1, narrow + 96, 39);
-    model_windows(state);
-    model_standardize(narrow + 96, narrow + 96);
-    HARTOOL_PROBE(probe, 2, narrow + 96, 39);
-    model_kernel(narrow + 96, narrow);
-    HARTOOL_PROBE(probe, 3, narrow, 8);
-    model_dense(narrow, narrow + 8);
-    HARTOOL_PROBE(probe, 4, narrow + 8, 3);
-    model_decide(narrow + 8, result);
-    return true;
+    return ready;
 }
 
 HARTOOL_INLINE void model_store(model_state_t *state, size_t at, const int16_t *sample)
@@ -272,41 +237,41 @@ HARTOOL_INLINE void model_store(model_state_t *state, size_t at, const int16_t *
 
 size_t model_feed(model_state_t *state, const int16_t *samples, size_t count)
 {
-    const size_t fill = (size_t)state->windows_fill, taken = count < 32 - fill ? count : 32 - fill;
-    if (taken == 0)
-        return 0;
-    for (size_t at = fill; at != fill + taken; at++, samples += MODEL_CHANNELS) {
-        model_store(state, at, samples);
-        HARTOOL_BARRIER();
+    const size_t fill = (size_t)state->windows_fill;
+    const size_t taken = (count < (MODEL_WINDOWS_STEP - fill)) ? count : (MODEL_WINDOWS_STEP - fill);
+    if (taken != 0U) {
+        const int16_t *sample = samples;
+        for (size_t at = fill; at != (fill + taken); at++) {
+            model_store(state, at, sample);
+            sample = &sample[MODEL_CHANNELS];
+            HARTOOL_BARRIER();
+        }
+        state->windows_fill = (uint32_t)fill + (uint32_t)taken;
     }
-    state->windows_fill = (uint32_t)(fill + taken);
     return taken;
 }
 
 /* Apart from model_push, so that the calls which only store a sample save no register. */
 HARTOOL_FUNCTION bool model_windows_last(model_state_t *state, const int16_t *sample, model_result_t *result)
 {
-    model_feed(state, sample, 1);
+    (void)model_feed(state, sample, 1);
     return model_poll(state, result);
 }
 
 bool model_push(model_state_t *state, const int16_t *sample, model_result_t *result)
 {
     const size_t at = (size_t)state->windows_fill;
-    if (at < 31) {
-        model_store(state, at, sample);
-        state->windows_fill = (uint32_t)(at + 1);
-        return false;
+    if (at >= (MODEL_WINDOWS_STEP - 1U)) {
+        return model_windows_last(state, sample, result);
     }
-    return model_windows_last(state, sample, result);
+    model_store(state, at, sample);
+    state->windows_fill = (uint32_t)at + 1U;
+    return false;
 }
 
 void model_init(model_state_t *state)
 {
-    volatile unsigned char *const bytes = (volatile unsigned char *)state; /* volatile, or it would call memset */
-    HARTOOL_ROLLED
-    for (size_t i = 0; i < sizeof *state; i++)
-        bytes[i] = 0;
+    hartool_clear_bytes((volatile unsigned char *)state, sizeof(*state));
     model_start(state);
 }
 

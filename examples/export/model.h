@@ -44,9 +44,10 @@ extern "C" {
 #define MODEL_SETTLING_SAMPLES 93 /* until a filter is within 1% of a step */
 #define MODEL_WINDOW 64 /* samples that a result describes */
 #define MODEL_HOP 32 /* samples from one result to the next */
-#define MODEL_SCRATCH_BYTES 376 /* of arrays on the stack; `hartool bench` measures the whole stack */
+#define MODEL_SCRATCH_BYTES 376 /* of arrays on the stack */
+#define MODEL_STACK_BYTES 1016 /* the most that a call takes in all, from GCC or Clang on a 32-bit core, at any level but -O0 */
 #define MODEL_STAGES 5 /* gravity+windows, describe, standardize, kernel, dense */
-#define MODEL_HASH {0x56, 0x39, 0xba, 0x99, 0xd4, 0xc1, 0x5b, 0xb9} /* as in `hartool inspect` */
+#define MODEL_HASH {0x56U, 0x39U, 0xbaU, 0x99U, 0xd4U, 0xc1U, 0x5bU, 0xb9U} /* as in `hartool inspect` */
 
 typedef struct {
     int64_t squares[1];
@@ -106,7 +107,7 @@ bool model_push(model_state_t *state, const int16_t *sample, model_result_t *res
  * model_poll; offer the rest again after that.
  *
  * It is short, and is the one function that an interrupt may call, even while the same core is in model_poll.
- * Samples that it does not take must then wait, in the sensor's FIFO or in yours. */
+ * Samples that it does not take must then wait in the sensor's FIFO; `hartool export --queue` gives them room here. */
 size_t model_feed(model_state_t *state, const int16_t *samples, size_t count);
 
 /* Does the work that is due, and returns true if it wrote a result. Call it until it returns false. */
@@ -125,21 +126,37 @@ bool model_trace(model_state_t *state, model_result_t *result, model_probe_t pro
 #endif
 
 /* Makes a sample from readings in the units above, rounding and saturating as hartool does. NaN becomes the mean of
- * the training data. This is the only floating point here, and costs nothing unless you call it. */
+ * the training data, also under -Ofast. This is the only floating point here, and costs nothing unless you call it. */
 static inline void model_from_units(const float *in, int16_t *out)
 {
-    static const float channels[MODEL_CHANNELS][3] = {
+    static const struct {
+        float zero;
+        float counts_a_unit;
+        float mean;
+    } channels[MODEL_CHANNELS] = {
         {0.0f, 8192.0f, 0.10057573f},
         {0.0f, 8192.0f, -0.19821006f},
         {0.0f, 8192.0f, 0.9527657f},
     };
-    for (size_t i = 0; i < MODEL_CHANNELS; i++) {
-        const float missing = channels[i][2], reading = in[i] < missing || in[i] > missing ? in[i] : missing;
-        const float counts = (reading - channels[i][0]) * channels[i][1];
-        if (counts >= 32767.0f || counts <= -32768.0f)
-            out[i] = (int16_t)(counts > 0.0f ? INT16_MAX : INT16_MIN);
-        else
-            out[i] = (int16_t)(counts + (counts < 0.0f ? -0.5f : 0.5f));
+    for (size_t i = 0U; i < (size_t)MODEL_CHANNELS; i++) {
+        /* Fast math would drop a test for NaN, and would reorder the arithmetic. Bits and volatile values are safe. */
+        const volatile unsigned char *const bytes = (const volatile unsigned char *)&in[i];
+        uint32_t bits = 0U;
+        for (size_t at = 0U; at < sizeof(bits); at++) {
+            ((unsigned char *)&bits)[at] = bytes[at];
+        }
+        const bool missing = (bits & 0x7fffffffU) > 0x7f800000U;
+        const volatile float centred = (missing ? channels[i].mean : in[i]) - channels[i].zero;
+        const volatile float scaled = centred * channels[i].counts_a_unit;
+        const float counts = scaled;
+        if (counts >= 32767.0f) {
+            out[i] = INT16_MAX;
+        } else if (counts <= -32768.0f) {
+            out[i] = INT16_MIN;
+        } else {
+            const float rounded = counts + ((counts < 0.0f) ? -0.5f : 0.5f);
+            out[i] = (int16_t)rounded;
+        }
     }
 }
 

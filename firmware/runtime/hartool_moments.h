@@ -137,9 +137,11 @@ HARTOOL_INLINE void hartool_normalise(const int16_t *x, size_t count, int32_t ce
     const int32_t offset = -hartool_asr(centre, exponent);
     const size_t done = HARTOOL_SIMD(hartool_simd_normalise(x, count, offset, exponent, out));
     const int16_t *from = &x[done];
-    for (int16_t *to = &out[done]; to != &out[count]; to++) {
+    int16_t *to = &out[done];
+    while (to != &out[count]) {
         *to = (int16_t)(hartool_asr(*from * HARTOOL_CENTRE_UNIT, exponent) + offset);
         from++;
+        to++;
     }
 }
 

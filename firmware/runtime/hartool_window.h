@@ -18,10 +18,12 @@ HARTOOL_INLINE void hartool_fill(int16_t *row, size_t count, int16_t value)
 HARTOOL_INLINE void hartool_copy(const int16_t *from, int16_t *to, size_t count)
 {
     const int16_t *source = from;
+    int16_t *at = to;
     HARTOOL_ROLLED
-    for (int16_t *at = to; at != &to[count]; at++) {
+    while (at != &to[count]) {
         *at = *source;
         source++;
+        at++;
         HARTOOL_BARRIER();
     }
 }

@@ -45,7 +45,7 @@ HARTOOL_PLAIN_DENSE(hartool_dense_thumb1_q15, uint16_t, (int32_t)weights[HARTOOL
             "mov     r3, r9\n"                                                                       \
             "mov     r4, r10\n"                                                                      \
             "mov     r5, r11\n"                                                                      \
-            : "+&l"(r0), "+&l"(r1), "=&l"(r2), "=&l"(r3), "=&l"(r4), "=&l"(r5)                       \
+            : "+l"(r0), "+l"(r1), "=l"(r2), "=l"(r3), "=l"(r4), "=l"(r5)                             \
             : "r"(r12)                                                                               \
             : "r6", "r8", "r9", "r10", "r11", "lr", "cc", "memory");                                 \
     sums[0] = r2, sums[1] = r3, sums[2] = r4, sums[3] = r5;                                          \

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize("name", all_cases())
 def test_the_header_bounds_what_the_compilers_report(name):
-    """Targets, compilers and levels take turns here; `benchmarks/matrix.py` has every case with each."""
+    """Targets, compilers and levels take turns."""
     turn = list(all_cases()).index(name)
     target, level = list(TARGETS.values())[turn % len(TARGETS)], ("-O1", "-O2", "-O3", "-Os")[turn // 2 % 4]
     files = generate(all_cases()[name].model, target, queue=8 * (turn % 3 == 0)).files

@@ -4,6 +4,7 @@ import io
 import tarfile
 import threading
 import zipfile
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -33,14 +34,14 @@ def cache(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def get(cache):
+def get(cache, monkeypatch):
     """Runs `data get` against a server that gives one answer."""
     finished, servers = threading.Event(), []
 
-    def run(body, status=200, length=None, stall=False):
+    def run(body, status=200, length=None, stall=False, only_at=None):
         class Handler(BaseHTTPRequestHandler):
             def do_GET(self):
-                self.send_response(status)
+                self.send_response(status if only_at in (None, self.path) else 404)
                 self.send_header("Content-Length", str(length or len(body)))
                 self.end_headers()
                 self.wfile.write(body)
@@ -51,7 +52,12 @@ def get(cache):
 
         servers.append(server := ThreadingHTTPServer(("127.0.0.1", 0), Handler))
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        return hartool("data", "get", "mhealth", "--url", f"http://127.0.0.1:{server.server_port}/set.zip")
+        host = f"http://127.0.0.1:{server.server_port}"
+        if not only_at:
+            return hartool("data", "get", "mhealth", "--url", f"{host}/set.zip")
+        addresses, usual = download._addresses, f"{host}/static/published-projects/db/a-title-1.0.0.zip"
+        monkeypatch.setattr(download, "_addresses", lambda layout: addresses(replace(layout, url=usual)))
+        return hartool("data", "get", "mhealth")
 
     yield run
     finished.set()
@@ -74,6 +80,11 @@ def test_a_set_is_downloaded_once_and_then_goes_by_its_name(get, cache):
     assert hartool("inspect", "mhealth", "--json").json["classes"]["walking"] == 5
     assert get(b"", status=500).code == 0
     assert [path.name for path in cache.iterdir()] == ["mhealth"]
+
+
+def test_physionet_is_tried_at_its_second_address(get):
+    assert get(GOOD, only_at="/elsewhere").code == 2
+    assert get(GOOD, only_at="/content/db/get-zip/1.0.0/").code == 0
 
 
 @pytest.mark.parametrize(

@@ -95,7 +95,9 @@ def edited(model, target, pattern, replacement):
 def with_statement(machine, statement):
     """A device that runs `statement` before each result."""
     board = find_board(machine)
-    files = edited(motion_model("dpl"), board.target, "result->confidence = ", lambda m: statement + m[0]).files
+    files = edited(
+        motion_model("dpl"), board.target, "result->confidence = ", lambda m: statement + m[0]
+    ).files
     return qemu.run_qemu(build_for_board(files, board, find_compiler()), board, 120)
 
 
@@ -127,7 +129,9 @@ def test_a_fault_is_reported_with_its_address():
 
 def test_a_mismatch_names_its_stage(files, monkeypatch):
     monkeypatch.setattr(
-        opening, "generate", lambda model, target, queue: edited(model, target, r"&result->label\);", r"\g<0> result->label = 2;")
+        opening,
+        "generate",
+        lambda model, target, queue: edited(model, target, r"&result->label\);", r"\g<0> result->label = 2;"),
     )
     outcome = hartool("bench", *files, "--qemu", "mps3-an547", "--limit", 3, "--timeout", 120)
     assert outcome.code == 1

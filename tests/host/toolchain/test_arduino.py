@@ -272,6 +272,7 @@ def test_a_sketch_that_was_linked_over_the_softdevice_is_not_uploaded(arduino_cl
             "ld: region `FLASH' overflowed by 1234 bytes",
             "does not fit feather-sense: region `FLASH' overflowed by 1234",
         ),
+        ('exec: "adafruit-nrfutil": executable file not found in $PATH', "pip install adafruit-nrfutil"),
         ("something else", "failed:\nsomething else"),
     ],
 )

@@ -106,6 +106,12 @@ def hop_of(op: Segmenter) -> int | None:
 
 
 @singledispatch
+def moves(op: Op, hop: int) -> int | None:
+    """How far its output moves on when its input does by `hop`, if it is the same otherwise."""
+    return None
+
+
+@singledispatch
 def reads(op: Op, given: Port, hop: int | None) -> SignalUse:
     return SignalUse(frozenset(range(given.width)), frozenset(range(given.width)), given.length or 1)
 
@@ -117,10 +123,10 @@ def signals_touched(op: Op, wanted: frozenset[int], port: Port) -> frozenset[int
 
 
 def emit_stage(
-    op: Op, name: str, program: Program, source: Buffer | Segment, given: Port
+    op: Op, name: str, program: Program, source: Buffer | Segment, given: Port, hop: int | None = None
 ) -> tuple[Call, Buffer]:
     """Define one stage and give it memory. Its input stays allocated, unless its output took that place."""
-    stage = Stage(program, name, given, op.output(given), source)
+    stage = Stage(program, name, given, op.output(given), source, hop)
     emit(op, stage)
     ctype = ctype_of(stage.port)
     if stage.decides:

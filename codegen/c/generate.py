@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from hartool.arrays import Array
 from hartool.codegen import text
-from hartool.codegen.c.emitting import Neighbours, emit, emit_segmenter, emit_stage, hop_of, reads
+from hartool.codegen.c.emitting import Neighbours, emit, emit_segmenter, emit_stage, hop_of, moves, reads
 from hartool.codegen.c.program import Probe, Program, Segment, Stage, by_alignment
 from hartool.codegen.c.queue import add_queue, check_queue
 from hartool.codegen.c.selftest import plan_selftest
@@ -102,15 +102,15 @@ def build_program(graph: Graph, program: Program) -> Program:
         front[-1][1],
         Neighbours(graph.channels, tuple(front[:-1]), reading, listeners, graph.axes),
     )
-    calls = []
+    calls, hop = [], hop_of(graph.segmenter)
     for position, op in enumerate(graph.until_decision.stages, len(front)):
-        call, out = emit_stage(op, names[position], program, source, port)
+        call, out = emit_stage(op, names[position], program, source, port, hop)
         if out is not source:
             program.scratch.release(source.scratch if isinstance(source, Segment) else source)
         if call.probe:
             program.probes.append(Probe(names[position], position, _as_stored))
         calls.append(call)
-        source, port = out, op.output(port)
+        source, port, hop = out, op.output(port), hop and moves(op, hop)
     for op, stage in late:
         emit(op, stage)
         program.responses.append(stage.symbol())

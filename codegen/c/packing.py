@@ -42,6 +42,15 @@ DENSE_PACKING: dict[Kernels, Callable[[Ints], Array]] = {
 }
 
 
+def in_bytes(weights: Ints, bias: Ints) -> tuple[Array, Ints] | None:
+    """The weights and biases for Helium's kernel of bytes, if it takes the layer and is worth its 600 bytes."""
+    inputs, raised = weights.shape[1], bias + 128 * weights.sum(axis=1, dtype=np.int64)
+    suits = weights.dtype == np.int8 and inputs % 16 == 0 and inputs <= 128 and weights.size >= 4096
+    if not suits or np.abs(raised).max() >= 2**31:
+        return None
+    return _interleaved(pad(weights, 4, 16), 4, 16), raised.astype(np.int32)
+
+
 def dense_rows(bias: Ints, multiplier: Ints) -> Array:
     """For each four rows, their biases and then their multipliers."""
     return _interleaved(pad(np.stack([bias, multiplier]), 1, 4), 2, 4).reshape(-1, 8)

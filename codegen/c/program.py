@@ -133,6 +133,8 @@ class Stage:
     port: Port
     source: Buffer | Segment | None = None
     """Its input. Filters, segmenters and result stages have none."""
+    hop: int | None = None
+    """If each input is the one before moved on by so many samples. `emitting.moves` passes it along the stages."""
     in_place: bool = False
     """Set by a stage whose output may overwrite its input."""
     decides: bool = False

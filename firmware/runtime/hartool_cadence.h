@@ -21,7 +21,10 @@ HARTOOL_INLINE size_t hartool_slow_row(const hartool_cadence_t *cadence) { retur
 HARTOOL_INLINE void hartool_slow_down(const hartool_cadence_t *cadence, const int16_t *x, int16_t *slow)
 {
     const size_t row = hartool_slow_row(cadence);
-    for (size_t i = 0U; i < cadence->count; i++) {
+    const size_t done =
+        HARTOOL_SIMD(hartool_simd_halve(x, ((cadence->step == 2U) && (cadence->step_shift == 1)) ? cadence->count : 0U,
+                                        slow, &slow[row]));
+    for (size_t i = done; i < cadence->count; i++) {
         int32_t sum = 0;
         for (size_t j = 0U; j < cadence->step; j++) {
             sum += x[(i * cadence->step) + j];
@@ -44,14 +47,18 @@ HARTOOL_INLINE void hartool_correlate(const hartool_cadence_t *cadence, const in
     const int32_t log_gain = cadence->log_unit + (2 * exponent * HARTOOL_Q15) - log_spread;
     const int32_t mantissa = hartool_exp2((14 * HARTOOL_Q15) + hartool_lower_bits(log_gain, 15)) * INT32_C(65536);
     const int32_t shift = hartool_min(hartool_max(-2 - hartool_asr(log_gain, 15), 0), 31);
+    const int16_t *later = &slow[hartool_slow_row(cadence)];
+    const int16_t *next = &slow[2];
     HARTOOL_ROLLED
     for (size_t lag = 1U; lag <= cadence->last; lag++) {
-        const int16_t *const later = &slow[lag + (lag % 2U * (hartool_slow_row(cadence) - 1U))];
 #if !HARTOOL_DSP
         const int64_t sum = hartool_products(slow, later, cadence->count - lag);
 #else
         const int64_t sum = hartool_simd_padded_products(slow, later, cadence->count - lag);
 #endif
+        const int16_t *const after_next = &later[2];
+        later = next;
+        next = after_next;
         out[lag - 1U] = (int16_t)hartool_saturate16(
             hartool_asr(hartool_multiply_high((int32_t)hartool_asr_wide(sum, cadence->sum_shift), mantissa), shift));
     }
@@ -61,9 +68,10 @@ HARTOOL_INLINE void hartool_correlate(const hartool_cadence_t *cadence, const in
 HARTOOL_INLINE int16_t hartool_extreme(const int16_t *correlations, size_t first, size_t last, bool highest)
 {
     int32_t found = correlations[first - 1U];
+    const size_t done = HARTOOL_SIMD(hartool_simd_extreme(correlations, first, last, highest, &found));
     HARTOOL_ROLLED
-    for (size_t i = first; i < last; i++) {
-        found = highest ? hartool_max(found, correlations[i]) : hartool_min(found, correlations[i]);
+    for (const int16_t *at = &correlations[first + done]; at != &correlations[last]; at++) {
+        found = highest ? hartool_max(found, *at) : hartool_min(found, *at);
     }
     return (int16_t)found;
 }

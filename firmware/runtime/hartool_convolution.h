@@ -3,6 +3,7 @@
 #define HARTOOL_CONVOLUTION_H
 
 #include "hartool_math.h"
+#include "hartool_window.h"
 
 typedef struct {
     size_t length; /* samples of a signal */
@@ -35,6 +36,16 @@ HARTOOL_INLINE void hartool_normalize(const hartool_normalize_t *layer, const in
         }
         at += together * layer->signals;
     }
+}
+
+/* Where windows overlap, the first `count` outputs come from `kept`, and those from `hop` on are kept for the next. */
+HARTOOL_FUNCTION void hartool_share(int16_t *kept, bool *primed, int16_t *out, size_t count, size_t hop)
+{
+    if (*primed) {
+        hartool_copy_aligned(kept, out, count);
+    }
+    hartool_copy_aligned(&out[hop], kept, count);
+    *primed = true;
 }
 
 /* The mean of each signal. `reciprocal` is 1 / length in Q30. */

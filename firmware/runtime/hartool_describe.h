@@ -61,7 +61,7 @@ HARTOOL_INLINE int32_t hartool_slide_sum(int32_t *kept, size_t count, int32_t ne
         total += kept[i];
         kept[i] = ((i + 1U) < count) ? kept[i + 1U] : newest;
     }
-    return total;
+    return HARTOOL_SETTLED(total);
 }
 
 HARTOOL_INLINE int64_t hartool_slide_wide_sum(int64_t *kept, size_t count, int64_t newest)
@@ -71,7 +71,7 @@ HARTOOL_INLINE int64_t hartool_slide_wide_sum(int64_t *kept, size_t count, int64
         total += kept[i];
         kept[i] = ((i + 1U) < count) ? kept[i + 1U] : newest;
     }
-    return total;
+    return HARTOOL_SETTLED(total);
 }
 
 HARTOOL_INLINE int32_t hartool_slide_maximum(int16_t *kept, size_t count, int32_t newest)

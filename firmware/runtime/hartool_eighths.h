@@ -12,7 +12,7 @@ HARTOOL_INLINE void hartool_eighth(int16_t *three, const int16_t *x, size_t size
     hartool_levels_t levels;
     hartool_steps_t steps;
     hartool_levels(x, size, false, &levels);
-    hartool_steps(x, size, levels.sum, &steps);
+    hartool_steps(x, size, false, &levels, &steps);
     three[0] = (int16_t)hartool_rounding_shift(hartool_per_sample(levels.sum, reciprocal), 13);
     three[1] = hartool_log_power(hartool_covariance((int32_t)size, levels.sum, levels.sum, levels.squares), least);
     three[2] = hartool_log_amplitude(steps.distance, least);

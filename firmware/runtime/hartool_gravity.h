@@ -41,9 +41,9 @@ HARTOOL_INLINE void hartool_gravity(const hartool_gravity_t *filter, int32_t *st
             }
         }
 #endif
-        band += hartool_multiply_high(-filter->damping, band);
-        band += hartool_multiply_high(filter->frequency, (*body * HARTOOL_GRAVITY_UNIT) - low);
-        low += hartool_multiply_high(filter->frequency, band);
+        band += hartool_scaled(-filter->damping, band);
+        band += hartool_scaled(filter->frequency, (*body * HARTOOL_GRAVITY_UNIT) - low);
+        low += hartool_scaled(filter->frequency, band);
         *down = (int16_t)hartool_saturate16(hartool_rounding_shift(low, HARTOOL_GRAVITY_BITS));
         *body = (int16_t)hartool_saturate16((int32_t)*body - *down);
         body++;

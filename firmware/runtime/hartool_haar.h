@@ -5,9 +5,10 @@
 #include "hartool_describe.h"
 #if HARTOOL_DSP
 #include "hartool_haar_dsp.h"
+#elif HARTOOL_THUMB1
+#include "hartool_haar_thumb1.h"
 #endif
 
-#if !HARTOOL_DSP
 /* The first three levels, of `groups` of eight samples, whose sums go to `sums`. There is at least one. */
 HARTOOL_FUNCTION void hartool_haar_eights(const int16_t *samples, size_t groups, int32_t *sums, int64_t *energies)
 {
@@ -30,7 +31,6 @@ HARTOOL_FUNCTION void hartool_haar_eights(const int16_t *samples, size_t groups,
         x = &x[8];
     }
 }
-#endif
 
 /* energies[i] becomes the sum of the squared details of level i + 1: the differences between neighbouring runs of
  * 2^i samples. `levels` is at least 3, and `sums` is scratch for count / 8 values. */
@@ -38,7 +38,9 @@ HARTOOL_INLINE void hartool_haar(const int16_t *x, size_t count, size_t levels, 
 {
     const int16_t *const rest = &x[count / 8U * 8U];
     if (count >= 8U) {
-        hartool_haar_eights(x, count / 8U, sums, energies);
+        if (HARTOOL_TUNED(hartool_simd_haar(x, count / 8U, sums, energies)) == 0U) {
+            hartool_haar_eights(x, count / 8U, sums, energies);
+        }
     } else {
         energies[0] = 0;
         energies[1] = 0;

@@ -9,10 +9,13 @@
 #include "hartool_math.h"
 #if HARTOOL_DSP
 #include "hartool_kernel_dsp.h"
+#elif HARTOOL_THUMB1
+#include "hartool_kernel_thumb1.h"
 #endif
 
 typedef struct {
     const uint32_t *vectors;
+    const uint32_t *totals; /* the sum of each vector's bytes */
     size_t inputs;
     size_t outputs;
     int32_t shift;      /* an input is shifted right by this, */
@@ -26,27 +29,70 @@ typedef struct {
 HARTOOL_INLINE uint32_t hartool_kernel_byte(const hartool_kernel_t *kernel, const int16_t *four, size_t index)
 {
     const int32_t half = hartool_power_of_two(kernel->bits - 1);
-    const int32_t byte = hartool_max(hartool_min(hartool_asr(four[index], kernel->shift), half - 1), -half) + half;
+    const int32_t byte = hartool_saturate(hartool_asr(four[index], kernel->shift), half) + half;
     return (uint32_t)byte << ((16U * (index % 2U)) + (8U * (index / 2U)));
 }
 
-#if !HARTOOL_DSP
-/* The distances of four vectors from the `words` of `in`. Both are read as bytes, and so alike in either byte order. */
-HARTOOL_FUNCTION void hartool_distances(const uint32_t *vectors, const uint32_t *in, size_t words, uint32_t *distances)
+/* Without an instruction for it, |v - x| is twice the excess of v over x, less v - x. A word is worked on as two
+ * lanes of 16 bits, which hold the excesses of up to HARTOOL_MOST_WORDS. */
+#define HARTOOL_LANES UINT32_C(0x00ff00ff)
+#define HARTOOL_MOST_WORDS 128U
+
+HARTOOL_INLINE uint32_t hartool_both_lanes(uint32_t lanes) { return (lanes & 0xffffU) + (lanes >> 16); }
+
+#if !HARTOOL_DSP && !HARTOOL_THUMB1
+/* `raised` is 256 - x in each lane, so bit 8 of the sum says that there is an excess, and the lower bits what it is. */
+HARTOOL_INLINE uint32_t hartool_excess(uint32_t bytes, uint32_t raised)
 {
-    for (size_t row = 0U; row < 4U; row++) {
-        const unsigned char *const vector = (const unsigned char *)&vectors[row];
-        const unsigned char *const x = (const unsigned char *)in;
-        int32_t sum = 0;
-        for (size_t at = 0U; at < (4U * words); at += 4U) {
-            const unsigned char *const v = &vector[4U * at];
-            sum += hartool_abs((int32_t)x[at] - (int32_t)v[0]) + hartool_abs((int32_t)x[at + 1U] - (int32_t)v[1]);
-            sum += hartool_abs((int32_t)x[at + 2U] - (int32_t)v[2]) + hartool_abs((int32_t)x[at + 3U] - (int32_t)v[3]);
-        }
-        distances[row] = (uint32_t)sum;
+    const uint32_t sum = (bytes & HARTOOL_LANES) + raised;
+    const uint32_t exceeds = sum & UINT32_C(0x01000100);
+    return sum & (exceeds - (exceeds >> 8));
+}
+
+HARTOOL_FUNCTION void hartool_excesses(const uint32_t *vectors, const uint32_t *in, size_t words, uint32_t *lanes)
+{
+    uint32_t a = 0U;
+    uint32_t b = 0U;
+    uint32_t c = 0U;
+    uint32_t d = 0U;
+    HARTOOL_ROLLED
+    for (size_t i = 0U; i < words; i++) {
+        const uint32_t *const four = &vectors[4U * i];
+        const uint32_t even = UINT32_C(0x01000100) - (in[i] & HARTOOL_LANES);
+        const uint32_t odd = UINT32_C(0x01000100) - ((in[i] >> 8) & HARTOOL_LANES);
+        a += hartool_excess(four[0], even) + hartool_excess(four[0] >> 8, odd);
+        b += hartool_excess(four[1], even) + hartool_excess(four[1] >> 8, odd);
+        c += hartool_excess(four[2], even) + hartool_excess(four[2] >> 8, odd);
+        d += hartool_excess(four[3], even) + hartool_excess(four[3] >> 8, odd);
     }
+    lanes[0] = a;
+    lanes[1] = b;
+    lanes[2] = c;
+    lanes[3] = d;
 }
 #endif
+
+/* Of the four vectors from `row` on, from `count` words whose bytes sum to `total`. */
+HARTOOL_INLINE void hartool_four_distances(const hartool_kernel_t *kernel, size_t row, const uint32_t *words,
+                                           size_t count, uint32_t total, uint32_t *distances)
+{
+#if !HARTOOL_DSP
+    uint32_t lanes[4];
+    for (size_t at = 0U; at < count; at += HARTOOL_MOST_WORDS) {
+        const size_t left = count - at;
+        hartool_excesses(&kernel->vectors[(row * count) + (4U * at)], &words[at],
+                         (left < HARTOOL_MOST_WORDS) ? left : HARTOOL_MOST_WORDS, lanes);
+        HARTOOL_ROLLED
+        for (size_t i = 0U; i < 4U; i++) {
+            distances[i] =
+                ((at == 0U) ? (total - kernel->totals[row + i]) : distances[i]) + (2U * hartool_both_lanes(lanes[i]));
+        }
+    }
+#else
+    (void)total;
+    hartool_distances(&kernel->vectors[row * count], words, count, distances);
+#endif
+}
 
 /* Q13. The exponent is from 0 to 28: a table gives its fraction, and a shift the rest. */
 HARTOOL_INLINE int16_t hartool_kernel_value(const hartool_kernel_t *kernel, uint32_t distance)
@@ -55,7 +101,8 @@ HARTOOL_INLINE int16_t hartool_kernel_value(const hartool_kernel_t *kernel, uint
         (((distance < kernel->farthest) ? distance : kernel->farthest) * kernel->gain) >> kernel->gain_bits;
     const int32_t rest = (13 * HARTOOL_Q15) - (int32_t)exponent;
     const int32_t mantissa = HARTOOL_Q15 + hartool_interpolate(hartool_exp2_knots, (uint32_t)rest);
-    return (int16_t)hartool_saturate14(hartool_asr(mantissa, 15 - hartool_asr(rest, 15)));
+    int32_t value = hartool_asr(mantissa, 15 - hartool_asr(rest, 15));
+    return (int16_t)hartool_saturate14(HARTOOL_SETTLED(value));
 }
 
 /* `words` is scratch for `count`: one for every four inputs, or part of four. */
@@ -66,6 +113,7 @@ HARTOOL_INLINE void hartool_kernel(const hartool_kernel_t *kernel, const int16_t
     const size_t rows = kernel->outputs / 4U * 4U;
     const size_t done = HARTOOL_SIMD(hartool_simd_kernel_words(in, whole, kernel->shift, kernel->bits, words));
     uint32_t distances[4];
+    uint32_t total = 0U;
     for (size_t i = done; i < whole; i++) {
         const int16_t *const four = &in[4U * i];
         words[i] = hartool_kernel_byte(kernel, four, 0) | hartool_kernel_byte(kernel, four, 2) |
@@ -79,15 +127,21 @@ HARTOOL_INLINE void hartool_kernel(const hartool_kernel_t *kernel, const int16_t
         }
         words[whole] = last;
     }
+    HARTOOL_ROLLED
+    for (size_t i = 0U; (HARTOOL_DSP == 0) && (i < count); i++) {
+        total += hartool_both_lanes((words[i] & HARTOOL_LANES) + ((words[i] >> 8) & HARTOOL_LANES));
+    }
     for (size_t row = 0U; row < rows; row += 4U) {
-        hartool_distances(&kernel->vectors[row * count], words, count, distances);
-        HARTOOL_UNROLLED
-        for (size_t i = 0U; i < 4U; i++) {
+        hartool_four_distances(kernel, row, words, count, total, distances);
+        const size_t given = HARTOOL_IN_LANES(hartool_kernel_values(distances, kernel->farthest, kernel->gain,
+                                                                    kernel->gain_bits, hartool_exp2_knots, &out[row]));
+        HARTOOL_ROLLED_IF_SMALL
+        for (size_t i = given; i < 4U; i++) {
             out[row + i] = hartool_kernel_value(kernel, distances[i]);
         }
     }
     if (rows < kernel->outputs) {
-        hartool_distances(&kernel->vectors[rows * count], words, count, distances);
+        hartool_four_distances(kernel, rows, words, count, total, distances);
         for (size_t i = 0U; i < (kernel->outputs % 4U); i++) {
             out[rows + i] = hartool_kernel_value(kernel, distances[i]);
         }

@@ -20,25 +20,18 @@ HARTOOL_INLINE int16_t hartool_low_pass_at(const int16_t *window, size_t first, 
     return (int16_t)hartool_saturate16(hartool_asr(sum, 14));
 }
 
-/* Replaces the first `count` / `stride` of `samples`. `window` is aligned to a word and holds `length` - 1 + `count`
- * samples. `length` is odd and `count` even. Unless `primed`, the first sample has always been there. */
+/* Replaces the first `count` / `stride` of `samples`. It and `window`, which holds `length` - 1 + `count`, are aligned
+ * to a word. `length` is odd and `count` even. Unless `primed`, the first sample has always been there. */
 HARTOOL_INLINE void hartool_low_pass(int16_t *window, bool primed, int16_t *samples, size_t count, size_t stride,
                                      const int16_t *taps, size_t length)
 {
     if (!primed) {
         hartool_fill(window, length - 1U, samples[0]);
     }
-    hartool_copy_quickly(samples, &window[length - 1U], count);
-    if ((HARTOOL_DSP == 1) && (stride == 1U)) {
-        for (size_t first = 0U; first < count; first += 2U) { /* the two share their loads */
-            const int16_t even = hartool_low_pass_at(&window[first], 0, taps, length);
-            samples[first + 1U] = hartool_low_pass_at(&window[first], 1, taps, length);
-            samples[first] = even;
-        }
-    } else {
-        for (size_t i = 0U; i < (count / stride); i++) {
-            samples[i] = hartool_low_pass_at(window, (i * stride) + stride - 1U, taps, length);
-        }
+    hartool_copy_aligned(samples, &window[length - 1U], count);
+    const size_t done = HARTOOL_SIMD(hartool_simd_low_pass(window, (stride == 1U) ? count : 0U, taps, length, samples));
+    for (size_t i = done; i < (count / stride); i++) {
+        samples[i] = hartool_low_pass_at(window, (i * stride) + stride - 1U, taps, length);
     }
     hartool_drop(window, length - 1U + count, count);
 }

@@ -5,8 +5,11 @@
 #include "hartool_port.h"
 #if HARTOOL_DSP
 #include "hartool_dsp.h"
-#elif HARTOOL_SHORT_MULTIPLY && HARTOOL_CORTEX_M
+#elif HARTOOL_THUMB1
 #include "hartool_thumb1.h"
+#endif
+#ifndef HARTOOL_SETTLED
+#define HARTOOL_SETTLED(value) (value)
 #endif
 
 /* 1 in Q15, the format of logarithms and exponents. */
@@ -46,18 +49,26 @@ HARTOOL_INLINE int32_t hartool_elapsed(uint32_t earlier, uint32_t later)
     return (int32_t)difference;
 }
 
-/* SSAT #16 */
-HARTOOL_INLINE int32_t hartool_saturate16(int32_t value)
+/* Into the range from -`half` to `half` - 1, where that is a power of two. */
+HARTOOL_INLINE int32_t hartool_saturate(int32_t value, int32_t half)
 {
-    return (value < INT16_MIN) ? INT16_MIN : ((value > INT16_MAX) ? INT16_MAX : value);
+#if !HARTOOL_SMALL_CORE
+    return (value < -half) ? -half : ((value > (half - 1)) ? (half - 1) : value);
+#else
+    /* One test, which seldom fails. */
+    int32_t within = value;
+    if (HARTOOL_SELDOM(((uint32_t)value + (uint32_t)half) >= (2U * (uint32_t)half))) {
+        within = (value < 0) ? -half : (half - 1);
+    }
+    return within;
+#endif
 }
 
+/* SSAT #16 */
+HARTOOL_INLINE int32_t hartool_saturate16(int32_t value) { return hartool_saturate(value, INT32_C(32768)); }
+
 /* SSAT #14 */
-HARTOOL_INLINE int32_t hartool_saturate14(int32_t value)
-{
-    return (value < HARTOOL_LEAST_ACTIVATION) ? HARTOOL_LEAST_ACTIVATION
-                                              : ((value > HARTOOL_MOST_ACTIVATION) ? HARTOOL_MOST_ACTIVATION : value);
-}
+HARTOOL_INLINE int32_t hartool_saturate14(int32_t value) { return hartool_saturate(value, -HARTOOL_LEAST_ACTIVATION); }
 
 /* QSUB16 from zero: the lowest sample becomes the highest. */
 HARTOOL_INLINE int16_t hartool_negated(int16_t value)
@@ -116,13 +127,67 @@ HARTOOL_INLINE int64_t hartool_add_square(int32_t a, int64_t sum)
 #endif
 }
 
+/* A sum of up to 32,768 products. A small core adds them once as they are, which wraps, and once their upper halves. */
+typedef struct {
+#if !HARTOOL_SMALL_CORE
+    int64_t whole;
+#else
+    uint32_t wrapped;
+    int32_t upper;
+#endif
+} hartool_running_t;
+
+HARTOOL_INLINE void hartool_start_sum(hartool_running_t *sum, int64_t start)
+{
+#if !HARTOOL_SMALL_CORE
+    sum->whole = start;
+#else
+    sum->wrapped = (uint32_t)start;
+    sum->upper = (int32_t)hartool_asr_wide(start, 16);
+#endif
+}
+
+HARTOOL_INLINE void hartool_add_product(hartool_running_t *sum, int32_t product)
+{
+#if !HARTOOL_SMALL_CORE
+    sum->whole += product;
+#else
+    sum->wrapped += (uint32_t)product;
+    sum->upper += hartool_asr(product, 16);
+#endif
+}
+
+HARTOOL_INLINE int64_t hartool_whole_sum(const hartool_running_t *sum)
+{
+#if !HARTOOL_SMALL_CORE
+    return sum->whole;
+#else
+    const uint32_t lower_halves = sum->wrapped - ((uint32_t)sum->upper << 16);
+    return ((int64_t)sum->upper * 65536) + (int64_t)lower_halves;
+#endif
+}
+
 /* SMMULR: the rounded upper half of the product. */
 HARTOOL_INLINE int32_t hartool_multiply_high(int32_t a, int32_t b)
 {
-#if !HARTOOL_DSP && !(HARTOOL_SHORT_MULTIPLY && HARTOOL_CORTEX_M)
+#if !HARTOOL_DSP && !HARTOOL_THUMB1
     return (int32_t)hartool_asr_wide(hartool_multiply(a, b) + INT64_C(2147483648), 32);
 #else
     return hartool_smmulr(a, b);
+#endif
+}
+
+/* The same for a constant `a`. Small cores are quicker if it is under 2^30, or if its lower half is 0. */
+HARTOOL_INLINE int32_t hartool_scaled(int32_t a, int32_t b)
+{
+#if !HARTOOL_SMALL_CORE
+    return hartool_multiply_high(a, b);
+#elif !HARTOOL_THUMB1
+    return (hartool_abs(a) < INT32_C(0x40000000))
+               ? hartool_rounding_shift((int32_t)hartool_asr_wide(hartool_multiply(2 * a, b), 32), 1)
+               : hartool_multiply_high(a, b);
+#else
+    return (hartool_lower_bits(a, 16) != 0) ? hartool_smmulr(a, b) : hartool_smmulr_by_half(hartool_asr(a, 16), b);
 #endif
 }
 

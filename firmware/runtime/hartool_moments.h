@@ -6,6 +6,8 @@
 #include "hartool_describe.h"
 #if HARTOOL_DSP
 #include "hartool_moments_dsp.h"
+#elif HARTOOL_THUMB1
+#include "hartool_moments_thumb1.h"
 #endif
 
 /* A count, with the 13 bits of fraction that a signal's centre has. */
@@ -25,17 +27,19 @@ HARTOOL_INLINE void hartool_levels(const int16_t *x, size_t count, bool extremes
     int32_t sum = 0;
     int32_t maximum = x[0];
     int32_t minimum = x[0];
-    const size_t done = HARTOOL_SIMD(hartool_simd_levels(x, count, extremes, &squares, &sum, &maximum, &minimum));
+    const size_t done = HARTOOL_TUNED(hartool_simd_levels(x, count, extremes, &squares, &sum, &maximum, &minimum));
+    hartool_running_t running;
+    hartool_start_sum(&running, squares);
     for (const int16_t *at = &x[done]; at != &x[count]; at++) {
         const int32_t value = *at;
         sum += value;
-        squares += (int64_t)hartool_square(value);
+        hartool_add_product(&running, value * value);
         if (extremes) {
             maximum = hartool_max(maximum, value);
             minimum = hartool_min(minimum, value);
         }
     }
-    levels->squares = squares;
+    levels->squares = (done == count) ? squares : hartool_whole_sum(&running);
     levels->sum = sum;
     levels->maximum = maximum;
     levels->minimum = minimum;
@@ -46,41 +50,54 @@ typedef struct {
     int32_t distance; /* the sum of the absolute differences between neighbours */
 } hartool_steps_t;
 
-/* `sum` is that of the samples. A difference may not fit 16 bits, but |a - b| = 2 max(a, b) - a - b.
- * The first sample is its own neighbour. */
-HARTOOL_INLINE void hartool_steps(const int16_t *x, size_t count, int32_t sum, hartool_steps_t *steps)
+/* `levels` has the sum of the samples. With `extremes` it gets those too, which cost less here than there.
+ * A difference may not fit 16 bits, but |a - b| = 2 max(a, b) - a - b. The first sample is its own neighbour. */
+HARTOOL_INLINE void hartool_steps(const int16_t *x, size_t count, bool extremes, hartool_levels_t *levels,
+                                  hartool_steps_t *steps)
 {
     const int32_t first = x[0];
     const int32_t last = x[count - 1U];
     int64_t products = -(first * first);
     int32_t larger = 0;
-    int32_t before = first;
-    const size_t done = HARTOOL_SIMD(hartool_simd_steps(x, count, sum, &products, &larger, &before));
+    int32_t maximum = first;
+    int32_t minimum = first;
+    const size_t done =
+        HARTOOL_TUNED(hartool_simd_steps(x, count, levels->sum, extremes, &products, &larger, &maximum, &minimum));
+    int32_t before = (done == 0U) ? first : x[done - 1U];
+    hartool_running_t running;
+    hartool_start_sum(&running, products);
     for (const int16_t *at = &x[done]; at != &x[count]; at++) {
         const int32_t value = *at;
-        const int32_t product = value * before;
-        products += product;
+        hartool_add_product(&running, value * before);
         larger += hartool_max(value, before);
+        maximum = hartool_max(maximum, value);
+        minimum = hartool_min(minimum, value);
         before = value;
     }
-    steps->products = products;
-    steps->distance = (2 * (larger - sum)) - first + last;
+    steps->products = (done == count) ? products : hartool_whole_sum(&running);
+    steps->distance = (2 * (larger - levels->sum)) - first + last;
+    if (extremes) {
+        levels->maximum = maximum;
+        levels->minimum = minimum;
+    }
 }
 
 /* The sum of the products of two signals. */
 HARTOOL_INLINE int64_t hartool_products(const int16_t *x, const int16_t *y, size_t count)
 {
     int64_t products = 0;
-    const size_t done = HARTOOL_SIMD(hartool_simd_products(x, y, count, &products));
+    const size_t done = HARTOOL_TUNED(hartool_simd_products(x, y, count, &products));
     const int16_t *one = &x[done];
     const int16_t *other = &y[done];
+    hartool_running_t running;
+    hartool_start_sum(&running, products);
+    HARTOOL_SEVERAL_AT_A_TIME
     for (size_t left = count - done; left != 0U; left--) {
-        const int32_t product = (int32_t)*one * *other;
-        products += product;
+        hartool_add_product(&running, (int32_t)*one * *other);
         one++;
         other++;
     }
-    return products;
+    return (done == count) ? products : hartool_whole_sum(&running);
 }
 
 /* The level that is a floor above a signal's mean. `reciprocal` is 1 / length in Q31. */

@@ -35,15 +35,45 @@
 #define HARTOOL_SHORT_MULTIPLY 0
 #endif
 
+#if HARTOOL_CORTEX_M && HARTOOL_SHORT_MULTIPLY
+#define HARTOOL_THUMB1 1
+#else
+#define HARTOOL_THUMB1 0
+#endif
+
+#if HARTOOL_DSP && defined(__ARM_FEATURE_MVE)
+#define HARTOOL_HELIUM 1
+#define HARTOOL_IN_LANES(call) (call)
+#else
+#define HARTOOL_HELIUM 0
+#define HARTOOL_IN_LANES(call) 0U
+#endif
+
+/* Like HARTOOL_SIMD, where there is assembly for Thumb-1 too. HARTOOL_IN_LANES is for Helium alone. */
+#if HARTOOL_DSP || HARTOOL_THUMB1
+#define HARTOOL_TUNED(call) (call)
+#else
+#define HARTOOL_TUNED(call) 0U
+#endif
+
+/* These cores have no instruction that saturates, or that adds a product to 64 bits. */
+#if HARTOOL_SHORT_MULTIPLY || (defined(__riscv) && (__riscv_xlen == 32))
+#define HARTOOL_SMALL_CORE 1
+#else
+#define HARTOOL_SMALL_CORE 0
+#endif
+
 #ifdef __GNUC__
 #define HARTOOL_INLINE static inline __attribute__((always_inline, unused))
 /* One copy of the code, with a stack frame of its own that is given back on return. */
 #define HARTOOL_FUNCTION static __attribute__((noinline, unused))
 #define HARTOOL_ALIGNED __attribute__((aligned(4)))
+#define HARTOOL_SELDOM(condition) (__builtin_expect((condition), 0) != 0)
 #else
 #define HARTOOL_INLINE static inline
 #define HARTOOL_FUNCTION static inline
 #define HARTOOL_ALIGNED
+#define HARTOOL_SELDOM(condition) (condition)
 #endif
 
 /* No memory access moves across this. It is no instruction. In a loop, it also keeps the compiler from calling memset
@@ -75,11 +105,25 @@ static inline void hartool_barrier(void)
 #define HARTOOL_ROLLED
 #endif
 
+/* The same where only a small core has so long a body. */
+#if HARTOOL_SMALL_CORE
+#define HARTOOL_ROLLED_IF_SMALL HARTOOL_ROLLED
+#else
+#define HARTOOL_ROLLED_IF_SMALL HARTOOL_UNROLLED
+#endif
+
 /* For a loop that passes values on to its next pass, which Clang would do by copying them. */
 #if defined(__clang__) && !defined(__OPTIMIZE_SIZE__)
 #define HARTOOL_FOUR_AT_A_TIME _Pragma("clang loop unroll_count(4)")
 #else
 #define HARTOOL_FOUR_AT_A_TIME
+#endif
+
+/* For a loop whose body is hardly longer than its counting, on RISC-V, for which compilers unroll nothing. */
+#if defined(__riscv) && defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__)
+#define HARTOOL_SEVERAL_AT_A_TIME _Pragma("GCC unroll 4")
+#else
+#define HARTOOL_SEVERAL_AT_A_TIME
 #endif
 
 #ifdef HARTOOL_TABLE_SECTION

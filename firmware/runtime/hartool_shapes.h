@@ -8,6 +8,9 @@
 
 #include "hartool_irregularity.h"
 #include "hartool_qrs.h"
+#if HARTOOL_DSP
+#include "hartool_shapes_dsp.h"
+#endif
 
 #define HARTOOL_SHAPE_FEATURES 64U
 #define HARTOOL_ONE_BEAT INT32_C(4096) /* of weight */
@@ -70,8 +73,9 @@ HARTOOL_FUNCTION int32_t hartool_shapes_apart(const int32_t *one, const int32_t 
 {
     const int32_t *theirs = other;
     int32_t sum = 0;
+    const size_t done = HARTOOL_SIMD(hartool_simd_apart(one, other, count, &sum));
     HARTOOL_ROLLED
-    for (const int32_t *ours = one; ours != &one[count]; ours = &ours[8]) {
+    for (const int32_t *ours = &one[done]; ours != &one[count]; ours = &ours[8]) {
         HARTOOL_UNROLLED
         for (size_t i = 0U; i < 8U; i++) {
             sum += hartool_abs(ours[i] - theirs[i]);

@@ -11,7 +11,12 @@ from hartool.quantize.rules import Context, quantize_op
 @quantize_op.register
 def _quantize(op: Gravity, context: Context) -> Op:
     scale = np.concatenate([context.scale, context.scale[list(op.signals)]])
-    return FixedGravity(scale, op.signals, round(op.frequency * 2**32), round(op.damping * 2**32))
+    return FixedGravity(scale, op.signals, _coefficient(op.frequency), _coefficient(op.damping))
+
+
+def _coefficient(value: float) -> int:
+    """In Q32. Where that changes it by under 0.1%, its lower half is 0, which halves the products on a Cortex-M0."""
+    return round(value * 2**16) << 16 if value * 2**16 > 500 else round(value * 2**32)
 
 
 @step.register

@@ -16,9 +16,10 @@ def _emit(op: FixedKernel, stage: Stage) -> None:
     tiles = words.reshape(-1, 4, words.shape[1]).transpose(0, 2, 1).astype(np.uint32)
     comment = f"{outputs} vectors of {inputs} {op.bits}-bit values, packed as hartool_kernel.h says."
     stage.include("hartool_kernel.h")
-    stage.uses_stack(4 * words.shape[1] + 16)
+    stage.uses_stack(4 * words.shape[1] + 32)
     members = {
         "vectors": stage.table("vectors", tiles, comment),
+        "totals": stage.table("totals", values.sum(axis=1).astype(np.uint32), "the sum of each one's bytes."),
         "inputs": inputs,
         "outputs": outputs,
         **{name: getattr(op, name) for name in ("shift", "bits", "farthest", "gain")},

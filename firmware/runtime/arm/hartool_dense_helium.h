@@ -7,7 +7,7 @@
 
 #include "hartool_dense_packed.h"
 
-#if !HARTOOL_DSP || !defined(__ARM_FEATURE_MVE)
+#if !HARTOOL_HELIUM
 
 #define HARTOOL_HELIUM_PLACE ((row / 4 * ((layer->inputs + 7) / 8) + i / 8) * 32 + row % 4 * 8 + i % 8)
 HARTOOL_PLAIN_DENSE(hartool_dense_helium_q7, int8_t, weights[HARTOOL_HELIUM_PLACE])

@@ -13,12 +13,6 @@
 #define HARTOOL_ACLE 0
 #endif
 
-#ifdef __ARM_FEATURE_MVE
-#define HARTOOL_HELIUM 1
-#else
-#define HARTOOL_HELIUM 0
-#endif
-
 typedef int32_t __attribute__((may_alias)) hartool_pair_t;
 
 #define HARTOOL_ONES ((int32_t)0x00010001)
@@ -30,6 +24,20 @@ HARTOOL_INLINE const hartool_pair_t *hartool_pairs(const int16_t *values)
 }
 
 HARTOOL_INLINE hartool_pair_t *hartool_writable_pairs(int16_t *values) { return (hartool_pair_t *)(void *)values; }
+
+/* The value, worked out here and now, and unknown to the compiler from then on. Clang would put a sum off until its use
+ * with both its terms on the stack, spell a table's words in two instructions each, and miss an SSAT. */
+#define HARTOOL_SETTLED(value)                  \
+    __extension__({                             \
+        __asm__ volatile("" : "+r"(value));     \
+        value;                                  \
+    })
+
+/* LDRD: loads two words, and moves past them. Compilers would take up to three instructions for this. */
+#define HARTOOL_LOAD_TWO(at, a, b) \
+    int32_t a, b;                  \
+    __asm__("ldrd %1, %2, [%0], #8" : "+r"(at), "=&r"(a), "=&r"(b) : "m"(*(const char(*)[8])at))
+
 HARTOOL_INLINE int32_t hartool_lower(int32_t pair) { return (int16_t)pair; }
 HARTOOL_INLINE int32_t hartool_upper(int32_t pair) { return pair >> 16; }
 

@@ -3,6 +3,9 @@
 #define HARTOOL_HAAR_DSP_H
 
 #include "hartool_dsp.h"
+#if HARTOOL_HELIUM
+#include "hartool_haar_helium.h"
+#endif
 
 /* The first two levels of four samples, whose total goes to `sum`. */
 #define HARTOOL_HAAR_FOUR(sum)                 \
@@ -17,7 +20,7 @@
     "smlal   %[low2], %[high2], r12, r12\n"
 
 /* The third energy is under 2^47, so its top 16 bits can count the groups that are left. */
-HARTOOL_FUNCTION void hartool_haar_eights(const int16_t *samples, size_t groups, int32_t *sums, int64_t *energies)
+HARTOOL_FUNCTION void hartool_haar_in_pairs(const int16_t *samples, size_t groups, int32_t *sums, int64_t *energies)
 {
     register const int16_t *x __asm__("r0") = samples;
     register int32_t *to __asm__("r2") = sums;
@@ -41,6 +44,13 @@ HARTOOL_FUNCTION void hartool_haar_eights(const int16_t *samples, size_t groups,
     energies[0] = (int64_t)((uint64_t)high1 << 32 | low1);
     energies[1] = (int64_t)((uint64_t)high2 << 32 | low2);
     energies[2] = (int64_t)((uint64_t)(uint16_t)high3 << 32 | low3);
+}
+
+HARTOOL_INLINE size_t hartool_simd_haar(const int16_t *samples, size_t groups, int32_t *sums, int64_t *energies)
+{
+    if (groups % 4 != 0 || HARTOOL_IN_LANES(hartool_haar_in_lanes(samples, groups, sums, energies)) == 0)
+        hartool_haar_in_pairs(samples, groups, sums, energies);
+    return groups;
 }
 
 #endif

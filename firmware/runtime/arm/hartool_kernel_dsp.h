@@ -4,6 +4,18 @@
 
 #include "hartool_dsp.h"
 
+/* Adds the distances of the word `x` from the next word of each vector. */
+#define HARTOOL_FOUR_DISTANCES(x)              \
+    "ldm     %[vectors]!, {r4-r6, r12}\n"      \
+    "usada8  %[a], " x ", r4, %[a]\n"          \
+    "usada8  %[b], " x ", r5, %[b]\n"          \
+    "usada8  %[c], " x ", r6, %[c]\n"          \
+    "usada8  %[d], " x ", r12, %[d]\n"
+
+#if HARTOOL_HELIUM
+#include "hartool_kernel_helium.h"
+#else
+
 HARTOOL_INLINE size_t hartool_simd_kernel_words(const int16_t *in, size_t count, int32_t shift, int32_t bits, uint32_t *words)
 {
     const int32_t half = HARTOOL_ONES << (shift + bits - 1);
@@ -16,17 +28,10 @@ HARTOOL_INLINE size_t hartool_simd_kernel_words(const int16_t *in, size_t count,
     return count;
 }
 
-/* Adds the distances of the word `x` from the next word of each vector. */
-#define HARTOOL_FOUR_DISTANCES(x)              \
-    "ldm     %[vectors]!, {r4-r6, r12}\n"      \
-    "usada8  %[a], " x ", r4, %[a]\n"          \
-    "usada8  %[b], " x ", r5, %[b]\n"          \
-    "usada8  %[c], " x ", r6, %[c]\n"          \
-    "usada8  %[d], " x ", r12, %[d]\n"
 #define HARTOOL_TWO_WORDS "ldm %[in]!, {r2, r3}\n" HARTOOL_FOUR_DISTANCES("r2") HARTOOL_FOUR_DISTANCES("r3")
 
 /* The loop takes four words, after the one or two that are left over. */
-HARTOOL_FUNCTION void hartool_distances(const uint32_t *vectors, const uint32_t *in, size_t words, uint32_t *distances)
+HARTOOL_INLINE void hartool_distances(const uint32_t *vectors, const uint32_t *in, size_t words, uint32_t *distances)
 {
     register const uint32_t *r0 __asm__("r0") = vectors, *r1 __asm__("r1") = in, *end __asm__("lr") = in + words;
     register size_t r2 __asm__("r2") = words;
@@ -48,4 +53,5 @@ HARTOOL_FUNCTION void hartool_distances(const uint32_t *vectors, const uint32_t 
     distances[0] = a, distances[1] = b, distances[2] = c, distances[3] = d;
 }
 
+#endif
 #endif

@@ -25,13 +25,16 @@
     }
 #endif
 
-/* Runs `step(a, b)` on two pairs at a time, for all whole groups of eight of `count` samples, and moves `x` past them. */
-#define HARTOOL_BY_EIGHTS(x, count, step)                           \
-    for (const int16_t *const end = x + count / 8 * 8; x != end;) { \
-        HARTOOL_LOAD_FOUR(x, p0, p1, p2, p3)                        \
-        step(p0, p1);                                               \
-        step(p2, p3);                                               \
+/* Runs `step(a, b)` on two pairs at a time, for eight samples or all whole eights of `count`, and moves `x` past them. */
+#define HARTOOL_EIGHT(x, step)               \
+    {                                        \
+        HARTOOL_LOAD_FOUR(x, p0, p1, p2, p3) \
+        step(p0, p1);                        \
+        step(p2, p3);                        \
     }
+#define HARTOOL_BY_EIGHTS(x, count, step)                         \
+    for (const int16_t *const end = x + count / 8 * 8; x != end;) \
+    HARTOOL_EIGHT(x, step)
 #define HARTOOL_EACH(a, b) \
     HARTOOL_STEP(a);       \
     HARTOOL_STEP(b)
@@ -46,30 +49,73 @@ HARTOOL_INLINE size_t hartool_simd_levels(const int16_t *x, size_t count, bool e
     *sum = hartool_smlad(pair, HARTOOL_ONES, *sum), *squares = hartool_smlald(pair, pair, *squares); \
     if (extremes)                                                                                    \
         highs = hartool_max16(highs, pair), lows = hartool_min16(lows, pair)
-    HARTOOL_BY_EIGHTS(x, count, HARTOOL_EACH)
+    if (!extremes && count % 16 == 0) {
+        for (const int16_t *const last = x + count; x != last;) {
+            HARTOOL_EIGHT(x, HARTOOL_EACH)
+            HARTOOL_EIGHT(x, HARTOOL_EACH)
+        }
+    } else {
+        HARTOOL_BY_EIGHTS(x, count, HARTOOL_EACH)
+    }
 #undef HARTOOL_STEP
     *maximum = hartool_lower(highs) > hartool_upper(highs) ? hartool_lower(highs) : hartool_upper(highs);
     *minimum = hartool_lower(lows) < hartool_upper(lows) ? hartool_lower(lows) : hartool_upper(lows);
     return count / 8 * 8;
 }
 
-/* Of four samples, the even ones are neighbours of the odd ones, and of the odd ones one sample back. */
-HARTOOL_INLINE size_t hartool_simd_steps(const int16_t *x, size_t count, int32_t sum, int64_t *products, int32_t *larger,
-                                         int32_t *before)
+/* Of four samples, the even ones (r5) are neighbours of the odd ones, and of the odd ones one sample back. `last` holds
+ * the odd ones of the four before, and `odd` gets those of these. `extremes` sees the larger in r4, and the flags. */
+#define HARTOOL_FOUR_STEPS(last, odd, extremes)              \
+    "ldmia   %[x]!, {" odd ", r4}\n"                         \
+    "pkhtb   " last ", " odd ", " last ", asr #16\n"         \
+    "pkhbt   r5, " odd ", r4, lsl #16\n"                     \
+    "pkhtb   " odd ", r4, " odd ", asr #16\n"                \
+    "smlald  %[lower], %[upper], r5, " last "\n"             \
+    "smlald  %[lower], %[upper], r5, " odd "\n"              \
+    "ssub16  r4, r5, " last "\n"                             \
+    "sel     r4, r5, " last "\n"                             \
+    "smlad   %[larger], r4, %[ones], %[larger]\n"            \
+    "ssub16  r4, r5, " odd "\n"                              \
+    "sel     r4, r5, " odd "\n"                              \
+    "smlad   %[larger], r4, %[ones], %[larger]\n" extremes(last, odd)
+
+#define HARTOOL_NO_EXTREMES(spare, odd)
+#define HARTOOL_EXTREMES(spare, odd)       \
+    "sel     r5, " odd ", r5\n"            \
+    "ssub16  " spare ", r4, %[highs]\n"    \
+    "sel     %[highs], r4, %[highs]\n"     \
+    "ssub16  " spare ", r5, %[lows]\n"     \
+    "sel     %[lows], %[lows], r5\n"
+
+#define HARTOOL_STEPS(extremes)                                                                                        \
+    __asm__("1:\n" HARTOOL_FOUR_STEPS("r2", "r3", extremes) HARTOOL_FOUR_STEPS("r3", "r2", extremes)                   \
+            "cmp     %[x], %[end]\n"                                                                                   \
+            "bne     1b\n"                                                                                             \
+            : [x] "+&r"(at), [larger] "+&r"(total), "+&r"(last), [lower] "+&r"(lower), [upper] "+&r"(upper),           \
+              [highs] "+&r"(highs), [lows] "+&r"(lows)                                                                 \
+            : [end] "r"(end), [ones] "r"(ones)                                                                         \
+            : "r3", "r4", "r5", "cc", "memory")
+
+HARTOOL_INLINE size_t hartool_simd_steps(const int16_t *x, size_t count, int32_t sum, bool extremes, int64_t *products,
+                                         int32_t *larger, int32_t *maximum, int32_t *minimum)
 {
-    int32_t last = hartool_pack_lower(*before, *before);
+    const int32_t firsts = hartool_pack_lower(x[0], x[0]);
+    const uint64_t start = (uint64_t)*products;
     (void)sum;
-#define HARTOOL_STEP(a, b)                                                                      \
-    {                                                                                           \
-        const int32_t even = hartool_pack_lower(a, b), odd = hartool_pack_upper(a, b);          \
-        const int32_t earlier = hartool_pack_upper(last, a);                                    \
-        *products = hartool_smlald(even, earlier, hartool_smlald(even, odd, *products));        \
-        *larger = hartool_smlad(hartool_max16(even, odd), HARTOOL_ONES, *larger);               \
-        *larger = hartool_smlad(hartool_max16(even, earlier), HARTOOL_ONES, *larger), last = b; \
-    }
-    HARTOOL_BY_EIGHTS(x, count, HARTOOL_STEP)
-#undef HARTOOL_STEP
-    *before = hartool_upper(last);
+    if (count < 8)
+        return 0;
+    register const int16_t *at __asm__("r0") = x, *end __asm__("r12") = x + count / 8 * 8;
+    register int32_t total __asm__("r1") = 0, last __asm__("r2") = firsts, ones __asm__("lr") = HARTOOL_ONES;
+    register uint32_t lower __asm__("r8") = (uint32_t)start, upper __asm__("r9") = (uint32_t)(start >> 32);
+    register int32_t highs __asm__("r10") = firsts, lows __asm__("r11") = firsts;
+    if (extremes)
+        HARTOOL_STEPS(HARTOOL_EXTREMES);
+    else
+        HARTOOL_STEPS(HARTOOL_NO_EXTREMES);
+    const int32_t high = highs, low = lows;
+    *larger = total, *products = (int64_t)((uint64_t)upper << 32 | lower);
+    *maximum = hartool_lower(high) > hartool_upper(high) ? hartool_lower(high) : hartool_upper(high);
+    *minimum = hartool_lower(low) < hartool_upper(low) ? hartool_lower(low) : hartool_upper(low);
     return count / 8 * 8;
 }
 
@@ -147,6 +193,34 @@ HARTOOL_INLINE size_t hartool_simd_normalise(const int16_t *x, size_t count, int
     HARTOOL_BY_EIGHTS(x, count, HARTOOL_EACH)
 #undef HARTOOL_STEP
     return count / 8 * 8;
+}
+
+/* `count` means of two samples go to `slow`, and all but the first of them to `later` too. */
+HARTOOL_INLINE size_t hartool_simd_halve(const int16_t *x, size_t count, int16_t *slow, int16_t *later)
+{
+    hartool_pair_t *to = hartool_writable_pairs(slow), *behind = hartool_writable_pairs(later) - 1;
+    int32_t before = 0, means;
+#define HARTOOL_STEP(a, b)                                                                   \
+    means = hartool_shadd16(hartool_pack_lower(a, b), hartool_pack_upper(a, b));             \
+    *to++ = means, *behind++ = hartool_pack_lower(hartool_upper(before), means), before = means
+    HARTOOL_BY_EIGHTS(x, 2 * count, HARTOOL_STEP)
+#undef HARTOOL_STEP
+    if (count >= 4)
+        later[count / 4 * 4 - 2] = (int16_t)hartool_upper(before);
+    return count / 4 * 4;
+}
+
+/* Takes values from `first` on, where `found` is the one before. */
+HARTOOL_INLINE size_t hartool_simd_extreme(const int16_t *x, size_t first, size_t end, bool highest, int32_t *found)
+{
+    int32_t both = hartool_pack_lower(*found, *found);
+    if (end / 2 * 2 <= first)
+        return 0;
+    HARTOOL_ROLLED
+    for (const hartool_pair_t *at = hartool_pairs(x) + first / 2; at != hartool_pairs(x) + end / 2; at++)
+        both = highest ? hartool_max16(both, *at) : hartool_min16(both, *at);
+    *found = (hartool_lower(both) > hartool_upper(both)) == highest ? hartool_lower(both) : hartool_upper(both);
+    return end / 2 * 2 - first;
 }
 
 HARTOOL_INLINE size_t hartool_simd_shape(const int16_t *x, size_t count, int64_t *third, int64_t *fourth)

@@ -40,16 +40,21 @@ HARTOOL_INLINE size_t hartool_simd_levels(const int16_t *x, size_t count, bool e
 }
 
 /* VABAV gives the distance itself, from which the sum of the larger neighbours follows. */
-HARTOOL_INLINE size_t hartool_simd_steps(const int16_t *x, size_t count, int32_t sum, int64_t *products, int32_t *larger,
-                                         int32_t *before)
+#define HARTOOL_HELIUM_STEPS            \
+    "vldrh.u16     q1, [r3, #-14]\n"    \
+    "vmlaldava.s16 r0, r1, q0, q1\n"    \
+    "vabav.s16     r2, q0, q1\n"
+
+HARTOOL_INLINE size_t hartool_simd_steps(const int16_t *x, size_t count, int32_t sum, bool extremes, int64_t *products,
+                                         int32_t *larger, int32_t *maximum, int32_t *minimum)
 {
-    int32_t distance = *before - x[count - 1], unused = 0;
+    int32_t distance = x[0] - x[count - 1];
     *products = 0;
-    HARTOOL_HELIUM_PASS(x, count - 1,
-                        "vldrh.u16     q1, [r3, #-14]\n"
-                        "vmlaldava.s16 r0, r1, q0, q1\n"
-                        "vabav.s16     r2, q0, q1\n",
-                        *products, distance, unused, unused);
+    if (extremes) {
+        HARTOOL_HELIUM_PASS(x, count - 1, HARTOOL_HELIUM_STEPS "vmaxv.s16 r4, q1\n vminv.s16 r5, q1\n", *products, distance, *maximum, *minimum);
+    } else {
+        HARTOOL_HELIUM_PASS(x, count - 1, HARTOOL_HELIUM_STEPS, *products, distance, *maximum, *minimum);
+    }
     *larger = (distance >> 1) + sum;
     return count;
 }

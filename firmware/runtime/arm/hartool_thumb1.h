@@ -33,4 +33,21 @@ HARTOOL_INLINE int32_t hartool_smmulr(int32_t a, int32_t b)
     return a;
 }
 
+/* The same for a first factor of 65,536 times `a1`. GCC would spell a product with a constant in shifts and sums. */
+HARTOOL_INLINE int32_t hartool_smmulr_by_half(int32_t a1, int32_t b)
+{
+    int32_t b0;
+    __asm__(".syntax unified\n"
+            "uxth %[b0], %[b]\n"
+            "asrs %[b], %[b], #16\n"
+            "muls %[b0], %[a1], %[b0]\n"
+            "muls %[b], %[a1], %[b]\n"
+            "asrs %[b0], %[b0], #16\n"
+            "adcs %[b], %[b], %[b0]\n"
+            : [b] "+&l"(b), [b0] "=&l"(b0)
+            : [a1] "l"(a1)
+            : "cc");
+    return b;
+}
+
 #endif

@@ -18,8 +18,10 @@ from hartool.model import Model
 from hartool.quantize.evaluator import run_fixed
 from hartool.recording import Dataset
 from hartool.train.data.selection import keep_subjects
+from hartool.train.data.timing.resampling import resample
 
 _COSTS = ("Instructions", "Cycles (est.)", "Flash", "RAM")
+_RISCV_GCC = "riscv64-unknown-elf-gcc"
 _QEMU_SAMPLES = 1024
 """QEMU's serial port is slow."""
 
@@ -77,10 +79,10 @@ def pipelines() -> str:
         model = hapt_model("dpl", (features,))
         ours, theirs = whole_path(model, samples), cmsis.pipeline(model, samples)
         theirs = replace(theirs, results=theirs.results[1:])
-        ratio = f"{theirs.instructions / ours.instructions:.2f}"
+        ratio = f"{theirs.instructions / ours.instructions:.2f}; {theirs.cycles / ours.cycles:.2f}"
         rows.append((f"`{features}`", "**hartool**", "`-O2`", *costs(ours), ""))
         rows.append((f"`{features}`", "CMSIS-DSP", f"`{theirs.name}`", *costs(theirs), ratio))
-    return markdown(("Features", "Code", "Build", *_COSTS, "Times ours"), rows, words=3)
+    return markdown(("Features", "Code", "Build", *_COSTS, "Times ours, in both"), rows, words=3)
 
 
 def targets() -> str:
@@ -88,9 +90,43 @@ def targets() -> str:
     rows = [
         (f"`{target}`", cc or "built-in", *costs(whole_path(model, samples, target, cc)))
         for target in TARGETS
-        for cc in (None, GCC)
+        for cc in (None, _RISCV_GCC if target == "rv32imc" else GCC)
     ]
     return markdown(("Target", "Compiler", *_COSTS), rows, words=2)
+
+
+def reference() -> str:
+    """A lean pipeline at 25 Hz on every kind of core, and the default with fewer samples or sensors."""
+    lean = train_model(hapt(), "hf-svm", features=["lean"], device_rate=25, settings={"vectors": 24})
+    fast = resample(hapt(), 100)
+    cores = ("cortex-m0plus", "cortex-m4", "cortex-m55", "rv32imc", "portable")
+    choices = [
+        *(("`--features lean --device-rate 25 --set vectors=24`", lean, target) for target in cores),
+        ("the default", hapt_model(), "cortex-m4"),
+        ("`--decimate 2`", train_model(hapt(), decimate=2), "cortex-m4"),
+        ("at 100 Hz", train_model(fast), "cortex-m4"),
+        ("at 100 Hz, `--decimate 4`", train_model(fast, decimate=4), "cortex-m4"),
+    ]
+    rows = []
+    for name, model, target in choices:
+        samples = resample(unseen(), model.signature.rate_hz).recordings[0].samples
+        build = whole_path(model, samples, target, None)
+        rows.append((name, f"`{target}`", f"{model.test.fixed_accuracy:.1%}", *costs(build)))
+    return markdown(("`train hapt --task basic`", "Target", "Accuracy", *_COSTS), rows, words=2)
+
+
+def convolutions() -> str:
+    """Those of the default `cnn`. The first window shares none with one before it."""
+    model, rows = hapt_model("cnn"), []
+    alone = replace(model.fixed, segmenter=replace(model.fixed.segmenter, hop=model.fixed.segmenter.length))
+    unshared = replace(model, fixed=alone, reference=replace(model.reference, segmenter=alone.segmenter))
+    for target in ("cortex-m4", "cortex-m0plus"):
+        for name, each in (("overlap by half", model), ("no overlap", unshared)):
+            found = bench(each, unseen(), target, profile=True, limit=20)
+            found.check()
+            own = [stage for stage in found.profile if stage.stage.startswith("convolution")]
+            rows.append((f"`{target}`", name, sum(s.instructions for s in own), sum(s.cycles for s in own)))
+    return markdown(("Target", "Windows", *_COSTS[:2]), rows, words=2)
 
 
 def stages() -> str:
@@ -128,5 +164,7 @@ def forests() -> str:
 
 if __name__ == "__main__":
     regenerate(
-        "performance.md", {t.__name__: t for t in (targets, stages, pipelines, layers, forests)}, __doc__
+        "performance.md",
+        {t.__name__: t for t in (targets, stages, reference, pipelines, layers, convolutions, forests)},
+        __doc__,
     )

@@ -1,4 +1,4 @@
-"""Regenerates the tables of docs/search.md. `hapt` takes five minutes, and needs an idle machine.
+"""Regenerates the tables of docs/search.md. `hapt` takes ten minutes, and needs an idle machine.
 
 Set $SEARCH_TRIALS to give it so many trials in place of the time.
 """
@@ -13,21 +13,34 @@ from sections import public_set
 from hartool import read_data, search, train_model
 from hartool.host.search import Search
 
+_COSTS = ("Instructions", "Cycles (est.)", "Flash", "RAM")
+
 
 def _choice(found: Search) -> str:
     return f"`{found.best.candidate.classifier}` on {found.best.candidate.features}"
 
 
 def hapt() -> str:
+    rows = [*_on_hapt(instructions=10_000), *_on_hapt(flash="16k", ram="4k", instructions=25_000)]
+    return markdown(["Budget", "Choice", "Search", "Folds", "Test", *_COSTS], rows, words=3)
+
+
+def _on_hapt(**budget) -> list[list[object]]:
     trials, start = os.environ.get("SEARCH_TRIALS"), time.monotonic()
     effort = {"trials": int(trials)} if trials else {"time_s": 300, "jobs": 2}
-    found = search(public_set("hapt", task="basic"), flash="16k", ram="4k", instructions=25_000, **effort)
+    found = search(public_set("hapt", task="basic"), **budget, **effort)
     found.check()
     took = "" if trials else f" in {time.monotonic() - start:.0f} s on two cores"
-    headings = ["Choice", "Search", "Folds", "Test", "Instructions", "Flash", "RAM"]
     rates = [f"{rate:.2%}" for rate in (found.best.merit, found.model.test.fixed_accuracy)]
-    row = [_choice(found), f"{len(found.trials)} trials{took}", *rates, *found.best.cost.amounts.values()]
-    return markdown(headings, [row], words=2)
+    flags = " ".join(f"--{name} {limit}" for name, limit in budget.items())
+    row = [
+        f"`{flags}`",
+        _choice(found),
+        f"{len(found.trials)} trials{took}",
+        *rates,
+        *found.best.cost.amounts.values(),
+    ]
+    return [row]
 
 
 def _against_default(dataset, trials=17) -> str:
@@ -44,7 +57,7 @@ def _against_default(dataset, trials=17) -> str:
             (_choice(found), found.best, found.model),
         )
     ]
-    return markdown(["Model", "Folds", "Test", "Instructions", "Flash", "RAM"], rows)
+    return markdown(["Model", "Folds", "Test", *_COSTS], rows)
 
 
 TABLES = {

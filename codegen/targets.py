@@ -10,7 +10,7 @@ Kernels = Literal["plain", "thumb1", "dsp", "helium"]
 
 @dataclass(frozen=True)
 class CycleTable:
-    """From Arm's timing tables, for memory with no wait states."""
+    """From Arm's timing tables. Code is taken to come from a cache."""
 
     load: int
     store: int
@@ -18,6 +18,10 @@ class CycleTable:
     """Whether a load or store straight after a load saves a cycle."""
     refill: int
     """Extra cycles for a branch that is taken."""
+    wait_states: int = 0
+    """Extra cycles for reading a table from another line of flash than the last."""
+    flash_line: int = 4
+    """In bytes."""
 
 
 @dataclass(frozen=True)

@@ -106,7 +106,7 @@ def _quantize_front(reference: Graph, encoding: Encoding) -> tuple[Graph, Port, 
         1 / encoding.counts_per_unit,
     )
     assert isinstance(segmenter, Segmenter)
-    return Graph(reference.channels, tuple(filters), segmenter), port, scale
+    return Graph(reference.channels, tuple(filters), segmenter, decimation=reference.decimation), port, scale
 
 
 def _quantize_blind(ops: Sequence[Op], port: Port, scale: Floats) -> tuple[list[Op], Port, Floats]:

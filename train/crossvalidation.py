@@ -24,7 +24,7 @@ from hartool.train.features.selection import fit_selection
 from hartool.train.models import Classifier
 from hartool.train.options import TrainOptions
 from hartool.train.parallel import in_parallel
-from hartool.train.pipeline import Featurized, fit, gap_of
+from hartool.train.pipeline import Featurized, fit, gap_of, scores_of
 from hartool.train.tasks import Answers, Learned, Task
 
 
@@ -196,7 +196,9 @@ def score_fold(estimator: Classifier, fold: Fold, selection: TrainOptions | None
     """A class that the fold cannot learn counts as wrong. Its own examples decide `selection`'s features."""
     task, test = fold.learnable.task, fold.test
     with muted():
-        training, selected = fit_selection(fold.training, selection or TrainOptions())
+        training, selected = fit_selection(
+            fold.training, selection or TrainOptions(), partial(scores_of, estimator)
+        )
     scores = _fitted(estimator, training, fold.learnable)
     setup = fold.learnable.setup
     with muted():

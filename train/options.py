@@ -117,7 +117,16 @@ class TrainOptions(EnrolmentOptions, DecisionOptions, kw_only=False):
     model: str | None = option(None, "NAME", "The classifier, such as dpl, pca or dbn.")
     _: KW_ONLY
     settings: Settings = option({}, "KEY=VALUE", "A model's setting. May be repeated.")
-    select: int | None = option(None, "N", "Keep the N features with the most information gain.", SIGNAL)
+    decimate: int = option(
+        1, "N", "Let the device take the mean of each N samples, and work on those.", SIGNAL
+    )
+    select: int | None = option(None, "N", "Keep only the N best features.", SIGNAL)
+    rank_by: Literal["model", "information-gain"] = option(
+        "model",
+        "model|information-gain",
+        "For --select: how much the model uses each, or what each tells alone.",
+        SIGNAL,
+    )
     reduce: str | None = option(
         None, "KIND:N", "Project the features on N components: pca:N or kernel-pca:N.", SIGNAL
     )

@@ -20,11 +20,13 @@ from hartool.train.data.checks.duplicates.fingerprints import fingerprint_of
 from hartool.train.data.conform import conform, resample, screened, signature_of
 from hartool.train.data.selection import class_counts, keep_subjects, renamed, subjects_of, translated
 from hartool.train.data.splits import Split, split_dataset
+from hartool.train.data.timing.resampling import decimated
+from hartool.train.decimation import at_sensor_rate, check_decimation
 from hartool.train.decision import check_decision
 from hartool.train.evaluation.enrolment import enrol
 from hartool.train.evaluation.exposure import separate_test
 from hartool.train.evaluation.scoring import measure
-from hartool.train.examples import Examples, scorer_of
+from hartool.train.examples import Examples, Scorer, scorer_of
 from hartool.train.features.pruning import with_features_as_taken
 from hartool.train.features.selection import check_selection, selected_and_reduced
 from hartool.train.frontends import TrainingSetup, choose_front_end, front_ends
@@ -124,6 +126,7 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
     if rate is not None and rate != dataset.rate_hz:
         before, dataset = dataset.rate_hz, resample(dataset, rate)
         log.info("Resampled the data from %g Hz to the device's %g Hz.", before, rate)
+    check_decimation(options, dataset)
     dataset, options = task.prepare(dataset, options)
     if not task.has_background and task.least_classes > 1:
         _require_classes([name for name, count in class_counts(dataset).items() if count], "The data")
@@ -166,6 +169,9 @@ def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) ->
     front = choose_front_end(options.segment, dataset)
     task = choose_task(options, front)
     signature = widened(signature_of(dataset), dataset, options.orientation)
+    if options.decimate > 1:  # the range stays that of the sensor's own samples, which the device takes
+        dataset = decimated(dataset, options.decimate)
+        signature = replace(signature, rate_hz=dataset.rate_hz)
     dataset = task.training_streams(dataset, options)
     encoding = choose_encoding(signature, options.counts_per_unit)
     setup = TrainingSetup(front, dataset, signature, encoding, options, estimator.features)
@@ -186,7 +192,7 @@ def featurize(dataset: Dataset, options: TrainOptions, estimator: Classifier) ->
         )
         labels = translated(examples.labels, dataset.classes, found)
         examples = replace(examples, dataset=renamed(dataset, dataset.classes, found), labels=labels)
-    examples = selected_and_reduced(examples, options)
+    examples = selected_and_reduced(examples, options, partial(scores_of, estimator))
     return Featurized(setup, _with_copies(examples, setup, task))
 
 
@@ -223,6 +229,11 @@ def fit(estimator: Classifier, examples: Examples, task: Task | None = None) -> 
     return fitted
 
 
+def scores_of(estimator: Classifier, examples: Examples) -> Scorer:
+    """After a plain fit."""
+    return fit(estimator, examples).class_scores
+
+
 def assemble(
     featurized: Featurized, fitted: Classifier, bits: int | None = None, *, hold_back: bool = True
 ) -> Model:
@@ -254,13 +265,15 @@ def assemble(
         "smooth": setup.options.smooth,
         "unknown_below": setup.options.unknown_below,
         **{
-            name: value for name, value in setup.options.given().items() if name in ("orientation", "novelty")
+            name: value
+            for name, value in setup.options.given().items()
+            if name in ("orientation", "novelty", "decimate", "rank_by")
         },
         **chosen,
         "subjects": subjects_of(setup.dataset),
         "findings": fitted.findings(examples.dataset.classes),
     }
-    return Model(
+    model = Model(
         classes,
         setup.signature,
         setup.encoding,
@@ -271,6 +284,7 @@ def assemble(
         front_end=setup.front_end.name,
         task=task.name,
     )
+    return at_sensor_rate(model, setup.options.decimate)
 
 
 def _require_classes(classes: list[str], where: str) -> None:

@@ -16,7 +16,11 @@ def table() -> str:
     for count in _PAPER:
         fewer = replace(
             featurized,
-            examples=selected_and_reduced(featurized.examples, replace(trainer().options, select=count)),
+            examples=selected_and_reduced(
+                featurized.examples,
+                replace(trainer().options, select=count, rank_by="information-gain"),
+                None,
+            ),
         )
         fitted = pipeline.fit(new_estimator("dbn", SETTINGS), fewer.examples)
         tests.append(trainer().tested(fewer, fitted).test)

@@ -85,7 +85,7 @@ def _names(model: Model) -> dict[str, tuple[Sequence[str], Sequence[str]]]:
 def build_program(graph: Graph, program: Program) -> Program:
     """Fills `program`, and returns it."""
     import_all("hartool.codegen.c.ops")
-    names = stage_names(graph.ops)
+    program.decimation, names = graph.decimation, stage_names(graph.ops)
     port, front = Port(graph.channels, None, SAMPLE_BOUND), []
     for op, stage_name in zip((*graph.filters, graph.segmenter), names, strict=False):
         front.append((op, Stage(program, stage_name, port, op.output(port))))

@@ -59,6 +59,8 @@ class Program:
     """Samples that can wait between `feed` and `poll`."""
     names: Mapping[str, tuple[Sequence[str], Sequence[str]]] = field(default_factory=dict)
     """For each stage, the names of its inputs and of its outputs."""
+    decimation: int = 1
+    """The sensor's samples for each that the filters get."""
     headers: set[str] = field(default_factory=lambda: {"hartool_port.h"})
     includes: set[str] = field(default_factory=set)
     """The headers that the public one needs."""

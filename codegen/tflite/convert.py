@@ -33,6 +33,8 @@ def convert(model: Model, *, quantized: bool = False) -> bytes:
         # NaN is the one value that differs from itself.
         readings = tf.where(tf.equal(samples, samples), samples, constant(model.encoding.missing[None]))
         readings -= constant(model.encoding.zero)
+        if graph.decimation > 1:
+            readings = tf.reduce_mean(tf.reshape(readings, (-1, graph.decimation, graph.channels)), axis=1)
         if graph.axes:
             readings = take(readings, np.abs(graph.axes) - 1) * constant(np.sign(graph.axes))
         answer = lower_chain(graph.ops, readings, step)[0]

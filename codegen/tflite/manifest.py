@@ -13,7 +13,7 @@ from hartool.graph import require
 from hartool.limits import MAX_CLASSES, MAX_FEATURES
 from hartool.model import Model
 from hartool.modelfile.schema import decode
-from hartool.ops.windows import Rows, Windows
+from hartool.ops.windows import Rows, Windows, sensor_windows
 from hartool.recording import Channel, Signature
 
 FORMAT_VERSION = 1
@@ -62,8 +62,10 @@ class Manifest:
 
 
 def window_and_hop(model: Model) -> tuple[int, int]:
-    segmenter = model.reference.segmenter
-    return (segmenter.length, segmenter.hop) if isinstance(segmenter, Windows) else (1, 1)
+    if not isinstance(model.reference.segmenter, Windows):
+        return 1, 1
+    windows = sensor_windows(model.reference)
+    return windows.length, windows.hop
 
 
 def with_manifest(flatbuffer: bytes, model: Model, *, quantized: bool) -> bytes:

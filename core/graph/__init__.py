@@ -16,6 +16,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from hartool.arrays import Array, Floats, Ints
+from hartool.graph.decimation import MOST_DECIMATION
 from hartool.graph.outputs import Output
 from hartool.graph.statuses import StatusChanges
 
@@ -217,6 +218,10 @@ class ResultStage(SideStage):
         """The channels whose raw samples it also takes."""
         return frozenset()
 
+    def decimated(self, decimation: int) -> "ResultStage":
+        """For a graph that now decimates: its results count so many samples for each that is heard."""
+        return self
+
     def listen(self, state: State, samples: Array) -> State:
         """The float definition of taking raw samples. It may hear some that come after the next result."""
         raise NotImplementedError
@@ -232,6 +237,8 @@ class Graph:
     stages: tuple[Op, ...] = ()
     axes: tuple[int, ...] = ()
     """For a sensor that is mounted otherwise: each channel's place in a sample, from 1, and negative if negated."""
+    decimation: int = 1
+    """The filters and the segmenter get the mean of each so many samples. Segments still count the sensor's."""
 
     @property
     def ops(self) -> tuple[Op, ...]:
@@ -267,6 +274,8 @@ class Graph:
         fitting = (stage.follows in (None, self.segmenter.name) for stage in self.result_stages)
         require(all(fitting), "its result stages fit its segmenter")
         require(not self.axes or self.segmenter.name in ("windows", "epochs"), "its segmenter takes axes")
+        require(1 <= self.decimation <= MOST_DECIMATION, f"it decimates by at most {MOST_DECIMATION}")
+        require(self.decimation == 1 or self.segmenter.name == "windows", "only windows are decimated")
         require(
             sorted(map(abs, self.axes)) in ([], [*range(1, self.channels + 1)]), "its axes are its channels"
         )

@@ -9,6 +9,7 @@ import numpy as np
 from hartool.arrays import Array, Ints
 from hartool.blocks import blocks, is_long, loaded
 from hartool.graph import Graph, Op, ResultStage, Segmenter, Segments, SideStage, State
+from hartool.graph.decimation import Decimator
 from hartool.graph.statuses import StatusChanges
 from hartool.progress import samples_done
 
@@ -137,6 +138,7 @@ class Stream:
     def __init__(self, graph: Graph, definitions: Definitions = FLOAT) -> None:
         self._graph = graph
         self._definitions = definitions
+        self._decimator = Decimator(graph.decimation)
         self._filters: State = None
         self._segmenter: State = None
         self._stages: State = None
@@ -144,9 +146,10 @@ class Stream:
     def push(self, samples: Array) -> Segments:
         """Take (samples, channels) and return the last stage's output for each segment they complete."""
         graph, definitions = self._graph, self._definitions
-        samples = graph.mounted(samples)
+        samples = graph.mounted(self._decimator.push(samples))
         self._filters, signals = step_chain(graph.filters, self._filters, samples, definitions)
         self._segmenter, segments = definitions.split(graph.segmenter, self._segmenter, signals)
+        segments = _in_sensor_samples(segments, graph.decimation)
         self._stages, segments = finish(graph.stages, self._stages, segments, definitions, samples)
         return segments
 
@@ -156,12 +159,20 @@ def run(graph: Graph, samples: Array, definitions: Definitions = FLOAT, at: Ints
     if at is None:
         parts = list(run_blocks(graph, samples, definitions))
         return parts[0] if len(parts) == 1 else Segments.joined(parts)
+    at = (at + 1) // graph.decimation - 1
     if is_long(samples) and len(samples) and graph.segmenter.looks_back is not None:
         return Segments.joined(list(_cut_blocks(graph, samples, definitions, at, graph.segmenter.looks_back)))
     samples_done(len(samples))
-    samples = graph.mounted(loaded(samples))
+    samples = graph.mounted(Decimator(graph.decimation).push(loaded(samples)))
     segments = definitions.cut(graph.segmenter, step_chain(graph.filters, None, samples, definitions)[1], at)
-    return finish(graph.stages, None, segments, definitions, samples)[1]
+    return finish(graph.stages, None, _in_sensor_samples(segments, graph.decimation), definitions, samples)[1]
+
+
+def _in_sensor_samples(segments: Segments, decimation: int) -> Segments:
+    if decimation == 1:
+        return segments
+    sample, last = ((each + 1) * decimation - 1 for each in (segments.sample, segments.last))
+    return replace(segments, sample=sample, first=segments.first * decimation, last=last)
 
 
 def run_blocks(graph: Graph, samples: Array, definitions: Definitions = FLOAT) -> Iterator[Segments]:
@@ -176,14 +187,17 @@ def _cut_blocks(
     graph: Graph, samples: Array, definitions: Definitions, at: Ints, back: int
 ) -> Iterator[Segments]:
     filters = stages = kept = None
-    for start, block in blocks(samples):
-        mounted = graph.mounted(block)
+    decimator, stop = Decimator(graph.decimation), 0
+    for _, block in blocks(samples):
+        start, mounted = stop, graph.mounted(decimator.push(block))
         filters, signals = step_chain(graph.filters, filters, mounted, definitions)
         signals = signals if kept is None else np.concatenate([kept, signals])
-        kept, stop = signals[-back:], start + len(block)
+        kept, stop = signals[-back:], start + len(mounted)
         offset = stop - len(signals)
         cut = definitions.cut(graph.segmenter, signals, at[(at >= start) & (at < stop)] - offset)
         cut = Segments(cut.sample + offset, cut.first + offset, cut.last + offset, cut.values)
-        stages, segments = finish(graph.stages, stages, cut, definitions, mounted)
+        stages, segments = finish(
+            graph.stages, stages, _in_sensor_samples(cut, graph.decimation), definitions, mounted
+        )
         yield segments
         samples_done(len(block))

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -35,6 +35,11 @@ class Counting(ResultStage):
     """(rhythms, 3), from each axis's samples to its ticks."""
     patience: int
     """Cycles are kept through at most this many results with other labels, in case the bout goes on."""
+    decimation: int = field(default=1, kw_only=True)
+    """Results count so many samples for each that it hears."""
+
+    def decimated(self, decimation: int) -> ResultStage:
+        return replace(self, decimation=decimation)
 
     @property
     def outputs(self) -> tuple[Output, ...]:
@@ -54,6 +59,7 @@ class Counting(ResultStage):
             rhythm.check()
         classes = self.classes
         require(len(set(classes)) == len(classes) and classes[-1] < given.width - 2, "it counts classes once")
+        require(self.decimation >= 1, "it hears samples")
         require(1 <= self.patience <= MAX_PATIENCE, "its patience is in range")
         return given
 
@@ -130,7 +136,7 @@ class Counter:
         first, found = list(self._done), []
         for sample, label in zip(samples.tolist(), labels.tolist(), strict=True):
             for at, tracker in enumerate(self._trackers):
-                due = max((sample + 1) // tracker.rhythm.stride, self._done[at])
+                due = max((sample + 1) // self._op.decimation // tracker.rhythm.stride, self._done[at])
                 tracker.advance(self._ticks[at][self._done[at] - first[at] : due - first[at]])
                 self._done[at] = due
             found.append(self._report(self._rhythm_of.get(label)))

@@ -1,7 +1,7 @@
 """From the scores of overlapping windows to one result for each event. The last class is the background."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -45,6 +45,11 @@ class _Peaks(ResultStage):
     def lag(self) -> int:
         """The samples from an event's middle to the one that completes its result."""
         return LATE * self.hop + self.window // 2
+
+    def decimated(self, decimation: int) -> ResultStage:
+        return replace(
+            self, window=self.window * decimation, hop=self.hop * decimation, span=self.span * decimation
+        )
 
     def check(self, given: Port) -> None:
         require(given.width >= 4, "it follows a decision among two classes or more")

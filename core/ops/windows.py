@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hartool.arrays import Array, Ints
-from hartool.graph import Port, Segmenter, Segments, State, require
+from hartool.graph import Graph, Port, Segmenter, Segments, State, require
 from hartool.limits import MAX_HOP, MAX_WINDOW, MIN_WINDOW
 
 
@@ -48,6 +48,12 @@ class Windows(Segmenter):
         if len(signals) < self.length:
             return np.empty((0, signals.shape[1], self.length), signals.dtype)
         return sliding_window_view(signals, self.length, axis=0)
+
+
+def sensor_windows(graph: Graph) -> Windows:
+    """The windows of a graph that has them, in the sensor's samples."""
+    assert isinstance(graph.segmenter, Windows)
+    return Windows(graph.segmenter.length * graph.decimation, graph.segmenter.hop * graph.decimation)
 
 
 @dataclass(frozen=True, eq=False)

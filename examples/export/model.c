@@ -3,7 +3,7 @@
 #include "model.h"
 
 #include "hartool_version.h"
-#if HARTOOL_RUNTIME != 0x0813ce3dU
+#if HARTOOL_RUNTIME != 0x478ca9c2U
 #error "The hartool_*.h files come from another version of hartool than model.c. Export it again."
 #endif
 
@@ -55,16 +55,16 @@ HARTOOL_FUNCTION void model_describe_signal1(const int16_t *x, int16_t *out, mod
     const model_describe_signal1_t *signal, model_describe_summary_t *summary)
 {
     hartool_levels_t levels;
-    hartool_levels(x, 32, true, &levels);
+    hartool_levels(x, 32, false, &levels);
     const int32_t sum = hartool_slide_sum(kept->sum, 1, levels.sum);
     const int64_t squares = hartool_slide_wide_sum(kept->squares, 1, levels.squares);
+    hartool_steps_t steps;
+    hartool_steps(x, 32, true, &levels, &steps);
     const int32_t maximum = hartool_slide_maximum(kept->maximum, 1, levels.maximum);
     const int32_t minimum = hartool_slide_minimum(kept->minimum, 1, levels.minimum);
     const int16_t *const block = x;
     const int32_t before = kept->last;
     kept->last = block[31];
-    hartool_steps_t steps;
-    hartool_steps(x, 32, levels.sum, &steps);
     kept->distance[0] += hartool_abs(block[0] - before);
     const int32_t distance = hartool_slide_sum(kept->distance, 1, steps.distance);
     kept->products[0] += (int64_t)block[0] * before;
@@ -264,8 +264,8 @@ bool model_push(model_state_t *state, const int16_t *sample, model_result_t *res
     if (at >= (MODEL_WINDOWS_STEP - 1U)) {
         return model_windows_last(state, sample, result);
     }
-    model_store(state, at, sample);
     state->windows_fill = (uint32_t)at + 1U;
+    model_store(state, at, sample);
     return false;
 }
 

@@ -245,9 +245,15 @@ HARTOOL_TABLE uint32_t model_kernel_vectors[80] = {
     2945233083U, 2945298876U, 3583174302U, 3582715803U,    12226219,    12160678,     9409728,     9342401,
 };
 
+/* kernel: the sum of each one's bytes. */
+HARTOOL_TABLE uint32_t model_kernel_totals[8] = {
+    2773, 2829, 2802, 6498, 6518, 6520, 7080, 7072,
+};
+
 /* kernel: see hartool_kernel.h. */
 static const hartool_kernel_t model_kernel_layer = {
     model_kernel_vectors, /* vectors */
+    model_kernel_totals, /* totals */
     39, /* inputs */
     8, /* outputs */
     6, /* shift */

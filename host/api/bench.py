@@ -58,7 +58,7 @@ def run_bench(model: Model, data: Data, options: BenchKeywords) -> Benchmark:
     if board and not board.current:
         log.warning(f"The file of {board.name} has no key `current`, so none is estimated.")
     route = Route(
-        target,
+        board.timed(target) if board else target,
         find_compiler(options.cc),
         None if options.qemu is None else find_board(options.qemu),
         options.port,
@@ -78,6 +78,8 @@ def run_bench(model: Model, data: Data, options: BenchKeywords) -> Benchmark:
         )
     known = usual_board(target) if options.port is None else board_called(opened.device.handshake.board)
     found = replace(found, current=mean_current(found.cost, board or known))
+    if board and found.cost.cycles_kind == "estimated":
+        found = replace(found, cost=replace(found.cost, wait_states=board.wait_states))
     if not found.cost.flash_bytes:
         return replace(found, cost=with_stand_in(found.cost, model, route.target))
     return replace(found, profile=opened.profiler.stages()) if opened.profiler else found

@@ -106,7 +106,8 @@ def _entries(
 def _size(
     estimator: Classifier, featurized: pipeline.Featurized, options: TrainOptions, target: Target
 ) -> tuple[Cost | None, int | None]:
-    featurized = replace(featurized, examples=selected_and_reduced(featurized.examples, options))
+    examples = selected_and_reduced(featurized.examples, options, partial(pipeline.scores_of, estimator))
+    featurized = replace(featurized, examples=examples)
     fitted, setup = pipeline.fit(estimator, featurized.examples, featurized.task), featurized.setup
     if isinstance(fitted, Baseline):
         return None, fitted.parameter_bytes()

@@ -142,6 +142,7 @@ class CompareKeywords(DecisionOptions, _Folding, kw_only=False):
     _: KW_ONLY
     settings: Settings = option({}, "MODEL.KEY=VALUE", "A model's setting. May be repeated.")
     select: int | None = same_as(TrainOptions, "select")
+    rank_by: Literal["model", "information-gain"] = same_as(TrainOptions, "rank_by")
     reduce: str | None = same_as(TrainOptions, "reduce")
 
 
@@ -151,6 +152,7 @@ class SearchKeywords(DecisionOptions, _Requiring, _Folding, kw_only=False):
     flash: _Amount = option(None, "BYTES", "For code and tables, such as 16k.", _BUDGET)
     ram: _Amount = option(None, "BYTES", "For state and stack, such as 4k.", _BUDGET)
     instructions: _Amount = option(None, "N", "For one result, from raw samples.", _BUDGET)
+    cycles: _Amount = option(None, "N", "The same in estimated cycles, for the Cortex-M0+ or M4.", _BUDGET)
     time_s: float | None = option(None, "SECONDS", "How long to take; 300 if left out.", _SEARCH)
     trials: int | None = option(None, "N", "Stop after N trials. Then the result is repeatable.", _SEARCH)
     models: Names = option((), "A,B", "Try only these models.", _SEARCH)
@@ -164,7 +166,9 @@ class BenchKeywords(_Requiring, _Compiling, _Serial, ReadingKeywords, kw_only=Fa
     _: KW_ONLY
     qemu: Location = option(None, "BOARD", "Run on this board under QEMU; see `hartool boards`.")
     port: str | None = option(None, "PORT", "Use the board on this serial port or URL, or `auto`.")
-    board: Location = option(None, "B", "The board whose core and data sheet to estimate the current for.")
+    board: Location = option(
+        None, "B", "Estimate cycles and current for this board's core, flash and data sheet."
+    )
     timeout_s: float | None = option(None, "SECONDS", "Give up after this long without an answer.")
     pace: bool = option(False, "", "Send samples at their real rate, and count missed deadlines.")
     limit: int | None = option(None, "N", "Stop after this many results.")

@@ -19,7 +19,7 @@ from hartool.host.toolchain.boards import find_board
 from hartool.host.toolchain.compilers import find_compiler
 from hartool.host.toolchain.firmware import DoesNotFit, build_firmware
 from hartool.model import Model
-from hartool.ops.windows import Windows
+from hartool.ops.windows import Windows, sensor_windows
 from hartool.quantize.evaluator import run_fixed
 
 _STAND_IN = TARGETS["cortex-m33"]
@@ -64,6 +64,8 @@ class Cost:
     """Where cycles are measured."""
     per: str = "result"
     """What the counts are for. Of a model that withholds results, each segment that it looks at, such as `window`."""
+    wait_states: int = 0
+    """Of a board's flash, where estimated cycles count them for the reading of tables."""
 
     @property
     def ram_bytes(self) -> int:
@@ -72,7 +74,8 @@ class Cost:
     @property
     def amounts(self) -> dict[str, float]:
         """What a budget can limit, as far as it is known."""
-        counted = {"instructions": self.instructions.mean} if self.instructions else {}
+        counts = {"instructions": self.instructions, "cycles": self.cycles}
+        counted = {name: count.mean for name, count in counts.items() if count}
         return {**counted, "flash": self.flash_bytes, "ram": self.ram_bytes}
 
 
@@ -102,7 +105,9 @@ def cost_of(device: Device, model: Model, streams: Sequence[Metered], stepped: M
         mean, startup = float(steady.mean()), float(np.mean([each[0] for each in values]))
         rate_hz, segmenter = model.signature.rate_hz, model.reference.segmenter
         a_sample = (
-            mean / segmenter.hop if isinstance(segmenter, Windows) else _a_sample(model, streams, field)
+            mean / sensor_windows(model.fixed).hop
+            if isinstance(segmenter, Windows)
+            else _a_sample(model, streams, field)
         )
         per_second = a_sample * rate_hz if a_sample and rate_hz else None
         return Count(mean, int(steady.max()), worst_calls[_COUNTERS.index(field)], startup, per_second)

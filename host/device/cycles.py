@@ -1,4 +1,4 @@
-"""Estimating cycles from Arm's timing tables, for memory with no wait states."""
+"""Estimating cycles from Arm's timing tables. The emulator adds taken branches and wait states."""
 
 from collections.abc import Sequence
 from functools import cache

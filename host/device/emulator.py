@@ -43,7 +43,7 @@ class Emulator:
         self._received: Iterator[int] = iter(b"")
         self._sent = bytearray()
         self._blocks: dict[int, tuple[int, int]] = {}
-        self._cost = self._cycles = self._next = 0
+        self._cost = self._cycles = self._next = self._line = 0
         self._is_arm = target.architecture == "arm"
         self.cpu: Any
         if self._is_arm:
@@ -59,6 +59,8 @@ class Emulator:
         if counting:
             code = image.model_range
             self.cpu.hook_add(unicorn.UC_HOOK_BLOCK, self._count, None, code.start, code.stop - 1)
+            if self._timing.wait_states:
+                self.cpu.hook_add(unicorn.UC_HOOK_MEM_READ, self._wait, None, code.start, code.stop - 1)
         self._resume = image.span.start
         if self._is_arm:
             stack, self._resume = struct.unpack_from("<II", image.segments[0][1])
@@ -116,6 +118,11 @@ class Emulator:
 
     def _write_register(self, cpu: Any, offset: int, size: int, value: int, _: None) -> None:
         self._sent.append(value)
+
+    def _wait(self, cpu: Any, access: int, address: int, size: int, value: int, _: None) -> None:
+        if (line := address // self._timing.flash_line) != self._line:
+            self._line = line
+            self._cost += self._timing.wait_states
 
     def _count(self, cpu: Any, address: int, size: int, _: None) -> None:
         """Runs for every block of the model, so both counts are kept in one number: instructions above cycles."""

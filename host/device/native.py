@@ -17,7 +17,7 @@ from hartool.host.toolchain.compilers import find_compiler
 from hartool.host.toolchain.firmware import firmware_files
 from hartool.model import Model
 from hartool.ops.trigger import FixedTrigger
-from hartool.ops.windows import Windows
+from hartool.ops.windows import Windows, sensor_windows
 from hartool.progress import samples_done, task
 from hartool.quantize.evaluator import run_fixed
 from hartool.recording import Dataset
@@ -53,8 +53,7 @@ class Native:
 
     def results(self, counts: Ints) -> Iterator[Results]:
         """Of each block of a recording, without the scores."""
-        names, windows = sorted(output.name for output in self._graph.outputs), self._graph.segmenter
-        assert isinstance(windows, Windows)
+        names, windows = sorted(output.name for output in self._graph.outputs), sensor_windows(self._graph)
         trigger = next((stage for stage in self._graph.stages if isinstance(stage, FixedTrigger)), None)
         state = np.zeros(self._library.native_state_bytes() // 8 + 1, np.int64)
         self._library.native_init(state.ctypes.data)

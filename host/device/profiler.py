@@ -99,6 +99,11 @@ class Profiler(Emulator):
             self._pending, self._pending_decisions, self._steady = Counter(), 0, True
         return super()._end_call()
 
+    def _wait(self, cpu: Any, access: int, address: int, size: int, value: int, _: None) -> None:
+        before = self._cost
+        super()._wait(cpu, access, address, size, value, None)
+        self._pending[self._stage] += self._cost - before
+
     def _count(self, cpu: Any, address: int, size: int, _: None) -> None:
         before = self._cost
         super()._count(cpu, address, size, None)

@@ -92,6 +92,8 @@ def search_json(found: "Search") -> dict[str, object]:
             "settings": dict(trial.candidate.settings),
             "features": trial.candidate.features,
             "window_s": trial.candidate.window,
+            "decimate": trial.candidate.signals.decimate,
+            "sensors": trial.candidate.signals.sensors or "all",
             "bits": trial.bits,
             "score": trial.score and {k: v for k, v in asdict(trial.score).items() if k not in _TOO_LONG},
             "cost": trial.cost and cost_json(trial.cost),
@@ -104,6 +106,7 @@ def search_json(found: "Search") -> dict[str, object]:
         "budget": found.budget.limits,
         "best": shown(found.best),
         "default": found.default and shown(found.default),
+        "fewer_sensors": found.fewer_sensors and shown(found.fewer_sensors),
         "front": [shown(trial) for trial in found.front],
         "trials": [shown(trial) for trial in found.trials],
     }

@@ -35,11 +35,16 @@ class Chart:
     limit: float | None
 
 
-_TITLES = {"instructions": "Instructions a result", "flash": "Flash, in bytes", "ram": "RAM, in bytes"}
+_TITLES = {
+    "instructions": "Instructions a result",
+    "cycles": "Estimated cycles a result",
+    "flash": "Flash, in bytes",
+    "ram": "RAM, in bytes",
+}
 
 
 def front_charts(contenders: Sequence[Contender], limits: Mapping[str, int] | None = None) -> list[Chart]:
-    """One for instructions, one for flash, and one for RAM if that has a limit."""
+    """One for instructions, one for flash, and one each for cycles and RAM if they have a limit."""
     limits, charts = limits or {}, []
     for name, title in _TITLES.items():
         known = [
@@ -47,7 +52,7 @@ def front_charts(contenders: Sequence[Contender], limits: Mapping[str, int] | No
             for number, each in enumerate(contenders, 1)
             if each.cost and (amount := each.cost.amounts.get(name))
         ]
-        if known and (name != "ram" or name in limits):
+        if known and (name in ("instructions", "flash") or name in limits):
             charts.append(_chart(title, known, limits.get(name)))
     return charts
 

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,11 +17,12 @@ from hartool.host.search import jobs as work
 from hartool.host.search.budget import Budget
 from hartool.host.search.families import FAMILIES, check_families
 from hartool.host.search.journal import Journal
-from hartool.host.search.pool import FeaturePool
+from hartool.host.search.pool import FeaturePool, Pools
 from hartool.host.search.prices import SLOWNESS
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.rounds import METRICS, Rounds
-from hartool.host.search.trial import Trial, front, ranked
+from hartool.host.search.signals import Signals, all_signals
+from hartool.host.search.trial import Trial, beats, front, ranked
 from hartool.messages import counted, listed, log
 from hartool.model import Model
 from hartool.progress import task
@@ -61,6 +62,19 @@ class Search:
     test: Dataset
 
     @property
+    def fewer_sensors(self) -> Trial | None:
+        """The best trial that leaves out the gyroscope, or all but acceleration."""
+        return self._best_with(fewer=True)
+
+    @property
+    def all_sensors(self) -> Trial | None:
+        return self._best_with(fewer=False)
+
+    def _best_with(self, *, fewer: bool) -> Trial | None:
+        trials = ranked(list(self.trials), self.budget)
+        return next((trial for trial in trials if bool(trial.candidate.signals.sensors) == fewer), None)
+
+    @property
     def shown(self) -> list[tuple[Trial, str]]:
         """The front and the default, each with a remark."""
 
@@ -68,13 +82,16 @@ class Search:
             words = {
                 "chosen" if self.model else "nearest": trial is self.best,
                 "default": trial is self.default,
+                "best with fewer sensors": trial is self.fewer_sensors,
                 "over": trial.used(self.budget) > 1,
             }
             return ", ".join(word for word, holds in words.items() if holds)
 
         return [
             (trial, remark(trial))
-            for trial in dict.fromkeys(filter(None, [*self.front, self.best, self.default]))
+            for trial in dict.fromkeys(
+                filter(None, [*self.front, self.best, self.default, self.fewer_sensors])
+            )
         ]
 
     def check(self) -> None:
@@ -91,7 +108,9 @@ class Search:
 def find_best(read: Callable[[], tuple[Dataset, Dataset | None]], options: "SearchKeywords") -> Search:
     """`read` gives the training data and any test data, once the options have been checked."""
     start, core, names = time.monotonic(), find_target(options.target), list(dict.fromkeys(options.models))
-    budget = Budget.of(flash=options.flash, ram=options.ram, instructions=options.instructions)
+    budget = Budget.of(
+        flash=options.flash, ram=options.ram, instructions=options.instructions, cycles=options.cycles
+    )
     trials, windows, metric, folds = options.trials, options.windows, options.metric, options.folds
     check_families(names)
     _check(core, budget, options)
@@ -109,26 +128,22 @@ def find_best(read: Callable[[], tuple[Dataset, Dataset | None]], options: "Sear
         usual = [prepared.model or "", *(name for name, family in FAMILIES.items() if family.usual)]
         names = names or [name for name in dict.fromkeys(usual) if name in FAMILIES]
         folded = fold_dataset(split.training, folds, pipeline.gap_of(dataset, prepared))
-        lengths: Sequence[float | None] = windows or [None]
+
+        def pool_of(signals: Signals) -> FeaturePool:
+            own = signals.of(split.training)
+            return FeaturePool(own, signals.options(prepared), folded, budget, SLOWNESS[core.kernels])
+
+        pools = Pools(all_signals(split.training, prepared, windows), pool_of)
         describing = time.monotonic()
-        pools = {
-            window: FeaturePool(
-                split.training,
-                replace(prepared, window=window or prepared.window),
-                folded,
-                budget,
-                SLOWNESS[core.kernels],
-            )
-            for window in dict.fromkeys(lengths)
-        }
-        deadline = start + seconds - (time.monotonic() - describing) / len(pools)
         proposer = Proposer(pools, names, prepared, budget)
+        deadline = start + seconds - (time.monotonic() - describing)
         with _progress(start, seconds, trials, lambda: len(rounds.trials)) as tick:
             rounds = Rounds(pools, proposer, team, kept, core, budget, metric, tick)
             _explore(rounds, trials or math.inf, deadline)
         if rounds.recalled:
             log.info("Resumed with %s from %s.", counted(rounds.recalled, "finished trial"), options.journal)
-        model, best = _finalist(rounds)
+        model, best = _finalist(rounds, split.training, prepared)
+    split = replace(split, test=best.candidate.signals.of(split.test))
     return Search(
         model and pipeline.tested(model, split, prepared),
         best,
@@ -156,6 +171,11 @@ def _check(core: Target, budget: Budget, options: "SearchKeywords") -> None:
         )
     if windows and options.window is not None:
         raise InputError("search was given both window and windows.", "Leave one out.")
+    if "cycles" in budget.limits and not core.cycles:
+        raise InputError(
+            f"There is no estimate of the cycles of a {core.name}.",
+            "Give --instructions in place of --cycles.",
+        )
     if "instructions" in budget.limits and not core.emulator and not has_qemu():
         raise InputError(
             f"Counting the instructions of a {core.name} needs QEMU.",
@@ -192,16 +212,29 @@ def _explore(rounds: Rounds, most: float, deadline: float) -> None:
             return
 
 
-def _finalist(rounds: Rounds) -> tuple[Model | None, Trial]:
-    """Build the best on all the training data, and measure it again. If it no longer fits, try the next."""
-    budget = rounds.budget
-    for trial in ranked(rounds.trials, budget):
+def _finalist(rounds: Rounds, training: Dataset, options: TrainOptions) -> tuple[Model | None, Trial]:
+    """Build the best on all the training data, and measure it again. If it no longer fits, try the next.
+
+    Where the default fits, it stands before all that do not beat it clearly, and is the very model of `train`.
+    """
+    budget, trials = rounds.budget, ranked(rounds.trials, rounds.budget)
+    default = next(
+        (t for t in trials if t.candidate == rounds.proposer.default and t.used(budget) <= 1), None
+    )
+    if default:
+        trials.sort(
+            key=lambda t: 1 if t is default else 0 if t.used(budget) <= 1 and beats(t, default) else 2
+        )
+    for trial in trials:
         if trial.used(budget) > 1:
             break
-        candidate, pool = trial.candidate, rounds.pools[trial.candidate.window]
-        columns = pool.columns(candidate.base, candidate.selected)
+        candidate, pool = trial.candidate, rounds.pools[trial.candidate.signals]
+        featurized, columns = pool.featurized, pool.columns(candidate.base, candidate.selected)
         estimator = rounds.proposer.estimator(candidate)
-        model, cost, bits = work.build(estimator, pool.featurized, columns, rounds.target, budget, final=True)
+        if trial is default:
+            featurized = pipeline.featurize(training, candidate.signals.options(options), estimator)
+            columns = list(range(featurized.examples.values.shape[1]))
+        model, cost, bits = work.build(estimator, featurized, columns, rounds.target, budget, final=True)
         rounds.trials[rounds.trials.index(trial)] = final = replace(trial, cost=cost, bits=bits)
         if final.used(budget) <= 1:
             found = {
@@ -209,8 +242,8 @@ def _finalist(rounds: Rounds) -> tuple[Model | None, Trial]:
                 "budget": dict(budget.limits),
                 "trials": len(rounds.trials),
             }
-            training = model.training | {"features": [candidate.features], "search": found}
-            return replace(model, training=training), final
+            told = model.training | {"features": [candidate.features], "search": found}
+            return replace(model, training=told), final
     if not (nearest := ranked(rounds.trials, budget)):
         raise InputError(
             f"No model could be trained and measured. {rounds.errors[0]}",

@@ -79,4 +79,5 @@ def _cost(model: Model, featurized: Featurized, target: Target) -> Cost:
     setup = featurized.setup
     longest = max(setup.dataset.recordings, key=lambda recording: len(recording.samples))
     length = _COUNTED_SEGMENTS * max(setup.front_end.gap(setup.dataset, setup.options), 4)
-    return measure_cost(model, target, counts=model.encoding.counts(longest.samples[:length]))
+    counts = model.encoding.counts(longest.samples[:length]).repeat(model.fixed.decimation, axis=0)
+    return measure_cost(model, target, counts=counts)

@@ -1,7 +1,9 @@
 """Every feature that a search may use, computed once, and the order in which they are worth their cost."""
 
 import hashlib
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from hartool import __version__
 from hartool.arrays import Floats
 from hartool.host.search.budget import Budget
 from hartool.host.search.prices import Prices
+from hartool.host.search.signals import Signals
 from hartool.ops.describe import Describe
 from hartool.recording import Dataset
 from hartool.train import pipeline
@@ -37,7 +40,7 @@ _LEAST_PRICE = 1 / 128
 
 
 class FeaturePool:
-    """Of one length of window. A fold of None is all of the training data."""
+    """Of one choice of `Signals`. A fold of None is all of the training data."""
 
     def __init__(
         self, dataset: Dataset, options: TrainOptions, folds: Folds, budget: Budget, slowness: float
@@ -49,12 +52,16 @@ class FeaturePool:
             )
         self.featurized = pipeline.featurize(dataset, options, pipeline.estimator_for(options))
         examples, test = self.featurized.examples, streamed(self.featurized)
+        folds = folds.decimated(options.decimate)
         self.folds = example_folds(folds, _without_samples(self.featurized), test)
         self.plan = FoldPlan.of(self.folds, replace(folds.protocol, within_training=True), test)
         self.sets = self._named_sets() if named else {GIVEN: list(range(examples.values.shape[1]))}
         self.classes = len(examples.dataset.classes)
         self.scale: Floats = np.array([slowness, 1, 1])
-        self._prices, self._limits = Prices(examples.graph, examples.values.shape[1]), budget.array
+        self._prices, self._limits = (
+            Prices(examples.graph, examples.values.shape[1], options.decimate),
+            budget.array,
+        )
         self._orders: dict[tuple[str, int | None], list[int]] = {}
         self.fingerprint = self._fingerprint()
 
@@ -116,6 +123,16 @@ class FeaturePool:
         for array in arrays:
             digest.update(array.tobytes())
         return digest.hexdigest()
+
+
+class Pools:
+    """A pool is computed when a trial first needs it."""
+
+    def __init__(self, signals: Sequence[Signals], make: Callable[[Signals], FeaturePool]) -> None:
+        self.signals, self._make = signals, cache(make)
+
+    def __getitem__(self, signals: Signals) -> FeaturePool:
+        return self._make(signals)
 
 
 def _without_samples(featurized: pipeline.Featurized) -> pipeline.Featurized:

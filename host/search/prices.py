@@ -22,15 +22,15 @@ from hartool.ops.vertical import Vertical
 from hartool.ops.windows import Windows
 from hartool.statistics import Feature
 
-SLOWNESS = {"dsp": 1.0, "helium": 0.8, "plain": 2.2, "thumb1": 3.2}
+SLOWNESS = {"dsp": 1.0, "helium": 0.72, "plain": 2.5, "thumb1": 3.8}
 """Instructions with each kind of kernels, for one on a Cortex-M4."""
 
 # Instructions a sample and signal, and bytes of code. These passes read only the new samples...
 _OF_NEW_SAMPLES = {
     "levels": (1.7, 150),
-    "maximum": (1.0, 170),
-    "minimum": (1.0, 170),
-    "steps": (4.0, 450),
+    "maximum": (0.7, 170),
+    "minimum": (0.7, 170),
+    "steps": (3.7, 450),
     "products": (0.9, 300),
     "octaves": (5.3, 850),
     "area": (2.0, 150),
@@ -53,12 +53,14 @@ _OF_THE_WINDOW = {
     "median": (32.0, 600),
     "interquartile": (62.0, 150),
     "quarters": (2.0, 300),
-    "cadence": (36.0, 700),
+    "cadence": (31.0, 700),
 }
 _UNKNOWN_PASS = (4.0, 400)
 _FILTERS = {Gravity: (7.0, 230), Jerk: (2.7, 300), Magnitude: (33.0, 350), Vertical: (11.6, 100)}
 _STORING, _PUSHING = 2.0, 11.0
 """Instructions for each new value that is kept, and for each sample."""
+_SUMMING = 3.0
+"""Instructions for each value of a mean."""
 _FEATURE = (42.0, 16.0, 2.0)
 _FIXED = (250.0, 1300.0, 150.0)
 _FILTERS_STACK = 200
@@ -72,13 +74,15 @@ Item = tuple[tuple[object, ...], tuple[float, float, float]]
 class Prices:
     """Of the columns that `graph` gives."""
 
-    def __init__(self, graph: Graph, columns: int) -> None:
+    def __init__(self, graph: Graph, columns: int, decimation: int = 1) -> None:
         self._fixed = np.array(_FIXED)
         needs: list[dict[tuple[object, ...], tuple[float, float, float]]] = [{} for _ in range(columns)]
         match graph.stages, graph.segmenter:
             case (Describe(features=features),), Windows(length=length, hop=hop):
                 needs = [dict(_items(feature, graph, length, hop)) for feature in features]
-                self._fixed[0] += _PUSHING * hop
+                self._fixed[0] += _PUSHING * hop + (decimation > 1) * decimation * hop * (
+                    8 + _SUMMING * graph.channels
+                )
         items = {name: price for own in needs for name, price in own.items()}
         self._names = list(items)
         place = {name: at for at, name in enumerate(items)}

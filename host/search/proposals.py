@@ -3,7 +3,7 @@
 A proposal depends only on the seed and on the trials of earlier rounds, never on which worker finished first.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hartool.arrays import Floats
-from hartool.host.search.budget import RESOURCES, Budget
+from hartool.host.search.budget import Budget
 from hartool.host.search.families import FAMILIES
-from hartool.host.search.pool import FeaturePool
+from hartool.host.search.pool import Pools
 from hartool.host.search.trial import Candidate, Trial, front, ranked
 from hartool.train.models import Classifier
 from hartool.train.models.hf_svm import usual_vectors
@@ -30,7 +30,7 @@ _FROM_THE_FRONT, _FROM_EACH_MODEL = 0.1, 0.25
 class Proposer:
     def __init__(
         self,
-        pools: Mapping[float | None, FeaturePool],
+        pools: Pools,
         models: Sequence[str],
         options: TrainOptions,
         budget: Budget,
@@ -55,11 +55,18 @@ class Proposer:
         return found
 
     def more(self, trials: list[Trial], count: int) -> list[Candidate]:
-        """It gives fewer than `count` when nothing new is left near the best."""
+        """It gives none when nothing new is left near the best."""
         self._trials = trials
         found: list[Candidate] = []
         for attempt in range(_ATTEMPTS):
-            wanted = next(self._opening, None) or self._changed(self._parent(), 1 + attempt // 100)
+            opening = next(self._opening, False)
+            if opening is None and found:
+                break
+            wanted = (
+                opening
+                if isinstance(opening, Candidate)
+                else self._changed(self._parent(), 1 + attempt // 100)
+            )
             if (candidate := self._shrunk(wanted)) not in self._proposed:
                 self._proposed.add(candidate)
                 found.append(candidate)
@@ -73,42 +80,47 @@ class Proposer:
 
         def distance(trial: Trial) -> float:
             other = trial.candidate
-            unlike = (other.window != candidate.window) + (other.model != candidate.model) / 2
+            unlike = (other.signals != candidate.signals) + (other.model != candidate.model) / 2
             return unlike + float(np.abs(np.log(self._raw_estimate(other) / raw)).sum())
 
         nearest = min((trial for trial in self._trials if trial.cost), key=distance, default=None)
         if nearest is None:
             return raw
-        theirs, measured = (
-            self._raw_estimate(nearest.candidate),
-            np.array(list(map(nearest.amount, RESOURCES))),
-        )
+        assert nearest.cost is not None
+        theirs, measured = self._raw_estimate(nearest.candidate), self._budget.as_array(nearest.cost.amounts)
         return np.asarray(np.maximum(raw + measured - theirs, raw * np.minimum(measured / theirs, 1)))
 
     def _uncorrected(self, candidate: Candidate) -> Floats:
-        pool = self._pools[candidate.window]
+        pool = self._pools[candidate.signals]
         columns = pool.columns(candidate.base, candidate.selected)
         load = FAMILIES[candidate.model].load(self._settings(candidate), len(columns), pool.classes)
         return np.asarray(pool.estimate(columns) + pool.scale * load)
 
     def _plain(self, model: str) -> Candidate:
-        window, pool = next(iter(self._pools.items()))
+        pool = self._pools[signals := self._pools.signals[0]]
         own = (name for name in self._defaults[model].features or () if name in pool.sets)
-        return Candidate(model, base=next(own, next(iter(pool.sets), "")), window=window)
+        return Candidate(model, base=next(own, next(iter(pool.sets), "")), signals=signals)
 
-    def _openings(self) -> Iterator[Candidate]:
+    def _openings(self) -> Iterator[Candidate | None]:
+        """None ends a round."""
         first = self.default
-        yield from (replace(first, window=window) for window in self._pools)
+        yield from (replace(first, signals=signals) for signals in self._pools.signals)
+        # The others start from the signals that have done best so far, which a tight budget decides.
+        yield None
+        first = replace(first, signals=self._parent(best_only=True).signals)
+        yield from (replace(first, base=name) for name in ("lean", "worn"))
         yield from (replace(first, model=model, base="", selected=100) for model in self._models)
         yield from (replace(first, selected=22), replace(first, base="", selected=52))
-        yield from (self._plain(model) for model in self._models[1:3])
+        yield from (replace(self._plain(model), signals=first.signals) for model in self._models[1:3])
         cheap = "linear" if "linear" in self._models else first.model
         yield from (replace(first, model=cheap, base="", selected=count) for count in (6, 16, 40))
 
-    def _parent(self) -> Candidate:
+    def _parent(self, *, best_only: bool = False) -> Candidate:
         best = ranked(self._trials, self._budget)
         if not best:
             return self._plain(self._pick(self._models))
+        if best_only:
+            return best[0].candidate
         fitting = [trial for trial in best if trial.used(self._budget) <= 1] or best
         if (draw := self._rng.random()) < _FROM_THE_FRONT:
             return self._pick(front(fitting, self._budget)).candidate
@@ -119,10 +131,13 @@ class Proposer:
 
     def _changed(self, candidate: Candidate, least: int) -> Candidate:
         for _ in range(least + int(self._rng.integers(2))):
-            family, pool = FAMILIES[candidate.model], self._pools[candidate.window]
+            family, pool = FAMILIES[candidate.model], self._pools[candidate.signals]
             ladders, step = {**family.sizes, **family.others}, self._pick([-2, -1, -1, 1, 1, 2])
             match self._pick(
-                ["count"] * 3 + ["setting"] * 5 + ["base", "model"] + ["window"] * len(self._pools)
+                ["count"] * 3
+                + ["setting"] * 5
+                + ["base", "model"]
+                + ["signals"] * min(len(self._pools.signals), 2)
             ):
                 case "count":
                     candidate = replace(candidate, selected=_stepped(_COUNTS, candidate.selected, step))
@@ -138,12 +153,12 @@ class Proposer:
                 case "model":
                     candidate = replace(candidate, model=self._pick(self._models), settings=())
                 case _:
-                    candidate = replace(candidate, window=self._pick(list(self._pools)))
+                    candidate = replace(candidate, signals=self._pick(self._pools.signals))
         return candidate
 
     def _shrunk(self, candidate: Candidate) -> Candidate:
         """Take features and sizes down in turn until it should fit, or is as small as can be."""
-        pool, limits = self._pools[candidate.window], self._budget.array
+        pool, limits = self._pools[candidate.signals], self._budget.array
         base = candidate.base if candidate.base in pool.sets else ""
         count = (
             min(max(candidate.selected, not base), pool.most_selected(base))
@@ -176,12 +191,12 @@ class Proposer:
         return candidate
 
     def _count(self, candidate: Candidate) -> int:
-        return len(self._pools[candidate.window].sets.get(candidate.base, [])) + candidate.selected
+        return len(self._pools[candidate.signals].sets.get(candidate.base, [])) + candidate.selected
 
     def _settings(self, candidate: Candidate) -> dict[str, Any]:
         settings = vars(self._defaults[candidate.model]) | dict(candidate.settings)
         if settings.get("vectors") == 0:
-            settings["vectors"] = usual_vectors(self._pools[candidate.window].classes)
+            settings["vectors"] = usual_vectors(self._pools[candidate.signals].classes)
         return settings
 
     def _with(self, candidate: Candidate, name: str, value: object) -> Candidate:

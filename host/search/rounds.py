@@ -1,7 +1,7 @@
 """Running a round of candidates: two folds for each, and then the other folds and the emulator for the promising."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,7 +14,7 @@ from hartool.codegen.targets import Target
 from hartool.host.search import jobs
 from hartool.host.search.budget import Budget
 from hartool.host.search.journal import Journal
-from hartool.host.search.pool import FeaturePool
+from hartool.host.search.pool import Pools
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.trial import Candidate, Trial
 from hartool.metrics.confusion import Confusion
@@ -35,7 +35,7 @@ Job = tuple[Candidate, int | None]
 
 @dataclass
 class Rounds:
-    pools: Mapping[float | None, FeaturePool]
+    pools: Pools
     proposer: Proposer
     workers: Workers
     journal: Journal
@@ -52,7 +52,7 @@ class Rounds:
 
     def run(self, candidates: Sequence[Candidate], deadline: float) -> None:
         """Add their trials, but for those that are not done when `time.monotonic` reaches `deadline`."""
-        folds = range(len(next(iter(self.pools.values())).folds))
+        folds = range(len(self.pools[self.pools.signals[0]].folds))
         early = folds[:_FIRST_FOLDS]
         self._do([(each, fold) for each in candidates for fold in early], deadline)
         begun = [each for each in candidates if all((each, fold) in self._results for fold in early)]
@@ -85,7 +85,7 @@ class Rounds:
 
     def _plan(self, candidate: Candidate, fold: int | None) -> tuple[str, Callable[[], dict[str, Any]]]:
         """All that the job's result depends on, and the job."""
-        pool, estimator = self.pools[candidate.window], self.proposer.estimator(candidate)
+        pool, estimator = self.pools[candidate.signals], self.proposer.estimator(candidate)
         columns = pool.columns(candidate.base, candidate.selected, fold)
         key = f"{pool.fingerprint} {candidate.model} {estimator.get_params()} {columns}"
         if fold is not None:
@@ -100,7 +100,7 @@ class Rounds:
         if any("error" in each for each in results):
             return None
         scores = [FoldScore(Confusion(np.array(each["confusion"])), each["merit"]) for each in results]
-        return Score.of(self.pools[candidate.window].plan, scores)
+        return Score.of(self.pools[candidate.signals].plan, scores)
 
     def _shortfall(self, candidate: Candidate, folds: Sequence[int]) -> float | None:
         if (score := self._score(candidate, folds)) is None:
@@ -117,6 +117,8 @@ class Rounds:
             if rival.score
             and rival.used(self.budget) <= 1
             and rival.amount("instructions") <= instructions
+            and candidate.signals.sensors
+            in ("", rival.candidate.signals.sensors)  # fewer sensors cost less too
             and rival.amount("flash") <= flash
         )
 

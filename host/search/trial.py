@@ -1,10 +1,13 @@
 """One point of the search, and what became of it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from hartool.host.bench.cost import Cost
 from hartool.host.search.budget import Budget
+from hartool.host.search.signals import Signals
 from hartool.train.comparison import Score
 from hartool.train.settings import spell
 
@@ -18,8 +21,11 @@ class Candidate:
     """A set of features that is taken whole."""
     selected: int = 0
     """How many more features are selected."""
-    window: float | None = None
-    """In seconds, where several are tried."""
+    signals: Signals = field(default_factory=Signals)
+
+    @property
+    def window(self) -> float | None:
+        return self.signals.window
 
     @property
     def classifier(self) -> str:
@@ -28,7 +34,7 @@ class Candidate:
     @property
     def features(self) -> str:
         parts = [self.base, f"{self.selected} selected" if self.selected else ""]
-        return " + ".join(filter(None, parts)) + (f" in {self.window:g} s" if self.window else "")
+        return " + ".join(filter(None, parts)) + str(self.signals)
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,17 @@ def ranked(trials: list[Trial], budget: Budget) -> list[Trial]:
         (trial for trial in trials if trial.score and trial.cost),
         key=lambda t: (max(t.used(budget), 1), -t.merit, t.amount("instructions"), t.amount("flash")),
     )
+
+
+def beats(trial: Trial, default: Trial) -> bool:
+    """Whether its gain over the folds is more than luck. The best of many trials always gains a little."""
+    assert trial.score is not None
+    assert default.score is not None
+    if len(trial.score.folds) != len(default.score.folds) or len(trial.score.folds) < 2:
+        return trial.merit > default.merit
+    gains = np.subtract(trial.score.folds, default.score.folds)
+    dearer = trial.amount("instructions") > default.amount("instructions")
+    return bool(trial.merit - default.merit > (1 + dearer) * gains.std(ddof=1) / math.sqrt(len(gains)))
 
 
 def front(trials: list[Trial], budget: Budget) -> list[Trial]:

@@ -35,9 +35,17 @@ _KINDS = {
     "fqbn": str,
     "arduino_index": str,
     "current": dict,
+    "wait_states": int,
+    "flash_line": int,
 }
 _KIND_NAMES = {str: "a string", int: "a whole number", dict: "a table"}
-_RANGES = {"clock_hz": range(1000, 2**32), "baud": range(300, 12_000_001), "uf2_family": range(2**32)}
+_RANGES = {
+    "clock_hz": range(1000, 2**32),
+    "baud": range(300, 12_000_001),
+    "uf2_family": range(2**32),
+    "wait_states": range(64),
+    "flash_line": range(4, 257),
+}
 
 
 @dataclass(frozen=True)
@@ -71,6 +79,17 @@ class Board:
     arduino_index: str = ""
     """Where arduino-cli finds the board's core, unless that is one of Arduino's own."""
     current: RunCurrent | None = None
+    wait_states: int = 0
+    flash_line: int = 4
+    """The bytes that one read of its flash fetches."""
+
+    def timed(self, target: Target) -> Target:
+        """`target`, whose estimate of cycles then counts this board's wait states."""
+        if not target.cycles:
+            return target
+        return replace(
+            target, cycles=replace(target.cycles, wait_states=self.wait_states, flash_line=self.flash_line)
+        )
 
     @property
     def icount_shift(self) -> int:
@@ -132,8 +151,8 @@ def _board(name: str, settings: dict[str, Any], sources: dict[str, str]) -> Boar
     if "base" in settings:
         base = _built_in(_one_of("base", settings.pop("base"), board_names()))
         defines = base.get("defines", {}) | settings.get("defines", {})
-        if settings.keys() & {"chip", "target"}:  # the base's figure is for another chip
-            base.pop("current", None)
+        if settings.keys() & {"chip", "target"}:  # the base's figures are for another chip
+            base = {key: base[key] for key in base.keys() - {"current", "wait_states", "flash_line"}}
         settings = base | {"description": ""} | settings | {"defines": defines}
     for key in ("target", "flash", "ram", *([] if settings.get("fqbn") else ["clock_hz"])):
         if key not in settings:

@@ -28,7 +28,9 @@ def _quantize(op: CountCycles, context: Context) -> Op:
         row[:axes] = per_count / rhythm.stride * 2.0 ** (32 - headroom(rhythm.stride))
     # Samples too coarse for such a gain still keep the proportions of their axes.
     gains /= np.maximum(np.abs(gains).max(axis=1, keepdims=True) / (2**31 - 1), 1)
-    return FixedCountCycles(op.rhythms, np.rint(gains).astype(np.int32), op.patience)
+    return FixedCountCycles(
+        op.rhythms, np.rint(gains).astype(np.int32), op.patience, decimation=op.decimation
+    )
 
 
 @listen.register

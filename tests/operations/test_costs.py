@@ -58,13 +58,13 @@ def test_int8_layers(widths, target, instructions, flash, cc):
 def test_the_whole_network_with_helium(cc):
     model, counts = network(MLP)
     with on_qemu(model, cc=cc) as device:
-        assert 5_000 < device.run(counts)["instructions"].max() <= 7_300
+        assert 5_000 < device.run(counts)["instructions"].max() <= 6_000
 
 
 @both_compilers
 @pytest.mark.parametrize(
     ("name", "instructions", "cycles", "flash", "ram"),
-    [("hf-svm", 19_800, 30_000, 10_240, 3_200), ("dpl", 41_500, 58_500, 20_000, 3_584)],
+    [("hf-svm", 18_500, 28_300, 10_240, 3_200), ("dpl", 40_500, 57_500, 20_300, 3_584)],
 )
 def test_a_hapt_window(name, instructions, cycles, flash, ram, cc):
     model = hapt_model(name)

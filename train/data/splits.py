@@ -70,6 +70,12 @@ class Folds:
         training, test = (replace(self.dataset, recordings=tuple(side)) for side in sides)
         return Split(training, test, self.protocol)
 
+    def decimated(self, decimation: int) -> "Folds":
+        """For segments of the means of each so many samples."""
+        return replace(
+            self, pieces=self.pieces // [1, decimation, decimation, 1], gap=-(-self.gap // decimation)
+        )
+
     def tested(self, fold: int, recordings: Ints, first: Ints, last: Ints) -> Mask:
         """Which segments, each from `first` to `last` in one of `recordings`, have their middle in `fold`."""
         return np.asarray(self.pieces[self._piece_at(recordings, (first + last) // 2), 3] == fold)

@@ -14,13 +14,16 @@ from hartool.messages import counted, log
 from hartool.ops.describe import Describe
 from hartool.ops.pick import Pick
 from hartool.progress import task
-from hartool.train.examples import Examples, scorer_of
+from hartool.train.examples import Examples, Scorer, scorer_of
 from hartool.train.features.components import kernel_pca, pca
 from hartool.train.features.information import information_gain
 from hartool.train.features.pruning import with_features
+from hartool.train.features.sensitivity import sensitivity
 from hartool.train.options import TrainOptions
 
+Fitting = Callable[[Examples], Scorer]
 MAX_COMPONENTS = 512
+_CUTS = 3
 _REDUCTIONS = {"pca": pca, "kernel-pca": kernel_pca}
 
 
@@ -31,12 +34,12 @@ def check_selection(options: TrainOptions) -> None:
         _parse(options.reduce)
 
 
-def selected_and_reduced(examples: Examples, options: TrainOptions) -> Examples:
+def selected_and_reduced(examples: Examples, options: TrainOptions, fit: Fitting) -> Examples:
     """`examples` through the stages that `options` ask for, which are fitted to the labelled ones."""
-    return fit_selection(examples, options)[0]
+    return fit_selection(examples, options, fit)[0]
 
 
-def fit_selection(examples: Examples, options: TrainOptions) -> tuple[Examples, Callable[[Floats], Floats]]:
+def fit_selection(examples: Examples, options: TrainOptions, fit: Fitting) -> tuple[Examples, Scorer]:
     """`selected_and_reduced`, and what does the same to the features of other segments."""
     if not (options.select or options.reduce):
         return examples, lambda values: values
@@ -49,9 +52,7 @@ def fit_selection(examples: Examples, options: TrainOptions) -> tuple[Examples, 
     if options.select and options.select >= examples.values.shape[1]:
         log.info("There are only %s, so all are kept.", counted(examples.values.shape[1], "feature"))
     elif options.select:
-        labelled = examples.labelled
-        ranked = np.argsort(-information_gain(labelled.values, labelled.labels), kind="stable")
-        columns = sorted(ranked[: options.select].tolist())
+        columns = _best(examples.labelled, options.select, options, fit)
         examples, same = with_columns(examples, columns), [Pick(tuple(columns))]
     if options.reduce:
         (name, count), graph = _parse(options.reduce), examples.graph
@@ -63,6 +64,22 @@ def fit_selection(examples: Examples, options: TrainOptions) -> tuple[Examples, 
         examples = replace(examples, graph=replace(graph, stages=(*graph.stages, *stages)), values=values)
         same += stages
     return examples, scorer_of(same)
+
+
+def _best(labelled: Examples, count: int, options: TrainOptions, fit: Fitting) -> list[int]:
+    """Of features that tell the same, a model leans on one once the others are gone. So it is fitted after each cut."""
+
+    def top(merits: Floats, columns: list[int], count: int) -> list[int]:
+        return sorted(columns[at] for at in np.argsort(-merits, kind="stable")[:count])
+
+    columns, rng = list(range(labelled.values.shape[1])), np.random.default_rng(options.seed)
+    if options.rank_by == "information-gain" or len(np.unique(labelled.labels)) < 2:
+        return top(information_gain(labelled.values, labelled.labels), columns, count)
+    for size in np.rint(np.geomspace(len(columns), count, _CUTS + 1)[1:]).astype(int).tolist():
+        if size < len(columns):
+            left = with_columns(labelled, columns)
+            columns = top(sensitivity(fit(left), left.values, rng), columns, size)
+    return columns
 
 
 def with_columns(examples: Examples, columns: list[int]) -> Examples:

@@ -10,7 +10,7 @@ from hartool.errors import InputError
 from hartool.graph import Graph
 from hartool.limits import MAX_CHANNELS, MAX_HOP, MAX_WINDOW, MIN_WINDOW
 from hartool.ops.gravity import Gravity
-from hartool.ops.windows import Windows
+from hartool.ops.windows import Windows, sensor_windows
 from hartool.recording import Dataset, Recording
 from hartool.train.data.channels.sensors import sensors
 from hartool.train.data.labels import labelled_runs
@@ -56,8 +56,8 @@ class WindowsFrontEnd(FrontEnd):
         return with_feature_sets(setup, gravity, windows, windows.length)
 
     def aligned(self, graph: Graph, recording: Recording) -> Ints:
-        assert isinstance(graph.segmenter, Windows)
-        return _within_runs(recording, graph.segmenter.length, graph.segmenter.hop)
+        windows = sensor_windows(graph)
+        return _within_runs(recording, windows.length, windows.hop)
 
     def training_cuts(self, graph: Graph, dataset: Dataset) -> Sequence[Ints]:
         assert isinstance(graph.segmenter, Windows)
@@ -72,8 +72,7 @@ class WindowsFrontEnd(FrontEnd):
             hop = max(hop // 2, closest)
 
     def no_examples(self, graph: Graph, dataset: Dataset, whose: str) -> InputError:
-        assert isinstance(graph.segmenter, Windows)
-        rate, length = dataset.timebase.rate, graph.segmenter.length
+        rate, length = dataset.timebase.rate, sensor_windows(graph).length
         window = f"A window of {length / rate:g} s ({length:,} samples)"
         longest, what = max((len(r.samples) for r in dataset.recordings), default=0), "recording"
         if longest >= length:
@@ -90,11 +89,9 @@ class WindowsFrontEnd(FrontEnd):
         )
 
     def in_words(self, graph: Graph, rate_hz: float) -> str:
-        windows = graph.segmenter
-        assert isinstance(windows, Windows)
-        return (
-            f"{windows.length / rate_hz:g} s ({windows.length:,} samples), every {windows.hop / rate_hz:g} s"
-        )
+        windows = sensor_windows(graph)
+        slower = f", decimated to {rate_hz / graph.decimation:g} Hz" * (graph.decimation > 1)
+        return f"{windows.length / rate_hz:g} s ({windows.length:,} samples{slower}), every {windows.hop / rate_hz:g} s"
 
     def refine(self, graph: Graph, values: Floats, labels: Ints, setup: TrainingSetup) -> Graph:
         return varying(graph, values)

@@ -11,13 +11,14 @@ from hartool.arrays import Ints
 from hartool.errors import InputError
 from hartool.graph import Graph, Op, Segments
 from hartool.graph.stream import Results
+from hartool.limits import MIN_WINDOW
 from hartool.messages import listed, log
 from hartool.metrics import Metrics
 from hartool.metrics.confusion import Confusion
 from hartool.metrics.events import EventFigures, EventMetrics
 from hartool.ops.decide import Decide
 from hartool.ops.trigger import Trigger
-from hartool.ops.windows import Windows
+from hartool.ops.windows import sensor_windows
 from hartool.recording import Dataset, Recording
 from hartool.statistics.temporal import LEAST_FOR_EIGHTHS
 from hartool.train.data.labels import TrueLabels, or_else
@@ -68,8 +69,8 @@ class EventsTask(Task):
         dataset = _with_background(
             dataset, dataset.classes, [*named, "no event" if BACKGROUND in named else BACKGROUND]
         )
-        rate = dataset.timebase.rate
         length = window_for(dataset) if options.window is None else windows_of(dataset, options).length
+        rate, length = dataset.timebase.rate / options.decimate, max(length // options.decimate, MIN_WINDOW)
         if length >= LEAST_FOR_EIGHTHS and options.hop is None:
             length = 16 * round(length / 16)
         kind = models().get(options.model or "")
@@ -104,7 +105,7 @@ class EventsTask(Task):
     def last_stages(self, learned: Learned) -> tuple[tuple[Op, ...], dict[str, Any]]:
         examples, allowed = learned.examples, learned.setup.options.false_per_hour
         if learned.for_a_fold:
-            return (Decide(1.0), neutral_trigger(_windows(examples.graph), examples.dataset)), {}
+            return (Decide(1.0), neutral_trigger(sensor_windows(examples.graph), examples.dataset)), {}
         trigger, chosen = tuned_trigger(learned.scores, examples, learned.refit, allowed)
         names = {"background": examples.dataset.classes[-1], "false_per_hour": allowed}
         return (Decide(trigger.gain), trigger), names | chosen
@@ -119,10 +120,10 @@ class EventsTask(Task):
 
     def test_streams(self, graph: Graph, dataset: Dataset, classes: Sequence[str]) -> Dataset:
         names = as_named_in(dataset.classes, classes[:-1])
-        return streams_of(_with_background(dataset, names, classes), _windows(graph))
+        return streams_of(_with_background(dataset, names, classes), sensor_windows(graph))
 
     def with_margins(self, graph: Graph, recording: Recording, rate_hz: float) -> Recording:
-        return padded(recording, _windows(graph), rate_hz)
+        return padded(recording, sensor_windows(graph), rate_hz)
 
     def lacking(self, dataset: Dataset, classes: Sequence[str]) -> list[str]:
         return []
@@ -196,11 +197,6 @@ def trigger_of(graph: Graph) -> Trigger:
 def paired_events(recording: Recording, results: Results, dataset: Dataset) -> tuple[Events, Pairing]:
     events = Events.of(recording.labels, len(dataset.classes) - 1)
     return events, pair(events, results.sample, results.label, dataset.timebase.rate)
-
-
-def _windows(graph: Graph) -> Windows:
-    assert isinstance(graph.segmenter, Windows)
-    return graph.segmenter
 
 
 def _with_background(dataset: Dataset, names: Sequence[str | None], classes: Sequence[str]) -> Dataset:

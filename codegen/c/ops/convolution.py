@@ -46,7 +46,7 @@ def _convolution(op: FixedConvolution, stage: Stage) -> None:
     emit(op.layer, layer)
     stage.include("hartool_convolution.h")
     filters, places, step = stage.port.width, stage.port.length or 0, op.stride * stage.given.width
-    shared = max(places - (stage.hop and moves(op, stage.hop) or places), 0)
+    shared = max(places - ((stage.hop and moves(op, stage.hop)) or places), 0)
     overlapping = 0
     if shared and filters < step:  # working in place makes up for the memory of what is kept
         stage.in_place, overlapping = True, -(-filters // (step - filters))

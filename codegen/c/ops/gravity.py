@@ -21,7 +21,10 @@ def _emit(op: FixedGravity, stage: Stage, block: Block) -> str:
     if not rows:
         return ""
     stage.include("hartool_gravity.h")
-    stage.program.macros["SETTLING_SAMPLES"] = op.settling_samples, "until a filter is within 1% of a step"
+    stage.program.macros["SETTLING_SAMPLES"] = (
+        op.settling_samples * stage.program.decimation,
+        "until a filter is within 1% of a step",
+    )
     stage.program.notes.append(
         "The gravity filter starts from the first sample, so a sensor at rest is settled at once. One that starts in "
         f"motion is settled after {stage.program.name.upper()}_SETTLING_SAMPLES."

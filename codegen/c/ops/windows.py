@@ -22,6 +22,7 @@ from hartool.codegen.c.emitting import (
 )
 from hartool.codegen.c.memory import ahead, padded
 from hartool.codegen.c.program import Probe, Segment, Stage
+from hartool.graph.decimation import reciprocal
 from hartool.ops.windows import Windows
 
 
@@ -48,6 +49,11 @@ def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish
     stage.keep("volatile uint32_t", "fill", comment=f"the step is complete at {step}")
     if not regular:
         stage.keep("uint32_t", "start", comment="what `fill` began at")
+    if program.decimation > 1:
+        stage.include("hartool_decimation.h")
+        stage.keep("int32_t", "sums", front.channels, comment="of the samples for the next mean")
+        stage.keep("uint32_t", "summed", comment="how many those are")
+        program.macros["DECIMATION"] = program.decimation, "samples whose mean the filters take as one"
     rows: dict[int, str] = {}
     for suffix, signals, size in (("block", stored, step), ("", whole, padded(op.length, 2))):
         if signals:
@@ -78,8 +84,8 @@ def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish
             lambda values: np.hstack([values[:, signal, -size:] for signal, size in sizes.items()]),
         )
     )
-    program.macros["WINDOW"] = op.length, "samples that a result describes"
-    program.macros["HOP"] = op.hop, "samples from one result to the next"
+    program.macros["WINDOW"] = op.length * program.decimation, "samples that a result describes"
+    program.macros["HOP"] = op.hop * program.decimation, "samples from one result to the next"
 
     def finish(calls: Sequence[Call]) -> None:
         stage.define(
@@ -87,6 +93,8 @@ def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish
             op=op,
             step=step,
             regular=regular,
+            decimation=program.decimation,
+            reciprocal=reciprocal(program.decimation),
             stores=[(front.value_of(c), rows[c], starts[c]) for c in range(front.channels) if c in rows],
             sliding=len(whole),
             filters=list(filter(None, filters)),

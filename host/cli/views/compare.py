@@ -38,14 +38,14 @@ def print_comparison(entries: Sequence[Entry], target: str) -> None:
         out.print(f"Left out: {coverage_text(first.coverage)}", soft_wrap=True)
         out.print()
     out.print(f"From samples to a label, on an emulated {target}", style="bold")
-    table = new_table("Model", "Flash", "RAM", "Instructions", "A second")
+    table = new_table("Model", "Flash", "RAM", "Instructions", "A second", "Cycles (est.)")
     for entry in entries:
         if cost := entry.cost:
             counts = (cost.instructions.mean, cost.instructions.per_second) if cost.instructions else (0, 0)
-            cells = (f"{count:,.0f}" if count else "-" for count in counts)
+            cells = (f"{count:,.0f}" if count else "-" for count in (*counts, cost.amounts.get("cycles")))
             table.add_row(entry.model, f"{cost.flash_bytes:,}", f"{cost.ram_bytes:,}", *cells)
         else:
-            table.add_row(entry.model, f"({entry.parameter_bytes:,})", "-", "-", "-")
+            table.add_row(entry.model, f"({entry.parameter_bytes:,})", "-", "-", "-", "-")
     out.print(table)
     if not all(entry.cost for entry in entries):
         out.print("In brackets: the parameters alone, of a model that runs only on the host.", soft_wrap=True)

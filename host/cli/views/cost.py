@@ -8,7 +8,12 @@ def cost_facts(cost: Cost) -> dict[str, str]:
     if cost.instructions:
         facts["Instructions"] = _counted(cost.instructions, cost.per)
     if cost.cycles:
-        how = "estimated, with no wait states" if cost.cycles_kind == "estimated" else "measured"
+        waits = (
+            f"{cost.wait_states} wait states for tables, and code from a cache"
+            if cost.wait_states
+            else "no wait states"
+        )
+        how = f"estimated, with {waits}" if cost.cycles_kind == "estimated" else "measured"
         facts["Cycles"] = f"{_counted(cost.cycles, cost.per)}; {how}"
     if cost.cycles and cost.clock_hz:
         mean, worst = (1000 * cycles / cost.clock_hz for cycles in (cost.cycles.mean, cost.cycles.worst_call))

@@ -16,17 +16,27 @@ def print_search(found: Search) -> None:
         style="bold",
         soft_wrap=True,
     )
-    table = new_table("Model", "Features", found.metric.capitalize(), "Instructions", "Flash", "RAM", "")
+    costs = {"instructions": "Instructions", "cycles": "Cycles", "flash": "Flash", "ram": "RAM"}
+    if not best.cost.cycles:
+        del costs["cycles"]
+    table = new_table("Model", "Features", found.metric.capitalize(), *costs.values(), "")
     table.columns[1].justify = table.columns[-1].justify = "left"
     table.padding = (0, 1, 0, 0)
     for trial, remark in found.shown:
-        amounts = (
-            f"{trial.amount(name):,.0f}" if trial.amount(name) else "-"
-            for name in ("instructions", "flash", "ram")
-        )
+        amounts = (f"{trial.amount(name):,.0f}" if trial.amount(name) else "-" for name in costs)
         row = trial.candidate.model, trial.candidate.features, f"{trial.merit:.1%}", *amounts, remark
         table.add_row(*row, style="bold" if trial is best else None)
     out.print(table)
+    if (fewer := found.fewer_sensors) and (every := found.all_sensors):
+        out.print(
+            f"With {fewer.candidate.signals.sensors}, the best trial has {fewer.merit:.1%}; with all sensors, "
+            f"{every.merit:.1%}. A gyroscope usually draws far more current than a model does.",
+            soft_wrap=True,
+        )
+    if best is found.default and any(
+        t.merit > best.merit and t.used(found.budget) <= 1 for t in found.trials
+    ):
+        out.print("The default stands: no trial beat it by more than its folds vary.", soft_wrap=True)
     if found.model and found.model.test:
         out.print()
         print_metrics(found.model.test, found.model)

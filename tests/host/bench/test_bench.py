@@ -25,8 +25,8 @@ def files(tmp_path_factory):
 
 
 def edit_firmware(monkeypatch, file, pattern, replacement):
-    def edited(*arguments):
-        sources = generate(*arguments)
+    def edited(*arguments, **named):
+        sources = generate(*arguments, **named)
         text, count = re.subn(pattern, replacement, sources.files[file], count=1)
         assert count == 1
         return replace(sources, files=sources.files | {file: text})

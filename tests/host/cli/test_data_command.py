@@ -36,7 +36,7 @@ def cache(tmp_path, monkeypatch):
 @pytest.fixture
 def get(cache, monkeypatch):
     """Runs `data get` against a server that gives one answer."""
-    finished, servers = threading.Event(), []
+    finished, servers, addresses = threading.Event(), [], download._addresses
 
     def run(body, status=200, length=None, stall=False, only_at=None):
         class Handler(BaseHTTPRequestHandler):
@@ -55,7 +55,7 @@ def get(cache, monkeypatch):
         host = f"http://127.0.0.1:{server.server_port}"
         if not only_at:
             return hartool("data", "get", "mhealth", "--url", f"{host}/set.zip")
-        addresses, usual = download._addresses, f"{host}/static/published-projects/db/a-title-1.0.0.zip"
+        usual = f"{host}/static/published-projects/db/a-title-1.0.0.zip"
         monkeypatch.setattr(download, "_addresses", lambda layout: addresses(replace(layout, url=usual)))
         return hartool("data", "get", "mhealth")
 

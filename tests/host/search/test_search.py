@@ -2,17 +2,21 @@
 
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
-from hartool import load_model, search
+from hartool import load_model, search, train_model
 from hartool.codegen.targets import TARGETS
 from hartool.errors import CheckError
 from hartool.host.bench.cost import measure_cost
 from hartool.host.search.budget import Budget
 from hartool.host.search.journal import Journal
+from hartool.host.search.trial import Candidate, Trial, beats
 from hartool.modelfile import model_hash
 from hartool.recording import Channel, Dataset, Recording
+from hartool.train.data.timing.resampling import resample
 from support.cli import hartool
 from support.motion import blobs, motion, write_csv
 
@@ -114,3 +118,50 @@ def test_another_file_in_the_journals_place_is_left_alone(folder, tmp_path):
     (tmp_path / "m.trials").write_text("notes")
     assert hartool("search", folder, "-o", tmp_path / "m").code == 2
     assert (tmp_path / "m.trials").read_text() == "notes"
+
+
+def with_gyroscope():
+    """At 50 Hz, and with a gyroscope that tells nothing."""
+    data, rng = resample(motion(), 50), np.random.default_rng(0)
+    recordings = tuple(
+        replace(r, samples=np.hstack([r.samples, rng.standard_normal(r.samples.shape)]))
+        for r in data.recordings
+    )
+    return replace(
+        data,
+        recordings=recordings,
+        channels=(*data.channels, *(Channel(f"gyro_{a}", "rad/s") for a in "xyz")),
+    )
+
+
+@pytest.mark.slow
+def test_a_budget_of_cycles_is_met_with_a_lower_rate_or_fewer_sensors():
+    found = search(with_gyroscope(), cycles="9k", models="linear", features="lean", folds=2, trials=8, jobs=1)
+    tried = {(t.candidate.signals.decimate, t.candidate.signals.sensors) for t in found.trials}
+    assert tried == {(n, sensors) for n in (1, 2, 4) for sensors in ("", "no gyroscope")}
+    assert found.best.cost.cycles.mean <= 9000
+    assert found.best is found.fewer_sensors
+    assert [channel.name for channel in found.model.signature.channels] == ["acc_x", "acc_y", "acc_z"]
+    assert (found.model.signature.rate_hz, found.model.test.fixed_accuracy > 0.95) == (50, True)
+
+
+@pytest.mark.slow
+def test_a_default_that_fits_and_is_not_beaten_is_the_model_of_train():
+    found = search(motion(), models="hf-svm", folds=2, trials=3, jobs=1)
+    assert found.best is found.default
+    assert model_hash(found.model) == model_hash(train_model(motion()))
+
+
+def test_a_trial_beats_the_default_only_by_more_than_its_folds_vary():
+    def trial(folds, instructions):
+        cost = SimpleNamespace(amounts={"instructions": instructions})
+        return Trial(Candidate("linear"), SimpleNamespace(folds=folds), float(np.mean(folds)), cost)
+
+    default, uneven = trial((0.7, 0.8, 0.9), 100), (0.72, 0.8, 0.91)
+    assert beats(trial((0.71, 0.81, 0.911), 200), default)
+    assert (beats(trial(uneven, 50), default), beats(trial(uneven, 200), default)) == (True, False)
+    assert not beats(trial((0.8, 0.75, 0.88), 50), default)
+
+
+def test_cycles_need_a_core_with_an_estimate():
+    assert "Give --instructions" in hartool("search", "data", "--cycles", 100, "--target", "cortex-m7").err

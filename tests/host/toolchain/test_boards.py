@@ -257,3 +257,17 @@ def test_the_current_is_estimated_from_a_boards_own_figure(files, tmp_path):
     assert hartool("bench", *files, "--board", board, "--target", "cortex-m4").code == 2
     without = hartool("bench", *files, "--limit", 4, "--board", "pico")
     assert ("Current" in without.out, "no key `current`" in without.err) == (False, True)
+
+
+@pytest.mark.slow
+def test_wait_states_add_to_the_estimate_for_each_line_of_a_table(files, tmp_path):
+    def cycles(name, keys):
+        board = own_board(tmp_path / name, f'base = "nrf52840-dk"\n{keys}')
+        found = hartool("bench", *files, "--board", board, "--profile", "--json").json
+        assert sum(stage["cycles"] for stage in found["profile"]) == pytest.approx(found["cycles"]["mean"])
+        return found["cycles"]["mean"]
+
+    none, one, three = (cycles(f"w{waits}", f"wait_states = {waits}") for waits in (0, 1, 3))
+    assert none == hartool("bench", *files, "--json").json["cycles"]["mean"]
+    assert three - none == pytest.approx(3 * (one - none))
+    assert none < cycles("wide", "wait_states = 1\nflash_line = 16") < one < 1.25 * none

@@ -30,6 +30,13 @@ def kernel_of_one_word():
     return samples, model_of(samples, Rows(), [standardize(samples), _kernel(3, 2, 1.0)], bits=16)
 
 
+@case(error=0.1, hostile_samples=12)
+def kernel_of_many_words():
+    """More than the lanes of plain C can sum at once."""
+    samples = waves(530, 40)
+    return samples, model_of(samples, Rows(), [standardize(samples), _kernel(530, 5, 0.004)], bits=16)
+
+
 @case(error=0.15, hostile_samples=20)
 def switch():
     """Its nodes end in 16 and in 32 bits, and one has a kernel of 6 bits."""

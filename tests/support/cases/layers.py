@@ -47,6 +47,14 @@ def network_q15():
     return _network(16)
 
 
+@case(error=0.03, hostile_samples=12, plain_target="cortex-m55")
+def network_of_bytes():
+    """Helium takes the first two layers in bytes: the most inputs, and fewer with a part of four rows."""
+    samples = waves(128, 40)
+    layers = [dense(128, 48), dense(48, 86, relu=True), dense(86, 3)]
+    return samples, model_of(samples, Rows(), [standardize(samples), *layers], bits=8)
+
+
 def _quadratic(bits):
     samples = waves(9, 150)
     counts = np.array([[3, 2], [0, 1], [21, 0], [0, 0]], np.int16)

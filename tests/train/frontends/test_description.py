@@ -70,7 +70,10 @@ def test_information_gain_is_in_bits():
 
 @pytest.mark.parametrize("features", [("xue",), ("magnitude", "angles")])
 def test_selection_computes_the_best_features_and_no_others(features):
-    whole, best = featurized(features=features), featurized(features=features, select=3)
+    whole, best = (
+        featurized(features=features),
+        featurized(features=features, select=3, rank_by="information-gain"),
+    )
     gains = information_gain(whole.values, whole.labels)
     np.testing.assert_allclose(np.sort(information_gain(best.values, best.labels)), np.sort(gains)[-3:])
     recording = best.dataset.recordings[0]
@@ -122,3 +125,18 @@ def test_components_are_scikit_learns(kernel):
 def test_wrong_requests_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         train_model(motion(), **options)
+
+
+def test_ranking_by_the_model_passes_over_copies_of_one_feature():
+    """Five columns say the same of two pairs of classes. Only the sixth, which is noisier, parts the pairs."""
+    rng, labels = np.random.default_rng(0), np.arange(400) % 4
+    signals = np.column_stack([*[labels // 2] * 5, labels % 2]) + rng.standard_normal((400, 6)) * [
+        *[0.1] * 5,
+        0.2,
+    ]
+    rows = tuple(Recording(str(at), signals[at * 100 :][:100], labels[:100], str(at)) for at in range(4))
+    data = Dataset(rows, tuple(Channel(f"f{at}") for at in range(6)), None, tuple("abcd"))
+    by_model, alone = (
+        train_model(data, "linear", select=2, rank_by=how) for how in ("model", "information-gain")
+    )
+    assert alone.test.fixed_accuracy < 0.7 < 0.95 < by_model.test.fixed_accuracy

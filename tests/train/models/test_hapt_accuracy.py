@@ -40,7 +40,7 @@ def test_the_cnn_reaches_93_percent_in_32_kb_with_its_code():
 def test_the_svms_tables_fit_10_kb():
     stages = hapt_model("hf-svm").fixed.stages
     tables = [value for op in stages for key, value in vars(op).items() if key != "scale"]
-    assert 4000 < sum(getattr(table, "nbytes", 0) for table in tables) < 10_000
+    assert 2000 < sum(getattr(table, "nbytes", 0) for table in tables) < 10_000
 
 
 def test_aligned_windows_are_those_of_the_publishers():

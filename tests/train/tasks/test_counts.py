@@ -136,8 +136,8 @@ def test_the_device_has_the_same_counts(files, tmp_path):
 def test_a_device_with_a_wrong_count_fails(monkeypatch):
     generate = opening.generate
 
-    def edited(*given):
-        made = generate(*given)
+    def edited(*given, **named):
+        made = generate(*given, **named)
         return replace(
             made,
             files=made.files

@@ -102,8 +102,8 @@ def test_a_day_without_events_measures_the_false_ones(idle, caplog):
 def test_a_wrong_device_is_caught_even_where_it_gives_no_result(idle, monkeypatch):
     generate = opening.generate
 
-    def edited(*given):
-        made = generate(*given)
+    def edited(*given, **named):
+        made = generate(*given, **named)
         return replace(
             made, files=made.files | {"model.c": made.files["model.c"].replace("= in[i];", "= in[i] + 1;")}
         )

@@ -9,6 +9,7 @@ from hartool import limits
 from hartool.arrays import Floats, Ints
 from hartool.blocks import loaded, patched
 from hartool.errors import InputError
+from hartool.graph.decimation import means
 from hartool.recording import UNLABELLED, Dataset, Recording
 from hartool.system.spool import computed
 from hartool.train.data.labels import lone_labels
@@ -89,6 +90,27 @@ def resample(dataset: Dataset, rate_hz: float) -> Dataset:
     check_rate(rate_hz)
     recordings = tuple(resample_recording(r, dataset.timebase.rate, rate_hz) for r in dataset.recordings)
     return replace(dataset, recordings=recordings, rate_hz=float(rate_hz))
+
+
+def decimated(dataset: Dataset, decimation: int) -> Dataset:
+    """As a device that takes the mean of each so many samples sees it. Of fewer, a recording keeps its first."""
+
+    def slower(recording: Recording) -> Recording:
+        samples, count = recording.samples, len(recording.samples) // decimation
+
+        def read(start: int, stop: int) -> Floats:
+            return means(loaded(samples[start * decimation : stop * decimation]), decimation)
+
+        own = computed(count, read, samples, rows=_BLOCK_ROWS // decimation) if count else samples[:1]
+        return replace(
+            recording, samples=own, labels=_resampled_labels(recording.labels, len(own), decimation)
+        )
+
+    if decimation == 1:
+        return dataset
+    return replace(
+        dataset, recordings=tuple(map(slower, dataset.recordings)), rate_hz=dataset.timebase.rate / decimation
+    )
 
 
 def check_rate(rate_hz: float, what: str = "The rate") -> None:

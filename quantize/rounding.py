@@ -6,6 +6,7 @@ from hartool.arrays import Array, Floats
 
 _DAMPING = 0.01
 """Added to the covariance, as a share of its mean diagonal, so that errors stay small on unseen inputs too."""
+_MOST_COLUMNS, _PART = 4096, 1024
 
 
 def round_with_feedback(weights: Floats, inputs: Array, limit: int) -> Floats:
@@ -15,6 +16,14 @@ def round_with_feedback(weights: Floats, inputs: Array, limit: int) -> Floats:
     inputs are correlated with it. This is the method of GPTQ (Frantar et al. 2022). Features of one window are
     strongly correlated, so it is worth several bits. The mean error is left to the bias.
     """
+    if weights.shape[1] > _MOST_COLUMNS:  # the time grows with the cube of their number
+        starts = range(0, weights.shape[1], _PART)
+        return np.hstack(
+            [
+                round_with_feedback(weights[:, at : at + _PART], inputs[:, at : at + _PART], limit)
+                for at in starts
+            ]
+        )
     centred = inputs - inputs.mean(axis=0)
     covariance = centred.T @ centred
     covariance += np.eye(len(covariance)) * (_DAMPING * np.diag(covariance).mean() or 1.0)

@@ -1,5 +1,6 @@
 """The parts of a C program, as its stages add them: tables, state, headers and functions."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -203,6 +204,8 @@ class Stage:
     def keep(self, ctype: str, suffix: str, *shape: int, comment: str = "", alignment: int = 0) -> str:
         """Add a member to the state, where it starts as zeros, and return the expression for it."""
         member = Field(ctype, "_".join(filter(None, [self.name, suffix])), shape, comment, alignment)
+        if ctype == "int16_t" and alignment and 2 * math.prod(shape) % alignment:
+            raise ValueError(f"{member.name} would leave the member after it unaligned")
         if member not in self.program.state:
             self.program.state.append(member)
         self.uses_state = True

@@ -53,7 +53,8 @@ HARTOOL_INLINE int32_t hartool_elapsed(uint32_t earlier, uint32_t later)
 HARTOOL_INLINE int32_t hartool_saturate(int32_t value, int32_t half)
 {
 #if !HARTOOL_SMALL_CORE
-    return (value < -half) ? -half : ((value > (half - 1)) ? (half - 1) : value);
+    const int32_t least = -half;
+    return (value < least) ? least : ((value > (half - 1)) ? (half - 1) : value);
 #else
     /* One test, which seldom fails. */
     int32_t within = value;

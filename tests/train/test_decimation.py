@@ -14,7 +14,7 @@ from hartool.graph.stream import Results
 from hartool.modelfile import model_hash
 from hartool.quantize.evaluator import run_fixed
 from hartool.train.data.timing.resampling import resample
-from support.gestures import GESTURES, gestures, uncounted, walks
+from support.gestures import GESTURES, gesture_model, gestures, uncounted, walks
 from support.motion import motion
 
 
@@ -74,10 +74,9 @@ def test_it_costs_less_and_is_bit_exact():
 def test_events_keep_their_times_and_steps_their_count():
     events = hartool.train_model(fast(gestures()), events=GESTURES, decimate=4)
     unseen = gestures(1, seed=1, first=8)
-    found = hartool.predict(events, fast(unseen))
-    middles = np.rint((found.start_s + found.end_s) / 2 * unseen.rate_hz).astype(int)
-    assert [GESTURES[label] for label in unseen.recordings[0].labels[middles]] == [*found.label]
-    assert len(found) == 15
+    found, wanted = hartool.predict(events, fast(unseen)), hartool.predict(gesture_model(), unseen)
+    assert ([*found.label], len(found)) == ([*wanted.label], 15)
+    np.testing.assert_allclose(found[["start_s", "end_s"]], wanted[["start_s", "end_s"]], atol=0.3)
     steps, walk = hartool.train_model(fast(uncounted(walks())), count="walk", decimate=4), walks(1, 5, 9)
     counted = hartool.predict(steps, fast(uncounted(walk)))["count"].sum()
     assert counted == pytest.approx(walk.recordings[0].cycles.total, abs=2)

@@ -84,10 +84,12 @@ def _best(labelled: Examples, count: int, options: TrainOptions, fit: Fitting) -
 
 def with_columns(examples: Examples, columns: list[int]) -> Examples:
     """Only these features, in rising order, from a graph that computes no others if it can."""
+    if len(columns) == examples.values.shape[1]:
+        return examples
     graph = examples.graph
     if len(graph.stages) == 1 and isinstance(graph.stages[0], Describe):
         graph = with_features(graph, columns)
-    elif len(columns) < examples.values.shape[1]:
+    else:
         graph = replace(graph, stages=(*graph.stages, Pick(tuple(columns))))
     return replace(examples, graph=graph, values=examples.values[:, columns])
 

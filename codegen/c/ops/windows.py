@@ -55,7 +55,7 @@ def _emit(op: Windows, stage: Stage, front: Neighbours) -> tuple[Segment, Finish
         stage.keep("uint32_t", "summed", comment="how many those are")
         program.macros["DECIMATION"] = program.decimation, "samples whose mean the filters take as one"
     rows: dict[int, str] = {}
-    for suffix, signals, size in (("block", stored, step), ("", whole, padded(op.length, 2))):
+    for suffix, signals, size in (("block", stored, padded(step, 2)), ("", whole, padded(op.length, 2))):
         if signals:
             array = stage.keep("int16_t", suffix, len(signals), size, alignment=4)
             rows |= {signal: f"{array}[{index}]" for index, signal in enumerate(signals)}

@@ -22,6 +22,8 @@ from support.needs import tool
 LENGTH = 21
 KINDS = [
     "windows_half_overlap",
+    "decimated",
+    "shared_convolutions",
     "epochs_far_apart",
     "beats_fs2",
     "monitor",

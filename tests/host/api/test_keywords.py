@@ -69,8 +69,8 @@ def test_a_commands_flags_are_its_functions_keywords(name):
 def test_search_and_compare_lack_only_what_they_cannot_use():
     # Folds score a classifier alone. These are fitted around the one that is chosen, and would go unscored.
     own = keywords("train_model") - {"novelty", "adaptable", "spare_classes", "enrol"}
-    assert own - keywords("search") == {"model", "settings", "select", "reduce"}
-    assert own - keywords("compare") == {"model", "require"}
+    assert own - keywords("search") == {"model", "settings", "select", "rank_by", "reduce", "decimate"}
+    assert own - keywords("compare") == {"model", "require", "decimate"}
 
 
 def test_keywords_have_types_defaults_and_help():

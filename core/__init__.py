@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from hartool.host.api.bench import bench as bench
     from hartool.host.api.build import build as build
     from hartool.host.api.compare import compare as compare
+    from hartool.host.api.convert import convert as convert
+    from hartool.host.api.convert import features as features
     from hartool.host.api.evaluate import evaluate as evaluate
     from hartool.host.api.export import export as export
     from hartool.host.api.flash import flash as flash
@@ -15,19 +17,19 @@ if TYPE_CHECKING:
     from hartool.host.api.holter import set_thresholds as set_thresholds
     from hartool.host.api.predict import predict as predict
     from hartool.host.api.quantize import quantize_model as quantize_model
+    from hartool.host.api.read import dataset as dataset
     from hartool.host.api.read import read_data as read_data
     from hartool.host.api.search import search as search
     from hartool.host.api.segment import segment as segment
     from hartool.host.api.train import train_model as train_model
     from hartool.modelfile import load_model as load_model
     from hartool.modelfile import save_model as save_model
-    from hartool.train.importing.conversion import convert as convert
 
 __version__ = "0.1.0"
 
 # The Python API, by the module that defines each function. It is imported on first use.
 _API = {
-    "hartool.host.api.read": ("read_data",),
+    "hartool.host.api.read": ("read_data", "dataset"),
     "hartool.host.api.train": ("train_model",),
     "hartool.host.api.quantize": ("quantize_model",),
     "hartool.host.api.evaluate": ("evaluate",),
@@ -39,7 +41,7 @@ _API = {
     "hartool.host.api.build": ("build",),
     "hartool.host.api.flash": ("flash",),
     "hartool.host.api.bench": ("bench",),
-    "hartool.train.importing.conversion": ("convert",),
+    "hartool.host.api.convert": ("convert", "features"),
     "hartool.host.api.compare": ("compare",),
     "hartool.host.api.search": ("search",),
     "hartool.modelfile": ("load_model", "save_model"),

@@ -13,6 +13,9 @@ MAX_GAP_DAYS = 365
 MIN_RATE_HZ = 0.01
 MAX_RATE_HZ = 100_000
 MAX_HOP = 1 << 24
+MAX_LAYER_VALUES = 1 << 20
+"""The outputs, or the taps, of one layer of an imported network."""
+MAX_NETWORK_BYTES = 64 << 20
 
 MAX_TREES = 4096
 MAX_TREE_NODES = 1 << 21

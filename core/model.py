@@ -10,10 +10,12 @@ from hartool.graph import Backend, Graph, Op, require, require_array
 from hartool.graph.encoding import Encoding
 from hartool.graph.outputs import Output
 from hartool.limits import MAX_CLASSES, MAX_FEATURES
+from hartool.messages import counted, listed, shortened
 from hartool.metrics import Metrics
 from hartool.ops.decide import Decide, FixedDecide
 from hartool.ops.windows import Rows
 from hartool.recording import Signature
+from hartool.system.showing import shown
 
 UNKNOWN = "unknown"
 """The name of the label after the last class."""
@@ -49,6 +51,7 @@ class Quantization:
         return self.stages[int(falls.argmax())].stage
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Model:
     classes: tuple[str, ...]
@@ -82,6 +85,21 @@ class Model:
         while unknown in self.classes:
             unknown = f"({unknown})"
         return (*self.classes, unknown)
+
+    @property
+    def summary(self) -> str:
+        name, channels, rate = (
+            self.training.get("model", "a model"),
+            len(self.signature.channels),
+            self.signature.rate_hz,
+        )
+        given = f"{counted(channels, 'channel')} at {rate:g} Hz" if rate else counted(channels, "feature")
+        tested = (
+            f"; {self.test.fixed_accuracy:.1%} on {self.test.protocol}"
+            if self.test and self.test.n and self.task != "events"
+            else ""
+        )
+        return f"{shortened(str(name))} for {listed(self.classes)}, from {given}{tested}"
 
     @property
     def outputs(self) -> tuple[Output, ...]:

@@ -5,13 +5,19 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
 
+from hartool.system.showing import in_notebook, notebook
+
 T = TypeVar("T")
 Advance = Callable[[float], None]
 Display = Callable[[str, float | None], AbstractContextManager[Advance]]
 
 
 def _silent(description: str, total: float | None) -> AbstractContextManager[Advance]:
-    return nullcontext(lambda amount: None)
+    """But in a notebook, whose user is watching."""
+    bar: AbstractContextManager[Advance] = (
+        notebook().progress_bar(description, total) if in_notebook() else nullcontext(lambda amount: None)
+    )
+    return bar
 
 
 _display: ContextVar[Display] = ContextVar("display", default=_silent)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar
 
 from hartool.arrays import Floats, Ints
+from hartool.messages import counted, listed
+from hartool.system.showing import shown
 
 UNLABELLED = -1
 BEAT_TOLERANCE_S = 0.15
@@ -40,6 +42,7 @@ class TrueCycles:
     instants_s: tuple[float, ...] | None = None
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Evenly spaced samples with no gap, or consecutive rows of a feature table."""
@@ -104,6 +107,7 @@ class _Timed:
         return isinstance(self.timebase, Tabulated)
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Dataset(_Timed):
     """Recordings that share their channels, rate and classes."""
@@ -115,6 +119,18 @@ class Dataset(_Timed):
     classes: tuple[str, ...]
     test_subjects: tuple[str, ...] = ()
     """The official test subjects of a public set."""
+
+    @property
+    def summary(self) -> str:
+        size = counted(sum(len(recording.labels) for recording in self.recordings), self.timebase.noun)
+        subjects = len({recording.subject for recording in self.recordings} - {None})
+        whose = f" of {counted(subjects, 'subject')}" * bool(subjects)
+        rate = f" at {self.rate_hz:g} Hz" if self.rate_hz else ""
+        return (
+            f"{size} of {listed(channel.name for channel in self.channels)}{rate}, "
+            f"in {counted(len(self.recordings), 'recording')}{whose}; "
+            f"{listed(self.classes) if self.classes else 'no labels'}"
+        )
 
 
 @dataclass(frozen=True, eq=False)

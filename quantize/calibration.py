@@ -34,11 +34,17 @@ class Calibration:
 
 
 def calibrate(
-    reference: Graph, fixed: Graph, encoding: Encoding, recordings: Sequence[Floats]
+    reference: Graph, fixed: Graph, encoding: Encoding, recordings: Sequence[Floats], stage_values: int = 1
 ) -> Calibration:
-    """An even sample of all segments, labelled or not, since a device meets both. Both graphs lack stages."""
+    """An even sample of all segments, labelled or not, since a device meets both. Both graphs lack stages.
+
+    The stages to come give `stage_values` for a segment, all of which are then held.
+    """
     port = reference.output(fixed=False)
-    most = min(MAX_SEGMENTS, max(256, _MAX_VALUES // (port.width * (port.length or 1))))
+    most = min(
+        MAX_SEGMENTS,
+        max(256, min(_MAX_VALUES // (port.width * (port.length or 1)), 2 * _MAX_VALUES // stage_values)),
+    )
     if is_long(*recordings):
         share = _MOST_READ / port.width / sum(map(len, recordings))
         recordings = [part for own in recordings for part in _stretches(own, share)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def quantize_graph(
     result_stages, reference = reference.result_stages, reference.until_decision
     has_background = any(stage.has_background for stage in result_stages)
     front, port, scale = _quantize_front(reference, encoding)
-    data = calibrate(replace(reference, stages=()), front, encoding, recordings)
+    data = calibrate(replace(reference, stages=()), front, encoding, recordings, _stage_values(reference))
     with task("Quantizing"):
         floats = float_values(reference.stages, data.floats)
         chain = _Chain(
@@ -70,6 +71,11 @@ def quantize_graph(
     ]
     fixed = replace(front, stages=(*(stage.op for stage in stages), *late))
     return fixed, Quantization(tuple(errors), len(data.floats))
+
+
+def _stage_values(reference: Graph) -> int:
+    ports = accumulate(reference.ops, lambda port, op: op.output(port), initial=Port(reference.channels))
+    return sum(port.width * (port.length or 1) for port in ports)
 
 
 def float_values(ops: Sequence[Op], values: Array) -> list[Array]:

@@ -13,7 +13,7 @@ import pytest
 from hartool import load_model
 from hartool.codegen.c.generate import generate
 from hartool.codegen.targets import TARGETS
-from support.needs import tool
+from support.needs import package, tool
 
 pytestmark = pytest.mark.slow
 
@@ -62,6 +62,30 @@ def test_the_commands_of_a_page_run(tmp_path, example, printed):
     )
     assert done.returncode == 0, done.stderr
     assert re.search(printed, done.stdout)
+
+
+def test_the_notebook_runs_and_shows_tables_pictures_and_progress(tmp_path):
+    package("nbclient")
+    from nbclient import NotebookClient
+    from nbformat import read
+
+    notebook, messages = read(EXAMPLES / "notebook.ipynb", 4), []
+
+    class Client(NotebookClient):
+        def process_message(self, message, *where):
+            messages.append(str(message["content"]))
+            return super().process_message(message, *where)
+
+    Client(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = "".join(
+        each.get("data", {}).get("text/html", "")
+        for cell in notebook.cells
+        for each in cell.get("outputs", ())
+    )
+    assert re.search(r"(?s)<img.*Recall.*([\d,]+) of \1 results", shown)
+    assert "<progress" in "".join(messages)
+    assert "<progress" not in shown
+    assert (tmp_path / "shoulder" / "model.h").is_file()
 
 
 @pytest.mark.parametrize("name", ["model.h", "model.c", "model_params.h"])

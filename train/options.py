@@ -6,10 +6,10 @@ A field is a flag and a Python keyword of each command that takes its class. Wha
 from dataclasses import KW_ONLY
 from typing import Annotated, Literal
 
-from hartool.options import WHOLE, Form, Names, Numbers, Options, Settings, Texts, option
+from hartool.options import WHOLE, Form, Names, Numbers, Options, Settings, Texts, option, same_as
 
 SIGNAL = "From samples to features"
-_DECISION = "From scores to an answer"
+_DECISION, _INPUT = "From scores to an answer", "The network's input"
 _TASK, _HEART, _WEARER = "Events and counts", "The ECG monitor", "Any wearer, worn any way"
 Bits = Annotated[
     int | None,
@@ -139,3 +139,36 @@ class TrainOptions(EnrolmentOptions, DecisionOptions, kw_only=False):
     )
     adaptable: bool = option(False, "", "Let the device learn from its wearer.", _WEARER)
     spare_classes: int = option(0, "N", "Leave room for N classes that the wearer teaches.", _WEARER)
+
+
+class NetworkOptions(QuantizingOptions):
+    """Of `convert`."""
+
+    outputs: Names = option((), "A,B,C", "The classes, in the order of the network's outputs.")
+    scale: Numbers = option(
+        (), "K,...", "The network takes each reading times this: one for all, or each channel.", _INPUT
+    )
+    offset: Numbers = option((), "K,...", "And then plus this.", _INPUT)
+    layout: Literal["samples", "channels"] | None = option(
+        None, "samples|channels", "For a flat input: sample after sample, or channel after channel.", _INPUT
+    )
+    device_rate: float | None = option(None, "HZ", "The network's rate, if it is not the data's.", _INPUT)
+    window: float | None = option(
+        None, "SECONDS", "The length of a window, if the network leaves it open.", _INPUT
+    )
+    hop: float | None = option(
+        None, "SECONDS", "The time between results; about half a window if left out.", _INPUT
+    )
+    segment: Literal["windows", "rows"] = option(
+        "windows", "windows|rows", "rows, if it takes a table's features.", _INPUT
+    )
+    counts_per_unit: Numbers = same_as(FittingOptions, "counts_per_unit")
+    smooth: int = same_as(DecisionOptions, "smooth")
+    unknown_below: float = same_as(DecisionOptions, "unknown_below")
+    events: Names = option(
+        (), "A,B", "Find these outputs as events in a stream. The others are background.", _DECISION
+    )
+    false_per_hour: float | None = same_as(DecisionOptions, "false_per_hour")
+    test_subjects: Names = option(
+        (), "2,4", "For events: test on these, and set the threshold on the others.", _DECISION
+    )

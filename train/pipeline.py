@@ -31,6 +31,7 @@ from hartool.train.features.pruning import with_features_as_taken
 from hartool.train.features.selection import check_selection, selected_and_reduced
 from hartool.train.frontends import TrainingSetup, choose_front_end, front_ends
 from hartool.train.frontends.encoding import choose_encoding
+from hartool.train.frontends.windows import given_window
 from hartool.train.models import Classifier, new_estimator
 from hartool.train.options import MonitorOptions, TrainOptions
 from hartool.train.settings import indexed_weights, settings_of, spell
@@ -127,6 +128,11 @@ def prepare(dataset: Dataset, options: TrainOptions) -> tuple[Dataset, TrainOpti
         before, dataset = dataset.rate_hz, resample(dataset, rate)
         log.info("Resampled the data from %g Hz to the device's %g Hz.", before, rate)
     check_decimation(options, dataset)
+    options = (
+        replace(options, window=given_window(dataset))
+        if front.name == "windows" and options.window is None and not asked
+        else options
+    )
     dataset, options = task.prepare(dataset, options)
     if not task.has_background and task.least_classes > 1:
         _require_classes([name for name, count in class_counts(dataset).items() if count], "The data")

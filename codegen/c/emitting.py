@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import singledispatch
 
 from hartool.codegen.c.memory import Buffer
-from hartool.codegen.c.program import Program, Segment, Stage, ctype_of
+from hartool.codegen.c.program import Movement, Program, Segment, Stage, ctype_of
 from hartool.graph import Op, Port, ResultStage, Segmenter
 
 
@@ -106,8 +106,8 @@ def hop_of(op: Segmenter) -> int | None:
 
 
 @singledispatch
-def moves(op: Op, hop: int) -> int | None:
-    """How far its output moves on when its input does by `hop`, if it is the same otherwise."""
+def moves(op: Op, given: Port, movement: Movement) -> Movement | None:
+    """The movement of its output, if that has one."""
     return None
 
 
@@ -123,10 +123,15 @@ def signals_touched(op: Op, wanted: frozenset[int], port: Port) -> frozenset[int
 
 
 def emit_stage(
-    op: Op, name: str, program: Program, source: Buffer | Segment, given: Port, hop: int | None = None
+    op: Op,
+    name: str,
+    program: Program,
+    source: Buffer | Segment,
+    given: Port,
+    movement: Movement | None = None,
 ) -> tuple[Call, Buffer]:
     """Define one stage and give it memory. Its input stays allocated, unless its output took that place."""
-    stage = Stage(program, name, given, op.output(given), source, hop)
+    stage = Stage(program, name, given, op.output(given), source, movement)
     emit(op, stage)
     ctype = ctype_of(stage.port)
     if stage.decides:

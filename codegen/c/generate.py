@@ -12,7 +12,7 @@ from itertools import pairwise
 from hartool.arrays import Array
 from hartool.codegen import text
 from hartool.codegen.c.emitting import Neighbours, emit, emit_segmenter, emit_stage, hop_of, moves, reads
-from hartool.codegen.c.program import Probe, Program, Segment, Stage, by_alignment
+from hartool.codegen.c.program import Movement, Probe, Program, Segment, Stage, by_alignment
 from hartool.codegen.c.queue import add_queue, check_queue
 from hartool.codegen.c.selftest import plan_selftest
 from hartool.codegen.c.stack import stack_bound
@@ -103,14 +103,15 @@ def build_program(graph: Graph, program: Program) -> Program:
         Neighbours(graph.channels, tuple(front[:-1]), reading, listeners, graph.axes),
     )
     calls, hop = [], hop_of(graph.segmenter)
+    movement = Movement(hop, 0, port.length or 0) if hop else None
     for position, op in enumerate(graph.until_decision.stages, len(front)):
-        call, out = emit_stage(op, names[position], program, source, port, hop)
+        call, out = emit_stage(op, names[position], program, source, port, movement)
         if out is not source:
             program.scratch.release(source.scratch if isinstance(source, Segment) else source)
         if call.probe:
             program.probes.append(Probe(names[position], position, _as_stored))
         calls.append(call)
-        source, port, hop = out, op.output(port), hop and moves(op, hop)
+        source, port, movement = out, op.output(port), movement and moves(op, port, movement)
     for op, stage in late:
         emit(op, stage)
         program.responses.append(stage.symbol())

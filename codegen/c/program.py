@@ -105,6 +105,16 @@ class Segment:
     """What `in` is."""
 
 
+@dataclass(frozen=True)
+class Movement:
+    """Each segment is the one before, moved on by `hop` samples."""
+
+    hop: int
+    start: int
+    stop: int
+    """That holds between these samples. Padding has reached those outside."""
+
+
 @template_function
 def struct_constant(ctype: str, name: str, members: Mapping[str, object]) -> str:
     """The definition of a constant struct, whose `members` are in order."""
@@ -136,8 +146,8 @@ class Stage:
     port: Port
     source: Buffer | Segment | None = None
     """Its input. Filters, segmenters and result stages have none."""
-    hop: int | None = None
-    """If each input is the one before moved on by so many samples. `emitting.moves` passes it along the stages."""
+    movement: Movement | None = None
+    """Of its input from one segment to the next, if that is known. `emitting.moves` passes it along the stages."""
     in_place: bool = False
     """Set by a stage whose output may overwrite its input."""
     decides: bool = False

@@ -20,7 +20,9 @@ from hartool.ops.blocks import Blocks, FixedBlocks, spans
 from hartool.ops.convolution import Convolution, FixedConvolution
 from hartool.ops.dense import Dense, FixedDense
 from hartool.ops.kernel import FixedKernel, Kernel
+from hartool.ops.residual import FixedResidual, Residual
 from hartool.ops.switch import FixedSwitch, Switch
+from hartool.ops.taps import FixedPatchwise, Patchwise
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +81,20 @@ def _dense(op: Dense, fixed: FixedDense, scale: Floats) -> Op:
 @integer_form.register
 def _convolution(op: Convolution, fixed: FixedConvolution, scale: Floats) -> Op:
     return replace(op, layer=integer_form(op.layer, fixed.layer, np.tile(scale, op.size)))
+
+
+@integer_form.register
+def _patchwise(op: Patchwise, fixed: FixedPatchwise, scale: Floats) -> Op:
+    return replace(op, layer=integer_form(op.layer, fixed.layer, scale[op.taps.signals(len(scale))[0]]))
+
+
+@integer_form.register
+def _residual(op: Residual, fixed: FixedResidual, scale: Floats) -> Op:
+    branch, shortcut = (
+        integer_chain(op.branch, fixed.branch, scale),
+        integer_chain(op.shortcut, fixed.shortcut, scale),
+    )
+    return replace(op, branch=branch, shortcut=shortcut)
 
 
 @integer_form.register

@@ -10,8 +10,10 @@ from hartool.metrics.events import EventMetrics
 from hartool.metrics.protocol import Protocol
 from hartool.metrics.rhythm import FibrillationMetrics
 from hartool.metrics.wearers import EnrolmentMetrics, MountingMetrics, NoveltyMetrics
+from hartool.system.showing import shown
 
 
+@shown
 @dataclass(frozen=True)
 class Metrics:
     """How a model did on test data. Rates are fractions, and of fixed point unless they say otherwise."""

@@ -39,6 +39,8 @@ class Protocol:
     """The limit on results that ended the test, if one did."""
     mounting: str = ""
     """How the recordings were turned for the test, in words."""
+    maybe_seen: bool = False
+    """Whether the model was trained elsewhere, on data that we do not know."""
 
     @property
     def seen_in_training(self) -> bool:
@@ -50,6 +52,7 @@ class Protocol:
             [
                 self._data(),
                 f", with {counted(self.seen_files, 'file')} seen in training" * bool(self.seen_files),
+                ", which the network may have been trained on" * self.maybe_seen,
                 f", the first {self.first_results:,} results" * bool(self.first_results),
                 f", {self.mounting} (simulated)" * bool(self.mounting),
                 f"; {self.aligned} aligned to the labels" * bool(self.aligned),

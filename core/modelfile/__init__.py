@@ -12,6 +12,7 @@ from typing import NoReturn
 from hartool.errors import InputError
 from hartool.model import Model
 from hartool.modelfile.schema import decode, encode
+from hartool.options import KeywordError
 from hartool.system.atomic import check_writable, write_files
 
 FORMAT_VERSION = 3
@@ -26,6 +27,11 @@ _RESTORE = "Restore it from a copy, or train the model again."
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     """Write `model` to `path`. If that fails, an earlier file there stays whole."""
+    if not isinstance(model, Model):
+        raise KeywordError(
+            f"model cannot be {model!r:.60}.", "Give what train_model returned, and then a path."
+        )
+    _check_path(path)
     model.check()
     check_replaceable(Path(path))
     description, arrays = _serialise(model)
@@ -35,6 +41,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
 
 def load_model(path: str | os.PathLike[str]) -> Model:
     """Read and validate a model file. The name ecg-monitor stands for the ready model, unless a file has it."""
+    _check_path(path)
     path = _ready(path) or Path(path)
     description, arrays = _unpack(path, _read(path))
     try:
@@ -55,6 +62,11 @@ def is_model_file(path: str | os.PathLike[str]) -> bool:
                 if file.read(len(MAGIC)) == MAGIC:
                     return True
     return Path(path).suffix == ".hartool"
+
+
+def _check_path(path: object) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise KeywordError(f"path cannot be {path!r:.60}.", "Give the name of a model file.")
 
 
 def _ready(name: str | os.PathLike[str]) -> Path | None:

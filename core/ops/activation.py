@@ -32,7 +32,7 @@ class Activation(Op):
     curve: str
 
     def output(self, given: Port) -> Port:
-        given.require_vector(None)
+        given.require_bound(None)
         require(self.curve in CURVES, f"{self.curve!r} is a known curve")
         return given
 
@@ -46,7 +46,7 @@ class FixedActivation(FixedOp):
     table: Ints
 
     def output(self, given: Port) -> Port:
-        given.require_vector(ACTIVATION_BOUND)
+        given.require_bound(ACTIVATION_BOUND)
         require_array(self.table, np.int16, (TABLE_SIZE,), "table")
         require((np.abs(self.table, dtype=np.int32) < ACTIVATION_BOUND).all(), "the table holds activations")
-        return self.port(given.width, ACTIVATION_BOUND)
+        return self.port(given.width, ACTIVATION_BOUND, given.length)

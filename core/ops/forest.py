@@ -65,7 +65,7 @@ class Trees:
 
 @dataclass(frozen=True, eq=False)
 class TreeEnsemble(Op):
-    """A class's score is the mean of its votes, where each leaf's add up to 1."""
+    """A class's score is the mean of its votes, each from 0 to 1."""
 
     kind = "forest"
     trees: Trees

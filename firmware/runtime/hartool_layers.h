@@ -16,6 +16,31 @@ HARTOOL_INLINE void hartool_activation(const int16_t *curve, int32_t bits, const
     }
 }
 
+/* `slope` is that below 0, in Q15. */
+HARTOOL_INLINE void hartool_rectify(const int16_t *in, size_t count, int32_t slope, int32_t ceiling, int16_t *out)
+{
+    for (size_t i = 0U; i < count; i++) {
+        const int32_t value = in[i];
+        out[i] = (int16_t)((value < 0) ? hartool_rounding_shift(value * slope, 15) : hartool_min(value, ceiling));
+    }
+}
+
+/* Adds two segments. `gains` has two for each of the `width` signals, with `bits` of fraction. */
+HARTOOL_INLINE void hartool_residual(const int16_t *one, const int16_t *other, const int16_t *gains, int32_t bits,
+                                     size_t width, size_t length, bool relu, int16_t *out)
+{
+    HARTOOL_ROLLED
+    for (size_t signal = 0U; signal < width; signal++) {
+        const int32_t first = gains[2U * signal];
+        const int32_t second = gains[(2U * signal) + 1U];
+        HARTOOL_FOUR_AT_A_TIME
+        for (size_t at = signal; at < (signal + (width * length)); at += width) {
+            const int32_t sum = hartool_rounding_shift((one[at] * first) + (other[at] * second), bits);
+            out[at] = (int16_t)(relu ? hartool_min(hartool_max(sum, 0), HARTOOL_MOST_ACTIVATION) : hartool_saturate14(sum));
+        }
+    }
+}
+
 typedef struct {
     size_t landmarks;
     int32_t square_gain; /* Q28: from the input's squared length to half of it, in the unit of the products */

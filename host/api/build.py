@@ -9,6 +9,7 @@ from pathlib import Path
 from hartool.codegen.arduino import arduino_library, logger_sketch
 from hartool.codegen.c.generate import generate
 from hartool.errors import DeviceError, InputError
+from hartool.host.api.signatures import checking, given_model
 from hartool.host.export.sketches import imu_readings, note_frame, warn_of_guesses
 from hartool.host.toolchain.arduino_cli import compile_sketch
 from hartool.host.toolchain.boards import Board, find_board
@@ -42,8 +43,9 @@ class Built:
     files: tuple[Path, ...]
 
 
+@checking
 def build(
-    model: Model | None,
+    model: Model | str | os.PathLike[str] | None,
     board: str | os.PathLike[str],
     folder: str | os.PathLike[str],
     *,
@@ -54,7 +56,10 @@ def build(
 ) -> Built:
     """Write the firmware into `folder` as ELF, HEX, BIN and UF2. The `sketch` logger needs no model."""
     check_writable(Path(folder), folder=True)
-    with compiled(model, find_board(board).at_baud(baud), sketch, cc, force) as (firmware, _):
+    with compiled(given_model(model, Model | None), find_board(board).at_baud(baud), sketch, cc, force) as (
+        firmware,
+        _,
+    ):
         image, stem = firmware.image, firmware.board.name + f"-{sketch}" * (sketch != "bench")
         forms = {
             "elf": image.elf,

@@ -15,6 +15,7 @@ from hartool.host.api.signatures import takes
 from hartool.host.bench.cost import Cost, measure_cost
 from hartool.messages import log
 from hartool.modelfile.schema import encode
+from hartool.system.showing import shown
 from hartool.train import pipeline
 from hartool.train.comparison import (
     FoldCache,
@@ -36,6 +37,7 @@ _CALIBRATION_SAMPLES = 200_000
 """Enough to choose the width of the weights, which is all that a model's size takes from calibration."""
 
 
+@shown
 @dataclass(frozen=True)
 class Entry:
     model: str

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hartool.codegen.targets import DEFAULT_TARGET, TFLITE
 from hartool.errors import InputError
+from hartool.host.api.signatures import checking, given_model
 from hartool.host.export import DEFAULT_FORMAT, ExportRequest, Package, find_exporter
 from hartool.host.export.axes import with_axes
 from hartool.host.export.writing import write_export
@@ -13,8 +14,9 @@ from hartool.model import Model
 from hartool.system.atomic import check_writable
 
 
+@checking
 def export(
-    model: Model,
+    model: Model | str | os.PathLike[str],
     folder: str | os.PathLike[str],
     target: str = DEFAULT_TARGET,
     *,
@@ -32,9 +34,8 @@ def export(
     weights as integers. `axes`, such as "-y,x,z", says what the model's x, y and z are on the board. With
     a `queue`, that many samples can wait between an interrupt and `model_poll`.
     """
-    return run_export(ExportRequest(model, Path(folder), target, name, force, quantize, queue), format, axes)[
-        0
-    ]
+    request = ExportRequest(given_model(model, Model), Path(folder), target, name, force, quantize, queue)
+    return run_export(request, format, axes)[0]
 
 
 def run_export(request: ExportRequest, format: str, axes: str | None = None) -> tuple[list[Path], Package]:

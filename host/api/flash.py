@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from hartool.errors import InputError
 from hartool.host.api.build import Firmware, compiled
+from hartool.host.api.signatures import checking, given_model
 from hartool.host.device.ports import find_port
 from hartool.host.toolchain.arduino_cli import run_arduino_cli, upload_arguments
 from hartool.host.toolchain.boards import AUTO, Board, find_board
@@ -21,8 +22,9 @@ class Flashed:
     """How it reached the board, or in a dry run how it would."""
 
 
+@checking
 def flash(
-    model: Model | None,
+    model: Model | str | os.PathLike[str] | None,
     board: str | os.PathLike[str],
     *,
     port: str | None = None,
@@ -40,7 +42,7 @@ def flash(
     """
     found = find_board(board).at_baud(baud)
     way = _choose_way(found, {"--port": port, "--probe": probe, "--drive": drive})
-    with compiled(model, found, sketch, cc, force) as (firmware, folder):
+    with compiled(given_model(model, Model | None), found, sketch, cc, force) as (firmware, folder):
         if way == "--drive":
             path = find_drive(found, drive or AUTO)
             check_drive(path, firmware.image, found)

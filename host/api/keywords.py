@@ -1,7 +1,7 @@
 """The options of each function, which are also its command's flags. Nothing heavy is imported."""
 
 from dataclasses import KW_ONLY, MISSING, replace
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from hartool.codegen.targets import DEFAULT_TARGET, TARGETS
 from hartool.options import (
@@ -24,6 +24,7 @@ from hartool.train.options import (
     DecisionOptions,
     EnrolmentOptions,
     MonitorOptions,
+    NetworkOptions,
     QuantizingOptions,
     ScoringOptions,
     TrainOptions,
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 _BUDGET, _SEARCH = "The budget", "The search"
 _Reading = Annotated[DataOptions | None, instance_of(DataOptions, "a DataOptions")]
 _OtherData = Annotated["Data | None", Form("data", lambda data: data, list)]
+_Anything = Annotated[Any, Form("anything", lambda given: given)]
 _Amount = Annotated[
     int | str | None,
     Form("a number, or text such as '16k'", lambda n: n if isinstance(n, str) else WHOLE.convert(n)),
@@ -98,6 +100,20 @@ class TrainKeywords(TrainOptions, _Requiring, TrainingKeywords):
 
 class QuantizeKeywords(QuantizingOptions, ReadingKeywords, kw_only=False):
     bits: Bits = same_as(QuantizingOptions, "bits")
+
+
+class ConvertKeywords(NetworkOptions, ReadingKeywords, kw_only=False):
+    labels: _Anything = option(
+        None, "FILE", "A table of labelled intervals; in Python, for a classifier, each row's class."
+    )
+
+
+class FeatureKeywords(ReadingKeywords):
+    features: Names = option((), "SET,...", "Sets of features, such as lean or full; worn if left out.")
+    window: float | None = option(None, "SECONDS", "The length of a window; 2.56 if left out.")
+    hop: float | None = same_as(TrainOptions, "hop")
+    device_rate: float | None = same_as(TrainOptions, "device_rate")
+    counts_per_unit: Numbers = same_as(TrainOptions, "counts_per_unit")
 
 
 class EvaluateKeywords(EnrolmentOptions, _Requiring, _Testing, ReadingKeywords):

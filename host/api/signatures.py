@@ -2,11 +2,14 @@
 
 import difflib
 import inspect
+import os
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import MISSING
 from functools import wraps
-from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, overload
+from numbers import Integral, Real
+from pathlib import Path
+from types import UnionType
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, get_args, get_origin, overload
 
 from hartool.options import KeywordError, Options, declared
 
@@ -46,13 +49,7 @@ class takes(Generic[_Keywords, _Options]):
 
         @wraps(function)
         def called(*values: object, **named: object) -> Any:
-            _check_names(function.__name__, named, signature.parameters)
-            try:
-                given = signature.bind(*values, **named).arguments
-            except TypeError as error:
-                raise KeywordError(
-                    f"{function.__name__}: {error}.", f"See help(hartool.{function.__name__})."
-                ) from None
+            given = _bound(function.__name__, signature, values, named)
             return function(*(_checked(each, given.pop(each.name)) for each in leading), self._kind(**given))
 
         called.__dict__["__signature__"] = signature
@@ -61,6 +58,16 @@ class takes(Generic[_Keywords, _Options]):
         lines = (f"{name}: {each.help}" for name, each in options.items())
         called.__doc__ = "\n".join([inspect.getdoc(function) or "", "", *lines])
         return called
+
+
+def _bound(
+    function: str, signature: inspect.Signature, values: Iterable[object], named: dict[str, object]
+) -> dict[str, Any]:
+    _check_names(function, named, signature.parameters)
+    try:
+        return signature.bind(*values, **named).arguments
+    except TypeError as error:
+        raise KeywordError(f"{function}: {error}.", f"See help(hartool.{function}).") from None
 
 
 def _check_names(function: str, names: Iterable[str], known: Iterable[str]) -> None:
@@ -75,11 +82,37 @@ def _check_names(function: str, names: Iterable[str], known: Iterable[str]) -> N
 
 def _checked(parameter: inspect.Parameter, value: object) -> object:
     """Data is checked where it is read, so this is for models."""
-    fits = True
-    with suppress(TypeError):
-        fits = isinstance(value, parameter.annotation)
-    if not fits:
+    return given_model(value, parameter.annotation) if parameter.name == "model" else value
+
+
+def checking(function: Callable[_Keywords, _Result]) -> Callable[_Keywords, _Result]:
+    """For a function without options: refuses an argument of another type than it says."""
+    signature = inspect.signature(function)
+
+    @wraps(function)
+    def called(*values: _Keywords.args, **named: _Keywords.kwargs) -> _Result:
+        for name, value in _bound(function.__name__, signature, values, named).items():
+            annotation = signature.parameters[name].annotation
+            options = get_args(annotation) if isinstance(annotation, UnionType) else [annotation]
+            kinds = tuple(get_origin(each) or each for each in options)
+            kinds += (os.PathLike,) * (name == "cc") + (Integral,) * (int in kinds) + (Real,) * (float in kinds)
+            if name != "model" and not {bool, Any} & set(kinds) and not isinstance(value, kinds):
+                raise KeywordError(
+                    f"{name} cannot be {value!r:.60}.", f"See help(hartool.{function.__name__})."
+                )
+        return function(*values, **named)
+
+    return called
+
+
+def given_model(value: object, kinds: Any) -> Any:
+    """A path stands for the model in it."""
+    if isinstance(value, str | os.PathLike):
+        from hartool.host.android.opening import open_model
+
+        value = open_model(Path(value))
+    if not isinstance(value, kinds):
         raise KeywordError(
-            f"{parameter.name} cannot be {value!r:.60}.", "Give what train_model or load_model returned."
+            f"model cannot be {value!r:.60}.", "Give a model file, or what train_model returned."
         )
     return value

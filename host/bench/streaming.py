@@ -22,6 +22,7 @@ from hartool.modelfile import model_hash
 from hartool.ops.adapt import adapt_of
 from hartool.progress import Advance, task
 from hartool.recording import BEAT_TOLERANCE_S, UNLABELLED, Dataset, Recording
+from hartool.system.showing import shown
 from hartool.system.spool import filled
 from hartool.train.evaluation.exposure import protocol_of
 from hartool.train.evaluation.scoring import (
@@ -77,6 +78,7 @@ class Run:
         return others
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Benchmark:
     """What `bench` found. Rates are fractions, and accuracies are None without labels."""

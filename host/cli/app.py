@@ -15,6 +15,7 @@ from hartool.errors import HartoolError
 from hartool.host.cli.commands.adapt import adapt
 from hartool.host.cli.commands.bench import bench
 from hartool.host.cli.commands.compare import compare
+from hartool.host.cli.commands.convert import convert
 from hartool.host.cli.commands.data import data
 from hartool.host.cli.commands.demo import demo
 from hartool.host.cli.commands.evaluate import evaluate
@@ -37,6 +38,7 @@ for command in (
     demo,
     inspect,
     train,
+    convert,
     quantize,
     evaluate,
     predict,

@@ -11,9 +11,12 @@ from hartool.system.atomic import write_files
 
 
 def write_page(path: Path, command: str, name: str | None = None, /, **context: object) -> None:
-    template = _environment().get_template(f"{name or command}.html.j2")
-    write_files({path: template.render(context, command=command, version=__version__).encode()})
+    write_files({path: rendered(name or command, **context, command=command, version=__version__).encode()})
     log.info("Wrote the report %s", path)
+
+
+def rendered(name: str, /, **context: object) -> str:
+    return _environment().get_template(f"{name}.html.j2").render(context)
 
 
 def _shown(value: object) -> object:

@@ -45,7 +45,13 @@ def picture_format(path: Path) -> str:
 
 def plot_data(dataset: Dataset, path: Path) -> None:
     """Draw signals against time under a strip of their labels, or the features of each class."""
-    _plot(lambda figure: (_draw_features if dataset.is_table else _draw_signals)(figure, dataset), path)
+    write_files({path: data_picture(dataset, picture_format(path))})
+
+
+def data_picture(dataset: Dataset, kind: str = "png") -> bytes:
+    return _picture(
+        lambda figure: (_draw_features if dataset.is_table else _draw_signals)(figure, dataset), kind
+    )
 
 
 def plot_answers(dataset: Dataset, answered: Sequence[Answered], labels: Sequence[str], path: Path) -> None:
@@ -58,7 +64,9 @@ def plot_answers(dataset: Dataset, answered: Sequence[Answered], labels: Sequenc
     answers = {}
     for recording, each in zip(dataset.recordings, answered, strict=True):
         answers[recording] = lazy(len(recording.labels), partial(_painted, each.bouts))
-    _plot(lambda figure: _draw_signals(figure, dataset, answers), path)
+    write_files(
+        {path: _picture(lambda figure: _draw_signals(figure, dataset, answers), picture_format(path))}
+    )
 
 
 def _painted(bouts: Bouts, start: int, stop: int) -> Ints:
@@ -68,7 +76,7 @@ def _painted(bouts: Bouts, start: int, stop: int) -> Ints:
     return painted
 
 
-def _plot(draw: Callable[["Figure"], None], path: Path) -> None:
+def _picture(draw: Callable[["Figure"], None], kind: str) -> bytes:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -77,8 +85,8 @@ def _plot(draw: Callable[["Figure"], None], path: Path) -> None:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the bundled font lacks some scripts
         figure = Figure(layout="constrained")
         draw(figure)
-        figure.savefig(picture, format=picture_format(path), dpi=110)
-    write_files({path: picture.getvalue()})
+        figure.savefig(picture, format=kind, dpi=110)
+    return picture.getvalue()
 
 
 def _examples(dataset: Dataset) -> tuple[list[list[Recording]], int]:

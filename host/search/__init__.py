@@ -27,6 +27,7 @@ from hartool.messages import counted, listed, log
 from hartool.model import Model
 from hartool.progress import task
 from hartool.recording import Dataset
+from hartool.system.showing import shown
 from hartool.train import pipeline
 from hartool.train.comparison import check_protocols
 from hartool.train.data.splits import fold_dataset
@@ -43,6 +44,7 @@ _FINAL_BUILDS = 4
 """The last model is fitted three times, calibrated on all data and tested. That takes about so many trials' builds."""
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Search:
     """What `search` found."""

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 
 from hartool.arrays import Array, Floats
@@ -19,7 +21,21 @@ def _quantize(op: Dense, context: Context) -> Op:
     weights, bias, row_scale = _quantize_rows(op, context)
     # A Q32 multiplier is under a half, so an output's count is worth more than two of its sum.
     scale = activation_scales(op.apply(context.floats), context.constraint, least=2.001 * row_scale)
-    multiplier = np.rint(row_scale / scale * 2**32).astype(np.int32)
+    return _fixed(op, context, weights, bias, row_scale, scale)
+
+
+def at_scale(op: Dense, context: Context, scale: Floats) -> FixedDense:
+    """With outputs at a given `scale`. Where a sum's count is too coarse for that, the weights get 16 bits."""
+    weights, bias, row_scale = _quantize_rows(op, context)
+    if (2 * row_scale >= scale).any() and context.bits < 16:
+        return at_scale(op, replace(context, bits=16), scale)
+    return _fixed(op, context, weights, bias, row_scale, scale)
+
+
+def _fixed(
+    op: Dense, context: Context, weights: Floats, bias: Floats, row_scale: Floats, scale: Floats
+) -> FixedDense:
+    multiplier = np.minimum(np.rint(row_scale / scale * 2**32), 2**31 - 1).astype(np.int32)
     dtype = np.int8 if context.bits <= 8 else np.int16
     return FixedDense(scale, weights.astype(dtype), bias.astype(np.int32), multiplier, op.relu)
 

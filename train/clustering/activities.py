@@ -13,6 +13,7 @@ from hartool.graph import Segments
 from hartool.messages import listed, log
 from hartool.progress import track
 from hartool.recording import UNLABELLED, Dataset, Recording
+from hartool.system.showing import shown
 from hartool.train.clustering.kernel_cca import cluster_epochs
 from hartool.train.data.labels import span_truth
 from hartool.train.evaluation.bouts import bouts_of, pauses
@@ -23,6 +24,7 @@ _VOTERS = 5
 _COLUMNS = ["source", "subject", "start_s", "end_s", "cluster", "epochs"]
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Segmentation:
     segments: pd.DataFrame

@@ -25,7 +25,7 @@ from hartool.train.data.public.layout import Layout, Request, matching
 from hartool.train.data.tables.parse import parse
 from hartool.train.data.timing.resampling import check_rate
 
-Sources = str | Path | Sequence[str | Path]
+Sources = str | Path | Sequence[str | Path | File]
 
 
 def read_data(
@@ -50,10 +50,10 @@ def read_data(
         counts = _one_file("--counts", options.counts, archives) if options.counts else None
         groups: dict[str | None, dict[object, File]] = {}
         for name in names:
-            files = find_files(located(name), archives)
+            files = [name] if isinstance(name, File) else find_files(located(name), archives)
             if not files:
                 raise InputError(f"{name} holds no files.", "Name a folder or an archive of recordings.")
-            group = groups.setdefault(_layout_of(files, name), {})
+            group = groups.setdefault(None if isinstance(name, File) else _layout_of(files, name), {})
             for file in (file for file in files if not counts or file.path != counts.path):
                 if group.setdefault(file.path, file) is not file:
                     tally.note("named twice, and read once.", file.source)

@@ -20,6 +20,7 @@ from hartool.train.options import TrainOptions
 
 WINDOW_S = 2.56
 GRAVITY_HZ = 0.3
+_LEAST_WINDOWS = 20
 _ENOUGH_WINDOWS = 3000
 """With fewer labelled windows than this, training cuts them closer together than the hop."""
 
@@ -113,6 +114,15 @@ def windows_of(dataset: Dataset, options: TrainOptions) -> Windows:
         length = samples_in("--window", options.window, rate, MIN_WINDOW, MAX_WINDOW)
     hop = length // 2 if options.hop is None else samples_in("--hop", options.hop, rate, 1, MAX_HOP)
     return Windows(length, hop)
+
+
+def given_window(dataset: Dataset) -> float | None:
+    """In seconds, if the recordings are windows themselves, and shorter than the usual one."""
+    lengths, rate = {len(recording.samples) for recording in dataset.recordings}, dataset.timebase.rate
+    are_windows = len(lengths) == 1 and len(dataset.recordings) >= _LEAST_WINDOWS
+    return (
+        max(lengths) / rate if are_windows and MIN_WINDOW <= max(lengths) < round(WINDOW_S * rate) else None
+    )
 
 
 def samples_in(option: str, seconds: float, rate_hz: float, least: int, most: int) -> int:

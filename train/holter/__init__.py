@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hartool.monitor.watch import Thresholds
+from hartool.system.showing import shown
 from hartool.train.holter.rates import HeartRate, Period, heart_rate_of, periods_of
 from hartool.train.holter.tracing import Episode, Tracing
 from hartool.train.holter.variability import Variability, variability_of
@@ -26,6 +27,7 @@ class Findings:
         return self.readable_s / self.duration_s
 
 
+@shown
 @dataclass(frozen=True)
 class Holter(Findings):
     """Of all sources together."""

@@ -1,5 +1,6 @@
-"""A user's fitted scikit-learn classifier as a model that takes rows of features."""
+"""A user's fitted classifier as a model that takes rows of features, or the samples that `features` made them of."""
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -23,8 +24,11 @@ from hartool.recording import UNLABELLED, Channel, Dataset, Recording, Signature
 from hartool.train.data.checks.wild import without_wild
 from hartool.train.data.conform import signature_of
 from hartool.train.decision import check_decision, decision_stages, fit_gain, gain_for
+from hartool.train.features.pruning import with_features, with_features_as_taken
 from hartool.train.frontends.encoding import choose_encoding
+from hartool.train.importing.boosting import BOOSTED, lower_boosted
 from hartool.train.importing.estimators import TREES, Parts, chained, layers_of, name_of, take_apart
+from hartool.train.importing.feature_table import LABEL, SignalPath, path_of
 from hartool.train.importing.threshold_encoding import encoding_for
 from hartool.train.learning.networks.dense import Layer, lower_layers
 from hartool.train.learning.scaling import standardizer
@@ -34,15 +38,16 @@ _WARN_BELOW = 0.995
 
 
 def convert(
-    estimator: Any, rows: Any, labels: Any = None, *, bits: int | None = None, unknown_below: float = 0.0
+    estimator: Any,
+    rows: Any,
+    labels: Any = None,
+    bits: int | None = None,
+    unknown_below: float = 0.0,
+    smooth: int = 0,
 ) -> Model:
-    """A fitted linear model, MLP, tree or forest, alone or in a pipeline with scalers or PCA, as a model.
-
-    `rows`, (rows, features), should span the values that the device will meet. With the `labels` of rows that the
-    estimator has not seen, confidence is calibrated on them; without, it follows the estimator's own.
-    """
+    """`hartool.convert`, for a classifier alone or in a pipeline with scalers or PCA."""
     check_bits(bits)
-    check_decision(0, unknown_below)
+    check_decision(smooth, unknown_below)
     parts = take_apart(estimator)
     classes = tuple(map(str, parts.classifier.classes_))
     if not (2 <= len(classes) <= MAX_CLASSES and len(parts.gain) <= MAX_FEATURES):
@@ -50,11 +55,24 @@ def convert(
             f"The estimator has {len(classes):,} classes and {len(parts.gain):,} features.",
             f"Fit one with 2 to {MAX_CLASSES} classes and up to {MAX_FEATURES:,} features.",
         )
-    fitted_names = getattr(estimator, "feature_names_in_", None)
+    fitted_names, path = getattr(estimator, "feature_names_in_", None), path_of(rows)
+    if (
+        fitted_names is not None
+        and str(fitted_names[0]) == "Column_0"
+        and "Column_0" not in getattr(rows, "columns", ())
+    ):
+        fitted_names = None  # LightGBM makes names up
     names = [f"x{at}" for at in range(len(parts.gain))] if fitted_names is None else list(fitted_names)
-    values = _values(rows, names, by_name=fitted_names is not None)
+    if path:
+        names = _feature_names(path, rows, None if fitted_names is None else names)
+    values = _values(rows, names, by_name=fitted_names is not None or bool(path))
+    if values.shape[1] != len(parts.gain):
+        raise InputError(
+            f"The estimator takes {len(parts.gain):,} features, and the table has {len(names):,}.",
+            "Give the columns that it was fitted to.",
+        )
     sound, signature = _sound_rows(values, names)
-    encoding, classifier = _lowered(parts, signature, sound)
+    encoding, classifier = _lowered(parts, signature, sound, own_scales=not path)
     try:
         Graph(len(names), (), Rows(), classifier).output(fixed=False)
     except GraphError as error:
@@ -66,22 +84,45 @@ def convert(
         if labels is None
         else fit_gain(scores, _indices(labels, parts, len(values)))
     )
-    decision = decision_stages(gain, len(classes), 0, unknown_below)
-    reference = Graph(len(names), (), Rows(), (*classifier, *decision))
-    fixed, quantization = quantize_graph(reference, encoding, [sound], bits)
-    answers = run_fixed(fixed, encoding.counts(values)).values[:, 2:].argmax(axis=1)
-    agreement = float((parts.classifier.classes_[answers] == estimator.predict(given)).mean())
+    stages = (*classifier, *decision_stages(gain, len(classes), smooth, unknown_below))
+    if path:
+        front = with_features(path.graph, [path.names.index(name) for name in names])
+        reference = with_features_as_taken(replace(front, stages=(*front.stages, *stages)))
+        signature, encoding, samples = (
+            path.signature,
+            path.encoding,
+            [r.samples for r in path.dataset.recordings],
+        )
+        fixed, quantization = quantize_graph(reference, encoding, samples, bits)
+        agreement = quantization.agreement * float(
+            (parts.classifier.classes_[scores.argmax(axis=1)] == estimator.predict(given)).mean()
+        )
+    else:
+        reference = Graph(len(names), (), Rows(), stages)
+        fixed, quantization = quantize_graph(reference, encoding, [sound], bits)
+        answers = run_fixed(fixed, encoding.counts(values)).values[:, 2:].argmax(axis=1)
+        agreement = float((parts.classifier.classes_[answers] == estimator.predict(given)).mean())
     if agreement < _WARN_BELOW:
         log.warning("In fixed point, %.2f%% of the rows get the estimator's own answer.", 100 * agreement)
     training = {
         "hartool": __version__,
         "model": " > ".join(parts.names),
-        "segment": "rows",
+        "segment": reference.segmenter.name,
+        **({"smooth": smooth} if path else {}),
         "unknown_below": unknown_below,
         "calibrated_on": "the estimator's own" if labels is None else "the given labels",
         "findings": {"agreement_with_the_estimator": agreement},
     }
     return Model(classes, signature, encoding, reference, fixed, quantization, training)
+
+
+def _feature_names(path: SignalPath, table: pd.DataFrame, fitted: list[str] | None) -> list[str]:
+    names = fitted or [str(name) for name in table if name != LABEL]
+    if foreign := [name for name in names if name not in path.names]:
+        raise InputError(
+            f"A device does not compute {listed(foreign)}.", "Fit it only to features of hartool.features."
+        )
+    return names
 
 
 def _values(rows: Any, names: list[str], *, by_name: bool) -> Floats:
@@ -127,16 +168,24 @@ def _own_gain(estimator: Any, rows: Any, scores: Floats) -> float:
     return gain_for(scores, min(float(estimator.predict_proba(rows).max(axis=1).mean()), 0.9999))
 
 
-def _lowered(parts: Parts, signature: Signature, values: Floats) -> tuple[Encoding, tuple[Op, ...]]:
+def _lowered(
+    parts: Parts, signature: Signature, values: Floats, *, own_scales: bool
+) -> tuple[Encoding, tuple[Op, ...]]:
+    """Without `own_scales`, the features come from stages before, as they are."""
     encoding, classifier = choose_encoding(signature), parts.classifier
+    encoding = encoding if own_scales else replace(encoding, zero=np.zeros_like(encoding.zero))
     layers: list[Layer] = []
     unit, last = "relu", []
-    if name_of(classifier) in TREES:
+    if name_of(classifier) in BOOSTED:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "X does not have valid feature names")
+            last = [lower_boosted(classifier, parts.transformed(values))]
+    elif name_of(classifier) in TREES:
         last = [lower_trees(getattr(classifier, "estimators_", [classifier]))]
-        if parts.projection is None:
-            return _on_the_features(last[0], parts, values, encoding)
     else:
         layers, unit = layers_of(classifier)
+    if last and parts.projection is None:
+        return _on_the_features(last[0], parts, values, encoding, own_scales)
     groups = [layers] if parts.projection is None else _after(parts.projection, layers)
     # Weights quantize best on features of one size, whatever the user's own scaling was.
     standardize = standardizer(encoding.centre(values))
@@ -159,12 +208,12 @@ def _after(projection: Layer, layers: list[Layer]) -> list[list[Layer]]:
 
 
 def _on_the_features(
-    forest: TreeEnsemble, parts: Parts, values: Floats, usual: Encoding
+    forest: TreeEnsemble, parts: Parts, values: Floats, usual: Encoding, own_scales: bool
 ) -> tuple[Encoding, tuple[Op, ...]]:
     """Scalers fold into the thresholds."""
     feature = forest.trees.feature
     trees = replace(
         forest.trees, threshold=(forest.trees.threshold - parts.offset[feature]) / parts.gain[feature]
     )
-    encoding = encoding_for(trees, values, usual)
+    encoding = encoding_for(trees, values, usual) if own_scales else usual
     return encoding, (TreeEnsemble(replace(trees, threshold=trees.threshold - encoding.zero[feature])),)

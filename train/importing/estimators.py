@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from hartool.arrays import Floats
 from hartool.errors import InputError
+from hartool.train.importing.boosting import BOOSTED
 from hartool.train.learning.networks.dense import Layer, two_scores
 
 LINEAR = (
@@ -34,13 +35,20 @@ class Parts:
     projection: Layer | None
     classifier: Any
 
+    def transformed(self, rows: Floats) -> Floats:
+        """As the classifier takes them."""
+        scaled = rows * self.gain + self.offset
+        return np.asarray(
+            scaled @ self.projection.weights + self.projection.bias if self.projection else scaled
+        )
+
 
 def take_apart(estimator: Any) -> Parts:
     """Raises InputError, with its name, for anything that cannot be converted."""
     *transforms, classifier = steps = list(_steps(estimator)) or [estimator]
     for step in transforms:
         _require(step, (*SCALERS, "PCA"), "Before the classifier, a pipeline may hold")
-    _require(classifier, (*LINEAR, *NETWORKS, *TREES), "The classifier may be")
+    _require(classifier, (*LINEAR, *NETWORKS, *TREES, *BOOSTED), "The classifier may be")
     if _has_several_outputs(classifier):
         raise InputError(
             f"Cannot convert a {name_of(classifier)} that gives several labels a row.",
@@ -95,7 +103,9 @@ def _steps(estimator: Any) -> Iterator[Any]:
 
 def _require(step: Any, known: tuple[str, ...], choice: str) -> None:
     # A subclass may compute something else, so it is not taken for its base.
-    if name_of(step) not in known or not type(step).__module__.startswith("sklearn."):
+    if name_of(step) not in known or type(step).__module__.split(".")[0] != BOOSTED.get(
+        name_of(step), "sklearn"
+    ):
         search = " Of a search, give its best_estimator_." * hasattr(step, "best_estimator_")
         raise InputError(f"Cannot convert a {name_of(step)}.", f"{choice}: {', '.join(known)}.{search}")
     try:

@@ -31,7 +31,7 @@ def lower_trees(estimators: Sequence[Any], *, one_vote: bool = False) -> TreeEns
         Trees(
             np.array(roots, np.int32),
             np.array(feature, np.int16),
-            _for_doubles(np.array(threshold)),
+            for_doubles(np.array(threshold)),
             np.array(children, np.int32).T.copy(),
             np.array(list(kinds)),
         )
@@ -63,7 +63,7 @@ def _decisions(
     return [(feature[node], threshold[node], target(left[node]), target(right[node])) for node in number]
 
 
-def _for_doubles(thresholds: Floats) -> Floats:
+def for_doubles(thresholds: Floats) -> Floats:
     """scikit-learn rounds a feature to float32 before it compares. These give the same answers without that."""
     largest = float(np.finfo(np.float32).max) / 2
     nearest = np.clip(thresholds, -largest, largest).astype(np.float32)

@@ -1,6 +1,12 @@
-from hartool.codegen.c.emitting import emit
-from hartool.codegen.c.program import Stage
+from hartool.codegen.c.emitting import emit, moves
+from hartool.codegen.c.program import Movement, Stage
+from hartool.graph import Port
 from hartool.ops.activation import STEP_BITS, FixedActivation
+
+
+@moves.register
+def _moves(op: FixedActivation, given: Port, movement: Movement) -> Movement:
+    return movement
 
 
 @emit.register

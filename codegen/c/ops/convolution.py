@@ -1,10 +1,12 @@
 """Between these stages a segment is stored sample after sample, so a patch is a plain input of a dense kernel."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from hartool.codegen.c.emitting import emit, moves
-from hartool.codegen.c.program import Segment, Stage
-from hartool.graph import Port
+from hartool.codegen.c.program import Movement, Segment, Stage
+from hartool.graph import Op, Port
 from hartool.ops.convolution import MAGNIFICATION, FixedConvolution, FixedNormalize, FixedPool
 from hartool.quantize.ops.convolution import pool_multiplier
 
@@ -30,13 +32,36 @@ def _normalize(op: FixedNormalize, stage: Stage) -> None:
 
 
 @moves.register
-def _moves_along(op: FixedNormalize, hop: int) -> int:
-    return hop
+def _moves_along(op: FixedNormalize, given: Port, movement: Movement) -> Movement:
+    return movement
 
 
 @moves.register
-def _moves(op: FixedConvolution, hop: int) -> int | None:
-    return None if hop % op.stride else hop // op.stride
+def _moves(op: FixedConvolution, given: Port, movement: Movement) -> Movement | None:
+    if movement.hop % op.stride or (movement.start, movement.stop) != (0, given.length):
+        return None
+    return Movement(movement.hop // op.stride, 0, op.output(given).length or 0)
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """The places from `start` to `stop` are those `hop` further on in the window before."""
+
+    start: int
+    stop: int
+    hop: int
+    kept: str
+    primed: str
+
+
+def sharing(op: Op, stage: Stage) -> Sharing | None:
+    """Makes room in the state for the outputs that the next window has too, if there are any."""
+    movement = stage.movement and moves(op, stage.given, stage.movement)
+    if not movement or (count := movement.stop - movement.hop - movement.start) <= 0:
+        return None
+    stage.include("hartool_convolution.h")
+    kept = stage.keep("int16_t", "kept", count * stage.port.width, alignment=4)
+    return Sharing(movement.start, movement.start + count, movement.hop, kept, stage.keep("bool", "primed"))
 
 
 @emit.register
@@ -45,21 +70,16 @@ def _convolution(op: FixedConvolution, stage: Stage) -> None:
     layer = Stage(stage.program, f"{stage.name}_patch", patch, op.layer.output(patch), stage.source)
     emit(op.layer, layer)
     stage.include("hartool_convolution.h")
-    filters, places, step = stage.port.width, stage.port.length or 0, op.stride * stage.given.width
-    shared = max(places - ((stage.hop and moves(op, stage.hop)) or places), 0)
-    overlapping = 0
+    filters, step, shared, overlapping = (
+        stage.port.width,
+        op.stride * stage.given.width,
+        sharing(op, stage),
+        0,
+    )
     if shared and filters < step:  # working in place makes up for the memory of what is kept
         stage.in_place, overlapping = True, -(-filters // (step - filters))
         stage.uses_stack(2 * filters)
-    stage.define(
-        "ops/convolution.c.j2",
-        op=op,
-        layer=layer.symbol(),
-        overlapping=overlapping,
-        shared=shared,
-        kept=shared and stage.keep("int16_t", "kept", shared * filters, alignment=4),
-        primed=shared and stage.keep("bool", "primed"),
-    )
+    stage.define("ops/convolution.c.j2", op=op, layer=layer.symbol(), overlapping=overlapping, shared=shared)
 
 
 @emit.register

@@ -34,7 +34,7 @@ def hint_export(model: Model, path: str | Path) -> None:
         hint("export", path, "--target", "cortex-m4")
 
 
-def print_model(model: Model, *, in_full: bool = False) -> None:
+def model_facts(model: Model, *, in_full: bool = False) -> dict[str, str]:
     training, rate = model.training, model.signature.rate_hz
     channels = [f"{c.name} ({c.unit})" if c.unit else c.name for c in model.signature.channels]
     facts = {
@@ -48,6 +48,7 @@ def print_model(model: Model, *, in_full: bool = False) -> None:
     facts["Path"] = " > ".join(
         [*(f"{name} {width}" for name, width in stages[:decision]), *(name for name, _ in stages[decision:])]
     )
+    facts["Our float"] = _network(training.get("network"))
     facts["Decision"] = _decision(model)
     facts["Worn"], facts["Learns"] = _worn(model), _learns(model)
     if isinstance(cycles := training.get("counted"), dict):
@@ -67,8 +68,24 @@ def print_model(model: Model, *, in_full: bool = False) -> None:
             if key in training
         }
         facts["Hash"] = model_hash(model).hex()
-    print_facts({name: value for name, value in facts.items() if value})
-    _print_findings(training.get("findings"))
+    return {name: value for name, value in facts.items() if value}
+
+
+def _network(found: Any) -> str:
+    """How near an imported one is to its own runtime."""
+    if not isinstance(found, dict):
+        return ""
+    try:
+        same = f"{found['agreement']:.2%} of {found['n']:,} labels are the same as under {_plain(found['runtime'])}"
+        same += ", which rounds to integers" * found["rounds"]
+        return f"{same}; outputs differ by at most {found['difference']:.1g}"
+    except (KeyError, TypeError, ValueError):
+        return "not checked against the network's own runtime"
+
+
+def print_model(model: Model, *, in_full: bool = False) -> None:
+    print_facts(model_facts(model, in_full=in_full))
+    _print_findings(model.training.get("findings"))
     out.print()
     print_quantization(model.quantization)
     if model.test:

@@ -109,8 +109,8 @@ def test_every_function_that_reads_data_heeds_the_data_options(function, folder)
             READERS[function](data, subjects=[1, 9])
     with pytest.raises(InputError, match="separator is for reading files"):
         READERS[function](motion(), separator=";")
-    with pytest.raises(TypeError, match="Cannot read data from this DataFrame"):
-        READERS[function](pd.DataFrame({"x": [1.0]}))
+    with pytest.raises(TypeError, match="Cannot read data from this dict"):
+        READERS[function]({"x": [1.0]})
 
 
 @pytest.mark.parametrize(

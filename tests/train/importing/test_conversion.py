@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.ensemble import ExtraTreesClassifier, GradientBoostingClassifier, RandomForestClassifier
+from sklearn.ensemble import AdaBoostClassifier, ExtraTreesClassifier, RandomForestClassifier
 from sklearn.linear_model import LinearRegression, LogisticRegression, RidgeClassifier, SGDClassifier
 from sklearn.model_selection import GridSearchCV
 from sklearn.neural_network import MLPClassifier
@@ -152,7 +152,7 @@ class Tweaked(LogisticRegression):
     ("estimator", "message"),
     [
         (SVC(), "a SVC"),
-        (GradientBoostingClassifier(n_estimators=1), "a GradientBoostingClassifier"),
+        (AdaBoostClassifier(n_estimators=1), "a AdaBoostClassifier"),
         (LinearRegression(), "a LinearRegression"),
         (Tweaked(), "a Tweaked"),
         (GridSearchCV(RidgeClassifier(), {}), "a GridSearchCV.*best_estimator_"),

@@ -65,7 +65,13 @@ SHAPES = {
 def trained(name: str):
     known = keep_subjects(hapt(), [each for each in subjects_of(hapt()) if each not in hapt().test_subjects])
     windows, labels = (
-        np.concatenate([sliding_window_view(getattr(r, part), LENGTH, axis=0)[::64] for r in known.recordings if len(r.labels) >= LENGTH])
+        np.concatenate(
+            [
+                sliding_window_view(getattr(r, part), LENGTH, axis=0)[::64]
+                for r in known.recordings
+                if len(r.labels) >= LENGTH
+            ]
+        )
         for part in ("samples", "labels")
     )
     pure = (labels == labels[:, :1]).all(axis=1) & (labels[:, 0] >= 0)
@@ -104,7 +110,11 @@ def costs() -> str:
         alone.check()
         shared.check()
         count, scores = macs(apart.reference.stages, Port(len(test.channels), LENGTH)), overlapping.test
-        layers = sum(s.instructions for s in alone.profile if s.stage.startswith(("patchwise", "depthwise", "residual", "dense", "recurrent")))
+        layers = sum(
+            s.instructions
+            for s in alone.profile
+            if s.stage.startswith(("patchwise", "depthwise", "residual", "dense", "recurrent"))
+        )
         rows.append(
             [
                 name,

@@ -95,7 +95,9 @@ def checking(function: Callable[_Keywords, _Result]) -> Callable[_Keywords, _Res
             annotation = signature.parameters[name].annotation
             options = get_args(annotation) if isinstance(annotation, UnionType) else [annotation]
             kinds = tuple(get_origin(each) or each for each in options)
-            kinds += (os.PathLike,) * (name == "cc") + (Integral,) * (int in kinds) + (Real,) * (float in kinds)
+            kinds += (
+                (os.PathLike,) * (name == "cc") + (Integral,) * (int in kinds) + (Real,) * (float in kinds)
+            )
             if name != "model" and not {bool, Any} & set(kinds) and not isinstance(value, kinds):
                 raise KeywordError(
                     f"{name} cannot be {value!r:.60}.", f"See help(hartool.{function.__name__})."

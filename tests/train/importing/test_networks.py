@@ -16,6 +16,7 @@ from support.cli import hartool as command
 from support.device import assert_bit_exact, emulated
 from support.motion import CLASSES, motion, write_csv
 from support.mutation import mutated
+from support.needs import package
 from support.networks import FORMATS, LENGTH, SHAPES, built, recordings, saved, trained
 from support.qemu import on_qemu
 
@@ -112,6 +113,40 @@ def test_an_output_can_be_an_event(file_of):
     assert_bit_exact(
         emulated(model), model, model.encoding.counts(recordings().recordings[0].samples[500:800])
     )
+
+
+@pytest.mark.parametrize("picked", [-1, 0])
+def test_of_the_stacked_states_that_pytorch_exports_the_top_one_converts(tmp_path, picked):
+    package("onnx")
+    from onnx import helper, numpy_helper, save
+
+    rng, node = np.random.default_rng(0), helper.make_node
+    constants = {name: rng.standard_normal((1, 9, 3)).astype(np.float32) / 2 for name in ("w", "r")}
+    constants |= {"one": np.array([1]), "picked": np.array(picked)}
+    nodes = [
+        node("Transpose", ["x"], ["steps"], perm=[1, 0, 2]),
+        node("GRU", ["steps", "w", "r"], ["every", "low"], hidden_size=3, linear_before_reset=1),
+        node("Squeeze", ["every", "one"], ["between"]),
+        node("GRU", ["between", "r", "w"], ["", "top"], hidden_size=3, linear_before_reset=1),
+        node("Concat", ["low", "top"], ["states"], axis=0),
+        node("Gather", ["states", "picked"], ["y"]),
+    ]
+    ends = (
+        [helper.make_tensor_value_info(name, 1, shape)]
+        for name, shape in (("x", [1, LENGTH, 3]), ("y", [1, 3]))
+    )
+    graph = helper.make_graph(
+        nodes, "own", *ends, [numpy_helper.from_array(a, name) for name, a in constants.items()]
+    )
+    save(
+        helper.make_model(graph, ir_version=8, opset_imports=[helper.make_opsetid("", 17)]),
+        tmp_path / "a.onnx",
+    )
+    if picked:
+        assert convert(tmp_path / "a.onnx").training["network"]["difference"] < 1e-4
+    else:
+        with pytest.raises(InputError, match="another than the last"):
+            convert(tmp_path / "a.onnx")
 
 
 def test_a_single_sigmoid_stands_for_two_classes():

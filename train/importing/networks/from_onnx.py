@@ -1,6 +1,6 @@
 """ONNX's operators, from its set 7 on. Integer weights are read as the numbers that they stand for."""
 
-from collections import ChainMap
+from collections import ChainMap, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial, reduce
@@ -86,10 +86,14 @@ class _Graph:
 
         self.inputs, self.outputs = ([each.name for each in names] for names in (graph.input, graph.output))
         self._constants: Values = {each.name: array(each) for each in graph.initializer}
-        self._calls = []
+        self._calls, takers = [], defaultdict[str, set[str]](set, {name: {""} for name in self.outputs})
+        for node in graph.node:
+            for name in node.input:
+                takers[name].add(node.op_type)
         for node in graph.node:
             own: Attributes = {each.name: attribute(each) for each in node.attribute}
             own["outputs"] = len(node.output)
+            own["takers"] = {kind for name in node.output for kind in takers[name]}
             kind = node.op_type if node.domain in ("", "ai.onnx") else f"{node.domain}.{node.op_type}"
             call = LayerCall(kind, node.name, [name or None for name in node.input], list(node.output), own)
             # What the body of a loop takes from around it become further inputs.
@@ -194,6 +198,21 @@ def _slice(own: Attributes, x: Tensor, *given: Tensor | None) -> Tensor:
     for at, (start, end) in enumerate(zip(starts, ends, strict=True)):
         index[axes[at] if axes else at] = slice(start, end, steps[at] if steps else 1)
     return cut(x, lambda each: each[tuple(index)])
+
+
+def _concat(own: Attributes, *parts: Tensor) -> Tensor:
+    """PyTorch stacks the last states of all recurrent layers, for the top one to be picked. The others become NaN."""
+    chains = {part.chain for part in parts if isinstance(part, Traced)}
+    if own["takers"] == {"Gather"} and len(chains) > 1 and isinstance(parts[-1], Traced):
+        parts = (*(np.full(part.shape, np.nan) for part in parts[:-1]), parts[-1])
+    return joined(parts, partial(np.concatenate, axis=own["axis"]))
+
+
+def _gather(own: Attributes, x: Tensor, at: Tensor) -> Tensor:
+    found = cut(x, partial(np.take, indices=constant(at), axis=own.get("axis", 0)))
+    if isinstance(found, Traced) and np.isnan(found.offset).any():
+        raise Unconvertible("it picks another than the last of several branches")
+    return found
 
 
 def _split(own: Attributes, x: Tensor, sizes: Tensor | None = None) -> list[Tensor]:
@@ -385,9 +404,9 @@ _RULES: dict[str, Rule] = {
     "Transpose": lambda own, x: transposed(x, own.get("perm")),
     "Pad": _pad,
     "Slice": _slice,
-    "Gather": lambda own, x, at: cut(x, partial(np.take, indices=constant(at), axis=own.get("axis", 0))),
+    "Gather": _gather,
     "Split": _split,
-    "Concat": lambda own, *parts: joined(parts, partial(np.concatenate, axis=own["axis"])),
+    "Concat": _concat,
     "Expand": _expand,
     "Tile": _tile,
     "Shape": lambda own, x: np.array(x.shape)[own.get("start", 0) : own.get("end")],

@@ -11,7 +11,7 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
-from peers.harness import FPU, LEVELS, agreement, emlearn_header, measure
+from peers.harness import FPU, LEVELS, agreement, emlearn_header, import_emlearn, measure
 from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 
@@ -104,8 +104,7 @@ def _features(dataset: Dataset) -> tuple[Array, Array, Array]:
 
 
 def _duel(name: str, forest: Any, rows: Array, unseen: Array) -> Iterator[Duel]:
-    import emlearn
-
+    emlearn = import_emlearn()
     model = _our_model(forest, rows)
     expected = model.reference.stages[0].apply(unseen).argmax(axis=1)
 

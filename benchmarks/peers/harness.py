@@ -1,10 +1,14 @@
 """Running any C classifier in the bench firmware, with GCC, and counting what it costs."""
 
+import importlib
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import chdir, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
+
+import numpy as np
 
 from hartool.arrays import Array
 from hartool.codegen.c.generate import generate
@@ -74,10 +78,14 @@ def measure(
         )
 
 
+def import_emlearn() -> ModuleType:
+    with np.errstate():  # importing it turns every underflow into an error
+        return importlib.import_module("emlearn")
+
+
 def emlearn_header(estimator: object, method: str, **options: object) -> str:
     """emlearn's C, named `theirs`. It builds programs in the working folder, so it gets its own."""
-    import emlearn
-
+    emlearn = import_emlearn()
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         converted = emlearn.convert(estimator, method=method, **options)
         return str(converted.save(name="theirs", **({"include_proba": False} if "dtype" in options else {})))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from peers.harness import FPU, LEVELS, M4, Build, agreement, emlearn_header, measure
+from peers.harness import FPU, LEVELS, M4, Build, agreement, emlearn_header, import_emlearn, measure
 from sklearn.neural_network import MLPClassifier
 
 from hartool import train_model
@@ -61,8 +61,7 @@ def ours(model: Model, inputs: Array, labels: Array, target: Target = M4) -> Bui
 
 def emlearn_network(model: Model, inputs: Array, labels: Array, target: Target = M4) -> Build:
     """Its fastest build. It computes in floats, so on the Cortex-M4 it gets the FPU."""
-    import emlearn
-
+    emlearn = import_emlearn()
     layers = [op for op in model.reference.stages if isinstance(op, Dense)]
     fitted = MLPClassifier()
     fitted.coefs_, fitted.intercepts_ = [op.weights.T for op in layers], [op.bias for op in layers]

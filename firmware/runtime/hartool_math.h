@@ -54,7 +54,8 @@ HARTOOL_INLINE int32_t hartool_saturate(int32_t value, int32_t half)
 {
 #if !HARTOOL_SMALL_CORE
     const int32_t least = -half;
-    return (value < least) ? least : ((value > (half - 1)) ? (half - 1) : value);
+    const int32_t most = half - 1;
+    return (value < least) ? least : ((value > most) ? most : value);
 #else
     /* One test, which seldom fails. */
     int32_t within = value;

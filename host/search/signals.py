@@ -1,6 +1,6 @@
 """The signals that a search may describe: the length of the window, the rate, and the sensors."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from hartool.recording import Dataset
@@ -10,7 +10,7 @@ from hartool.train.frontends.windows import windows_of
 from hartool.train.options import TrainOptions
 
 NO_GYROSCOPE, ONLY_ACCELERATION = "no gyroscope", "acceleration alone"
-_KEPT = {
+_KEPT: dict[str, Callable[[str], bool]] = {
     "": lambda kind: True,
     NO_GYROSCOPE: lambda kind: kind != "gyroscope",
     ONLY_ACCELERATION: lambda kind: kind == "accelerometer",

@@ -58,8 +58,8 @@ class Compiler:
 
     def link(self, arguments: Sequence[str], folder: Path) -> None:
         """Link without libraries if that works, since Zig takes seconds to build its own the first time."""
-        try:
-            self.run([*arguments, "-nostdlib"], folder)
+        try:  # GCC for RISC-V often comes without a C library, but always with its own helpers
+            self.run([*arguments, "-nostdlib", *([] if self.is_zig else ["-lgcc"])], folder)
         except DeviceError:
             self.run([*arguments, *([] if self.is_zig else ["-nostartfiles"])], folder)
 

@@ -72,9 +72,8 @@ class Folds:
 
     def decimated(self, decimation: int) -> "Folds":
         """For segments of the means of each so many samples."""
-        return replace(
-            self, pieces=self.pieces // [1, decimation, decimation, 1], gap=-(-self.gap // decimation)
-        )
+        pieces = self.pieces // np.array([1, decimation, decimation, 1], np.int64)
+        return replace(self, pieces=pieces, gap=-(-self.gap // decimation))
 
     def tested(self, fold: int, recordings: Ints, first: Ints, last: Ints) -> Mask:
         """Which segments, each from `first` to `last` in one of `recordings`, have their middle in `fold`."""

@@ -40,19 +40,18 @@ HARTOOL_FUNCTION void hartool_dense_bytes_helium_q7(const hartool_dense_t *layer
 
 /* The sums take every even register. r11 is where the inputs after the first sixteen enter the code. The upper half of r7
  * counts the fours of rows, and its lower leads back to the first input. The caller's r7, which may be the frame pointer,
- * waits in q6. */
+ * waits in s20. */
 HARTOOL_FUNCTION void hartool_dense_bytes_helium_q7(const hartool_dense_t *layer, const int16_t *in, int16_t *out)
 {
     register const void *r0 __asm__("r0") = layer;
     register int16_t *r1 __asm__("r1") = out;
     register const int16_t *r3 __asm__("r3") = in;
-    __asm__ volatile("vmov.32     q6[0], r7\n"
+    __asm__ volatile("vmov        s20, r7\n"
                      "ldm         r0, {r4, r5, r6, r8, r10}\n" /* weights, rows, inputs, outputs, relu */
                      "mov         r9, r4\n"
                      "sub         r10, #1\n"
                      "lsl         r10, #13\n"
                      "vdup.32     q4, r10\n" /* the least output: 0 or -8192 */
-                     "vmov.i32    q5, #8191\n"
                      "vmov.i8     q3, #128\n"
                      "sub         r8, #1\n"
                      "mvn         r7, r6, lsl #1\n"
@@ -80,15 +79,16 @@ HARTOOL_FUNCTION void hartool_dense_bytes_helium_q7(const hartool_dense_t *layer
                      "vldrw.u32   q1, [r5], #16\n" /* the multipliers */
                      "vrmulh.s32  q0, q0, q1\n"
                      "vmax.s32    q0, q0, q4\n"
-                     "vmin.s32    q0, q0, q5\n"
+                     "vmov.i32    q1, #8191\n"
+                     "vmin.s32    q0, q0, q1\n"
                      "vstrh.32    q0, [r1], #8\n"
                      "sxtah       r3, r3, r7\n"
                      "subs        r7, r7, #1 << 16\n"
                      "bcs         1b\n"
-                     "vmov.32     r7, q6[0]\n"
+                     "vmov        r7, s20\n"
                      : "+&r"(r0), "+&r"(r1), "+&r"(r3)
                      :
-                     : "r2", "r4", "r5", "r6", "r8", "r9", "r10", "r11", "r12", "lr", "q0", "q1", "q2", "q3", "q4", "q5", "q6",
+                     : "r2", "r4", "r5", "r6", "r8", "r9", "r10", "r11", "r12", "lr", "q0", "q1", "q2", "q3", "q4", "s20",
                        "cc", "memory");
 }
 

@@ -3,7 +3,7 @@
 #include "model.h"
 
 #include "hartool_version.h"
-#if HARTOOL_RUNTIME != 0x478ca9c2U
+#if HARTOOL_RUNTIME != 0x4127b7a2U
 #error "The hartool_*.h files come from another version of hartool than model.c. Export it again."
 #endif
 

@@ -7,7 +7,7 @@ STAGES := core train quantize codegen firmware host
 PIP := $(BIN)/python -m pip install --config-settings editable_mode=strict
 QUIETLY := > $(VENV)/pip.log 2>&1 || { cat $(VENV)/pip.log; exit 1; }
 
-.PHONY: demo test test-all bench ecg-monitor lint format install clean FORCE
+.PHONY: demo test test-all bench ecg-monitor docs lint format install clean FORCE
 
 demo: install
 	$(BIN)/hartool demo -o build/demo
@@ -26,6 +26,10 @@ bench: install
 # It needs mitdb, qtdb, nstdb, afdb and nsrdb in $HARTOOL_DATA or from `hartool data get`.
 ecg-monitor: install
 	$(BIN)/python benchmarks/monitor/rebuild.py
+
+docs: install
+	$(BIN)/python manual/generate.py
+	$(BIN)/mkdocs build --strict
 
 lint: install
 	$(BIN)/ruff check .

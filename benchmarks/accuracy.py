@@ -1,4 +1,4 @@
-"""Regenerate the tables of docs/accuracy.md: python benchmarks/accuracy.py [SECTION ...]
+"""Regenerate the tables of docs/results/accuracy.md: python benchmarks/accuracy.py [SECTION ...]
 
 It reads the public sets from the folder $HARTOOL_DATA, or else from where `hartool data get` put them. Each file in
 `sections/` has a function `table`, whose result replaces what stands between that section's two marks on the page.

@@ -1,4 +1,4 @@
-"""Steps and repetitions in fixed point, as docs/counts.md reports them.
+"""Steps and repetitions in fixed point, as docs/results/counts.md reports them.
 
 python benchmarks/counts.py [--seeds N] [phone] [wrist] [repetitions] [cost]
 
@@ -54,7 +54,7 @@ def walks(name, folds, seeds, options):
         figures.append((100 * np.median(errors), 100 * np.mean(errors), false))
     median, mean, false = np.mean(figures, axis=0)
     print(
-        f"{name}: {len(errors)} walks, median error {median:.2f}%, mean {mean:.2f}%, false an hour {false:.1f}"
+        f"{name}: {len(errors)} walks, median error {median:.2f}%, mean {mean:.2f}%, false per hour {false:.1f}"
     )
     return found
 
@@ -111,7 +111,7 @@ def cost(seeds, options):
     without, counting = costs
     more = counting.instructions.per_second - without.instructions.per_second
     flash, ram = counting.flash_bytes - without.flash_bytes, counting.ram_bytes - without.ram_bytes
-    print(f"Counting adds {more:,.0f} instructions a second, {flash:,} bytes of flash and {ram} of RAM")
+    print(f"Counting adds {more:,.0f} instructions per second, {flash:,} bytes of flash and {ram} of RAM")
 
 
 if __name__ == "__main__":

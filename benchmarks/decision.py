@@ -1,17 +1,19 @@
-"""The tables of `docs/decision.md`: HAPT's six basic classes, in fixed point, on the official test subjects.
+"""The tables of `docs/results/decision.md`: HAPT's six basic classes, in fixed point, on the official test subjects.
 
-python benchmarks/decision.py DATA [MODEL...]
+python benchmarks/decision.py [SECTION ...]
 """
 
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import chain
 
 import numpy as np
+from pages import markdown, regenerate
 from scipy.spatial.transform import Rotation
+from sections import public_set
 
-from hartool import read_data, train_model
+from hartool import train_model
 from hartool.arrays import Array
 from hartool.graph.stream import Results, step_chain
 from hartool.metrics.protocol import Protocol
@@ -119,26 +121,38 @@ def tilted(test: Dataset) -> Dataset:
     return replace(test, recordings=tuple(recordings))
 
 
-def main(data: str, *names: str) -> None:
-    basic, full = read_data(data, task="basic"), read_data(data)
-    test, smoothing = keep_subjects(full, full.test_subjects), []
+@cache
+def _streamed(name: str) -> tuple[Model, list[Stream]]:
+    model, full = train_model(public_set("hapt", task="basic"), name), public_set("hapt")
+    return model, streams_of(model, keep_subjects(full, full.test_subjects))
+
+
+def confidence() -> str:
     each = chain(*([f"Unknown at {t}", "Right of the rest", "Transitions"] for t in THRESHOLDS))
-    print("| Model | Accuracy | Mean confidence | Calibration error |", " | ".join(each), "|")
-    for name in names or MODELS:
-        model = train_model(basic, name)
-        streams = streams_of(model, test)
-        print(f"| `{name}` | {confidence_row(streams)} |", flush=True)
-        smoothing += [
-            f"| `{name}` | {n} | {smoothing_row(smoothed(model, streams, n), test.rate_hz)} |"
-            for n in range(4 * (name in SMOOTHED))
-        ]
-    print("\n| Model | `--smooth` | Accuracy | Flips | Delay | Missed |", *smoothing, sep="\n", flush=True)
-    print(f"\n| `--augment` | As recorded | Tilted by {TILT_DEGREES}° |")
+    rows = [[f"`{name}`", confidence_row(_streamed(name)[1])] for name in MODELS]
+    return markdown(["Model", "Accuracy", "Mean confidence", "Calibration error", *each], rows)
+
+
+def smoothing() -> str:
+    rate = public_set("hapt").rate_hz
+    rows = [
+        [f"`{name}`", n, smoothing_row(smoothed(*_streamed(name), n), rate)]
+        for name in SMOOTHED
+        for n in range(4)
+    ]
+    return markdown(["Model", "`--smooth`", "Accuracy", "Flips", "Delay", "Missed"], rows)
+
+
+def augmentation() -> str:
+    basic, rows = public_set("hapt", task="basic"), []
     for copies in (0, 2):
         model = train_model(basic, AUGMENTED, augment=copies)
         turned = measure(model, tilted(keep_subjects(basic, basic.test_subjects)), Protocol())
-        print(f"| {copies} | {model.test.fixed_accuracy:.1%} | {turned.fixed_accuracy:.1%} |", flush=True)
+        rows.append([str(copies), f"{model.test.fixed_accuracy:.1%}", f"{turned.fixed_accuracy:.1%}"])
+    return markdown(["`--augment`", "As recorded", f"Tilted by {TILT_DEGREES}°"], rows)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    regenerate(
+        "decision.md", {each.__name__: each for each in (confidence, smoothing, augmentation)}, __doc__
+    )

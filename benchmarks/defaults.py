@@ -1,6 +1,6 @@
 """The candidates for the default model, on the training subjects of every IMU set: python benchmarks/defaults.py
 
-It regenerates their table in docs/performance.md, from the sets in $HARTOOL_DATA. No test subject is used.
+It regenerates their table in docs/results/performance.md, from the sets in $HARTOOL_DATA. No test subject is used.
 """
 
 import os

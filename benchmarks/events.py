@@ -1,4 +1,4 @@
-"""Events in fixed point, in four folds, as docs/events.md reports them.
+"""Events in fixed point, in four folds, as docs/results/events.md reports them.
 
 python benchmarks/events.py [--seeds N] [NAME...]
 
@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from joblib import Parallel, delayed
+from pages import write_table
 
 import hartool
 from hartool.codegen.targets import TARGETS
@@ -126,9 +127,12 @@ if __name__ == "__main__":
     parser.add_argument("--options", type=json.loads, default={}, help="keywords of train_model, as JSON")
     given = parser.parse_args()
     logging.getLogger("hartool").setLevel(logging.ERROR)
-    print(
-        "| Data | Events | Hours | F1 | Recall | False/h | Delay, s | Window, s | Instructions/s | Flash | RAM |"
-    )
-    print("|---|" + "--:|" * 10)
-    for name in given.names:
-        print(row(name, given.seeds, given.options), flush=True)
+    headings = "| Data | Events | Hours | F1 | Recall | False/h | Delay, s | Window, s | Instructions/s | Flash | RAM |"
+    lines = [
+        headings,
+        "|---|" + "--:|" * 10,
+        *(row(name, given.seeds, given.options) for name in given.names),
+    ]
+    print(table := "\n".join(lines))
+    if given == parser.parse_args([]):
+        write_table("events.md", "events", table)

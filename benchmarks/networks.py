@@ -1,4 +1,4 @@
-"""Regenerate the table of docs/networks.md. It trains Keras networks on HAPT, and takes five minutes."""
+"""Regenerate the table of docs/results/networks.md. It trains Keras networks on HAPT, and takes five minutes."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

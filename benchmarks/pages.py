@@ -1,4 +1,4 @@
-"""Regenerating the tables of a page in docs/. Each stands between the lines <!-- NAME --> and <!-- /NAME -->."""
+"""Regenerating the tables of a page in docs/results/. Each stands between <!-- NAME --> and <!-- /NAME -->."""
 
 import argparse
 import re
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hartool.system.atomic import write_files
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[1] / "docs" / "results"
 
 
 def with_table(page: str, name: str, table: str) -> str:
@@ -17,6 +17,10 @@ def with_table(page: str, name: str, table: str) -> str:
     if not marked.search(page):
         sys.exit(f"The page lacks the lines <!-- {name} --> and <!-- /{name} -->.")
     return marked.sub(lambda match: f"{match[1]}{table}\n{match[2]}", page)
+
+
+def write_table(page: str, name: str, table: str) -> None:
+    write_files({DOCS / page: with_table((DOCS / page).read_text("utf-8"), name, table).encode()})
 
 
 def markdown(headings: Sequence[str], rows: Iterable[Sequence[object]], words: int = 1) -> str:
@@ -42,4 +46,4 @@ def regenerate(page: str, tables: Mapping[str, Callable[[], str]], description: 
         started = time.process_time()
         table = tables[name]()
         print(f"{name}: {time.process_time() - started:.0f} CPU seconds\n{table}\n", flush=True)
-        write_files({DOCS / page: with_table((DOCS / page).read_text("utf-8"), name, table).encode()})
+        write_table(page, name, table)

@@ -1,4 +1,4 @@
-"""Regenerate the tables of docs/performance.md: make bench, or python benchmarks/performance.py [SECTION ...]"""
+"""The tables of docs/results/performance.md: make bench, or python benchmarks/performance.py [SECTION ...]"""
 
 from dataclasses import replace
 from functools import cache

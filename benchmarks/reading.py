@@ -1,4 +1,4 @@
-"""The table of time and peak memory in docs/long-recordings.md. It needs Linux, 10 GB of disk and 15 minutes.
+"""The table of time and peak memory in docs/results/long-recordings.md. It needs Linux, 10 GB of disk and 15 minutes.
 
 Each command runs in a process of its own, on made-up recordings. It fails if a row of `predict` differs from that for
 the same samples in memory.

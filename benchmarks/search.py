@@ -1,4 +1,4 @@
-"""Regenerates the tables of docs/search.md. `hapt` takes ten minutes, and needs an idle machine.
+"""Regenerates the tables of docs/results/search.md. `hapt` takes ten minutes, and needs an idle machine.
 
 Set $SEARCH_TRIALS to give it so many trials in place of the time.
 """

@@ -1,4 +1,4 @@
-"""The table of docs/android.md: every window model as TFLite, streamed over HAPT's test subjects.
+"""The table of docs/results/android.md: every window model as TFLite, streamed over HAPT's test subjects.
 
 It needs the extras tensorflow and litert, HAPT in $HARTOOL_DATA, and tflite-runtime 2.14 in the environment
 $HARTOOL_TFLITE_RUNTIME, as `.ci/run` makes it. It fails if a float32 file agrees with float on under 99.9%.

@@ -1,6 +1,6 @@
 """Any wearer, worn any way, on five sets in four folds of subjects: python benchmarks/wearers.py [TABLE...]
 
-It regenerates the tables of docs/wearers-figures.md from the sets in $HARTOOL_DATA, in about 10 minutes on two cores.
+It regenerates the tables of docs/results/wearers.md from the sets in $HARTOOL_DATA, in about 10 minutes on two cores.
 """
 
 import logging
@@ -270,4 +270,4 @@ TABLES = {
 if __name__ == "__main__":
     for each in SETS:
         dataset(each)
-    regenerate("wearers-figures.md", TABLES, __doc__)
+    regenerate("wearers.md", TABLES, __doc__)

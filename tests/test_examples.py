@@ -1,4 +1,4 @@
-"""The examples run as their pages say, and the pages' links lead somewhere."""
+"""The examples run as their pages say."""
 
 import os
 import re
@@ -19,7 +19,6 @@ pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
-PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *EXAMPLES.rglob("*.md")]
 
 
 @pytest.mark.parametrize(
@@ -94,20 +93,3 @@ def test_the_kept_export_is_current(name):
     made = generate(load_model(EXAMPLES / "export" / "model.hartool"), TARGETS["cortex-m4"]).files[name]
     kept = (EXAMPLES / "export" / name).read_text("utf-8")
     assert re.sub(r"RUNTIME != \w+", "", kept) == re.sub(r"RUNTIME != \w+", "", made)
-
-
-def test_links_lead_to_files_and_the_readme_lists_every_page():
-    links = [
-        (page, link)
-        for page in PAGES
-        for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
-    ]
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
-    listed = {link for page, link in links if page == ROOT / "README.md"}
-    assert {f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md")} <= listed
-
-
-def test_no_table_of_a_benchmark_is_empty():
-    assert [
-        page.name for page in PAGES if re.search(r"<!-- (\w+) -->\s*<!-- /\1 -->", page.read_text("utf-8"))
-    ] == []

@@ -107,14 +107,18 @@ class DecisionOptions(FittingOptions):
     )
     unknown_below: float = option(0.0, "P", "Answer unknown below this confidence, such as 0.8.", _DECISION)
     false_per_hour: float | None = option(
-        None, "N", "Allow so many false events an hour. If left out, as many as give the best F1.", _TASK
+        None, "N", "Allow so many false events per hour. If left out, as many as give the best F1.", _TASK
     )
 
 
 class TrainOptions(EnrolmentOptions, DecisionOptions, kw_only=False):
     """Of `train`. `search` chooses these itself."""
 
-    model: str | None = option(None, "NAME", "The classifier, such as dpl, pca or dbn.")
+    model: str | None = option(
+        None,
+        "NAME",
+        "The classifier: hf-svm if left out, or mlp for events. `hartool models` lists the others.",
+    )
     _: KW_ONLY
     settings: Settings = option({}, "KEY=VALUE", "A model's setting. May be repeated.")
     decimate: int = option(

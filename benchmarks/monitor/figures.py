@@ -1,4 +1,4 @@
-"""The figures of docs/ecg-figures.md, for a monitor in fixed point and end to end.
+"""The figures of docs/results/ecg.md, for a monitor in fixed point and end to end.
 
     python benchmarks/monitor/figures.py [--model FILE] [PART]...
 

@@ -1,4 +1,4 @@
-"""Models that are trained on MIT-BIH's DS1 alone, tested on DS2 in fixed point, for docs/ecg-figures.md.
+"""Models that are trained on MIT-BIH's DS1 alone, tested on DS2 in fixed point, for docs/results/ecg.md.
 
 python benchmarks/monitor/own.py [features] [rates] [thesis]
 """

@@ -1,4 +1,4 @@
-"""The sections of docs/accuracy.md, and what they share: data, training with tuned settings, and tables."""
+"""The sections of docs/results/accuracy.md, and what they share: data, training with tuned settings, and tables."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence

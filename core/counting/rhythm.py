@@ -18,7 +18,7 @@ MAX_PERIOD = 128 * TICK
 
 @dataclass(frozen=True)
 class Rhythm:
-    """All are whole numbers, and the same for float and fixed point. docs/counts.md tells how they are used."""
+    """All are whole numbers, and the same for float and fixed point. See docs/reference/counts.md."""
 
     classes: tuple[int, ...]
     channels: tuple[int, ...]

@@ -52,3 +52,15 @@ class Metrics:
     novelty: NoveltyMetrics | None = None
     mounting: MountingMetrics | None = None
     enrolment: EnrolmentMetrics | None = None
+
+    def worst_records(self, most: int) -> dict[str, BeatMetrics]:
+        """Those with the most beats missed, false or in a wrong class, in their own order."""
+        records = self.records or {}
+        errors = {
+            name: each.detection.missed
+            + each.detection.false
+            + sum(own.support - own.true_positives + own.false_positives for own in each.aami.values())
+            for name, each in records.items()
+        }
+        worst = sorted(errors, key=lambda name: -errors[name])[:most]
+        return {name: each for name, each in records.items() if name in worst}

@@ -10,9 +10,9 @@
  *     if (model_push(&state, sample, &result))
  *         puts(model_labels[result.label]);
  *
- * A sample is one int16_t for each channel, in this order. A count is (reading - zero) * counts a unit.
+ * A sample is one int16_t for each channel, in this order. A count is (reading - zero) * counts per unit.
  *
- *     index  counts a unit  zero        channel and unit
+ *     index  counts per unit  zero        channel and unit
  *     0      8192           0           "acc_x" in "g"
  *     1      8192           0           "acc_y" in "g"
  *     2      8192           0           "acc_z" in "g"
@@ -131,7 +131,7 @@ static inline void model_from_units(const float *in, int16_t *out)
 {
     static const struct {
         float zero;
-        float counts_a_unit;
+        float counts_per_unit;
         float mean;
     } channels[MODEL_CHANNELS] = {
         {0.0f, 8192.0f, 0.10057573f},
@@ -147,7 +147,7 @@ static inline void model_from_units(const float *in, int16_t *out)
         }
         const bool missing = (bits & 0x7fffffffU) > 0x7f800000U;
         const volatile float centred = (missing ? channels[i].mean : in[i]) - channels[i].zero;
-        const volatile float scaled = centred * channels[i].counts_a_unit;
+        const volatile float scaled = centred * channels[i].counts_per_unit;
         const float counts = scaled;
         if (counts >= 32767.0f) {
             out[i] = INT16_MAX;

@@ -1,4 +1,4 @@
-/* The bench application: it runs the model on samples from the host. docs/protocol.md describes the messages. */
+/* The bench application: it runs the model on samples from the host. docs/reference/protocol.md describes the messages. */
 #ifndef HARTOOL_BENCH_H
 #define HARTOOL_BENCH_H
 

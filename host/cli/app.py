@@ -23,6 +23,7 @@ from hartool.host.cli.commands.export import export
 from hartool.host.cli.commands.firmware import boards, build, flash
 from hartool.host.cli.commands.holter import holter, thresholds
 from hartool.host.cli.commands.inspect import inspect
+from hartool.host.cli.commands.models import models
 from hartool.host.cli.commands.predict import predict
 from hartool.host.cli.commands.quantize import quantize
 from hartool.host.cli.commands.record import record
@@ -31,14 +32,21 @@ from hartool.host.cli.commands.segment import segment
 from hartool.host.cli.commands.train import train
 from hartool.host.cli.console import reporting, say
 from hartool.host.cli.flags import with_flags
+from hartool.host.cli.help import PlainCommand, PlainGroup
 from hartool.host.cli.stdout import guarded_stdout
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    cls=PlainGroup,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
 for command in (
     demo,
     inspect,
     train,
     convert,
+    models,
     quantize,
     evaluate,
     predict,
@@ -55,7 +63,7 @@ for command in (
     bench,
     record,
 ):
-    app.command()(with_flags(command))
+    app.command(cls=PlainCommand)(with_flags(command))
 app.add_typer(data, name="data")
 
 

@@ -24,6 +24,9 @@ out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout.")]
+VerboseFlag = Annotated[
+    bool, typer.Option("--verbose", help="Also show the stages, and what each loses in fixed point.")
+]
 ReportOption = Annotated[
     Path | None, typer.Option(metavar="FILE.html", help="Also write a report, as one self-contained page.")
 ]

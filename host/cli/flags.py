@@ -23,7 +23,7 @@ SPELLINGS = {
 }
 """The keywords whose flags are not their names. A flag for what is true by default turns it off."""
 PYTHON_ONLY = {"reading", "journal"}
-COMMAND_ONLY = {"--json", "--output", "--plot", "--report"}
+COMMAND_ONLY = {"--json", "--output", "--plot", "--report", "--verbose"}
 """These say how to show or where to save what the function returns."""
 
 DEFAULT_MODEL = Path("model.hartool")

@@ -1,4 +1,4 @@
-"""Requests and replies over a stream of bytes that may be damaged. `docs/protocol.md` describes the frames."""
+"""Requests and replies over a stream of bytes that may be damaged. See `docs/reference/protocol.md`."""
 
 import secrets
 import struct

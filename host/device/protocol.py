@@ -1,4 +1,4 @@
-"""The commands of the bench firmware. `docs/protocol.md` describes them."""
+"""The commands of the bench firmware. `docs/reference/protocol.md` describes them."""
 
 import secrets
 import struct

@@ -19,8 +19,8 @@ def definitions(thresholds: Thresholds) -> dict[str, str]:
         "pause": f"no beat for over {thresholds.pause_s:g} s",
         "ventricular_run": f"{thresholds.run} or more V beats in a row",
         "af": "intervals without order",
-        "tachycardia": f"over {thresholds.fast_bpm:g} a minute",
-        "bradycardia": f"under {thresholds.slow_bpm:g} a minute",
+        "tachycardia": f"over {thresholds.fast_bpm:g} per minute",
+        "bradycardia": f"under {thresholds.slow_bpm:g} per minute",
         "noisy": f"over {thresholds.noisy_above:.0%} of the peaks are no beats",
         "lead_off": "flat, railed or missing",
     }

@@ -36,8 +36,8 @@ class Chart:
 
 
 _TITLES = {
-    "instructions": "Instructions a result",
-    "cycles": "Estimated cycles a result",
+    "instructions": "Instructions per result",
+    "cycles": "Estimated cycles per result",
     "flash": "Flash, in bytes",
     "ram": "RAM, in bytes",
 }

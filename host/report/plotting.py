@@ -31,6 +31,8 @@ _MOST_FILES = 24
 _MOST_SENSORS = 6
 _MOST_FEATURES = 60
 _POINTS = 3000
+_MOST_AS_LINE, _BANDS = 30_000, 700
+_TIME_UNITS = (("Days", 86_400), ("Hours", 3600), ("Minutes", 60), ("Seconds", 1))
 _AXIS_COLOURS = ("#0072b2", "#d55e00", "#009e73")
 _STYLE: Any = {"font.size": 9, "text.parse_math": False, "svg.hashsalt": "hartool", "axes.spines.top": False}
 
@@ -131,8 +133,9 @@ def _draw_signals(
     _draw_labels(figure, dict(zip(axes, strips.items(), strict=False)), dataset.classes, rate)
     for panel, sensor in zip(panels, groups, strict=True):
         for place, at in enumerate(sensor.indices):
-            times, values = thinned(joined([r.samples[:, at] for r in recordings]), rate)
-            panel.plot(times, values, color=_AXIS_COLOURS[place % 3], linewidth=0.7, alpha=0.85)
+            _draw_channel(
+                panel, joined([r.samples[:, at] for r in recordings]), rate, _AXIS_COLOURS[place % 3]
+            )
         panel.vlines(
             edges[1:-1][:200],
             0,
@@ -149,7 +152,9 @@ def _draw_signals(
         panel.set_ylabel(shortened(dataset.channels[sensor.indices[0]].unit, 20) or "no unit stated")
     panels[-1].set_xlim(0, edges[-1])
     panels[-1].set_xlabel(
-        "Seconds" + ", with recordings end to end and a dotted line between them" * (len(recordings) > 1)
+        _mark_time(panels[-1], edges[-1])
+        + ", with recordings end to end and a dotted line between them" * (len(recordings) > 1)
+        + "; lines are means, and bands reach the extremes" * bool(edges[-1] * rate > _MOST_AS_LINE)
     )
     title = shortened(recordings[0].source[-100:], 100)
     if count > 1:
@@ -160,6 +165,33 @@ def _draw_signals(
         len(groups) < len(all_sensors)
     )
     strip.set_title(title, loc="left")
+
+
+def _mark_time(panel: "Axes", seconds: float) -> str:
+    """Puts the ticks on whole units that suit the length, and returns their name."""
+    from matplotlib.ticker import MaxNLocator
+
+    name, unit = next(pair for pair in _TIME_UNITS if seconds >= 4 * pair[1] or pair[1] == 1)
+    ticks = [
+        at
+        for at in MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, seconds / unit)
+        if 0 <= at <= seconds / unit
+    ]
+    panel.set_xticks([at * unit for at in ticks], [f"{at:g}" for at in ticks])
+    return name
+
+
+def _draw_channel(panel: "Axes", values: Floats, rate: float, colour: str) -> None:
+    """The extremes of a long recording would fill the panel, so they are pale, behind the mean of each stretch."""
+    if len(values) <= _MOST_AS_LINE:
+        panel.plot(*thinned(values, rate), color=colour, linewidth=0.7, alpha=0.85)
+        return
+    edges = np.linspace(0, len(values), _BANDS + 1).astype(np.intp)
+    stretches = (loaded(values[start:stop]) for start, stop in pairwise(edges.tolist()))
+    least, mean, most = np.transpose([(each.min(), each.mean(), each.max()) for each in stretches])
+    times = (edges[:-1] + edges[1:]) / 2 / rate
+    panel.fill_between(times, least, most, color=colour, alpha=0.18, linewidth=0)
+    panel.plot(times, mean, color=colour, linewidth=0.9)
 
 
 def thinned(values: Floats, rate: float, points: int = _POINTS) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""The boards: those in `firmware/boards`, and a user's own. `docs/boards.md` describes their files."""
+"""The boards: those in `firmware/boards`, and a user's own. `docs/reference/boards.md` describes their files."""
 
 import math
 import os
@@ -142,7 +142,9 @@ def find_board(board: str | os.PathLike[str]) -> Board:
         return _board(path.resolve().parent.name, settings, sources)
     except (OSError, ValueError, RecursionError) as error:
         reason = error.strerror if isinstance(error, OSError) else error
-        raise InputError(f"Cannot use {path}: {reason}.", "docs/boards.md lists its keys.") from None
+        raise InputError(
+            f"Cannot use {path}: {reason}.", "docs/reference/boards.md lists its keys."
+        ) from None
 
 
 def _board(name: str, settings: dict[str, Any], sources: dict[str, str]) -> Board:

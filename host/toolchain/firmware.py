@@ -82,7 +82,7 @@ def build_for_board(
         if board.name in board_names() and not board.sources:
             raise
         raise DeviceError(
-            error.cause, "Check the board's `defines` and its C files against docs/boards.md."
+            error.cause, "Check the board's `defines` and its C files against docs/reference/boards.md."
         ) from None
     model_ram = image.symbols["bench_state"].size + _stack_bytes(export)
     memories = (

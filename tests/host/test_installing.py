@@ -58,8 +58,8 @@ def test_the_wheel_holds_every_source_and_runs_the_demo(checkout, tmp_path):
     wanted = {"/".join([STAGES[path.parts[0]], *path.parts[1:]]) for path in sources()}
     assert wanted - set(zipfile.ZipFile(wheel).namelist()) == set()
     printed = succeeds(demo_from(wheel, tmp_path), tmp_path).decode()
-    ending = printed[printed.index("\nAccuracy") :]
-    assert all(f"\n{fact}" in ending for fact in ("Bit-exact", "Instructions", "Flash", "RAM"))
+    assert printed.startswith("Bit-exact")
+    assert all(f"\n{fact}" in printed for fact in ("Accuracy", "Instructions", "Flash", "RAM"))
     assert (tmp_path / "hartool-demo" / "watch.zip").stat().st_size < 2_000_000
 
 

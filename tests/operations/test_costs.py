@@ -1,4 +1,4 @@
-"""Instruction counts are the same on every run, so they are held close to what `docs/performance.md` shows."""
+"""Instruction counts are the same on every run, so they are held close to what `docs/results/performance.md` shows."""
 
 from itertools import pairwise
 

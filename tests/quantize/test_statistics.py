@@ -8,7 +8,7 @@ from hartool.statistics import Signal, statistic
 
 FLOOR = 4
 
-# The largest difference, in each statistic's own unit. `docs/arithmetic.md` states them.
+# The largest difference, in each statistic's own unit. `docs/internals/arithmetic.md` states them.
 ERRORS = {
     ("mean",): 0.51,
     ("log_deviation",): 0.002,

@@ -201,13 +201,13 @@ def _within(curve: Sequence[OperatingPoint], false_per_hour: float, *, say: bool
     )
     if say and false_per_hour * point.hours < 1:
         log.warning(
-            "%.2g h of training data are too few to show %g false events an hour, so the trigger is set to give none "
+            "%.2g h of training data are too few to show %g false events per hour, so the trigger is set to give none "
             "there. Record more background to be sure of that rate.",
             *(point.hours, false_per_hour),
         )
     if say and point.recall < 0.5:
         log.warning(
-            "At %g false events an hour, only %.0f%% of the held-back events are found.",
+            "At %g false events per hour, only %.0f%% of the held-back events are found.",
             false_per_hour,
             100 * point.recall,
         )

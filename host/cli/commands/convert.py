@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hartool.host.api.keywords import ConvertKeywords
-from hartool.host.cli.console import JsonFlag, ReportOption, out, print_json
+from hartool.host.cli.console import JsonFlag, ReportOption, VerboseFlag, out, print_json
 from hartool.host.cli.flags import DEFAULT_MODEL, DataArgument, ModelOutput
 
 
@@ -19,6 +19,7 @@ def convert(
     output: ModelOutput = DEFAULT_MODEL,
     report: ReportOption = None,
     as_json: JsonFlag = False,
+    verbose: VerboseFlag = False,
 ) -> None:
     """Make a model of a network that you have trained. DATA calibrates it, and tests it if it has labels."""
     from hartool.host.api.convert import convert_network
@@ -35,7 +36,7 @@ def convert(
     if as_json:
         print_json({"path": str(output), **model_json(model)})
     else:
-        print_model(model)
+        print_model(model, verbose=verbose)
         out.print(f"\nSaved {output}", soft_wrap=True)
     if report and model.test:
         report_training(report, model, tested_on)

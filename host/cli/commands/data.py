@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hartool.host.cli.console import JsonFlag, hint, out, print_facts, print_json
+from hartool.host.cli.help import PlainCommand, PlainGroup
 
 if TYPE_CHECKING:
     from hartool.train.data.public.layout import Layout
 
-data = typer.Typer(no_args_is_help=True, help="List and download the public data sets.")
+data = typer.Typer(cls=PlainGroup, help="List and download the public data sets.")
 
 
 def _described(layout: "Layout") -> dict[str, object]:
@@ -20,7 +21,7 @@ def _described(layout: "Layout") -> dict[str, object]:
     return {**facts, "tasks": list(layout.tasks), "path": str(folder) if folder.is_dir() else None}
 
 
-@data.command("list")
+@data.command("list", cls=PlainCommand)
 def list_sets(as_json: JsonFlag = False) -> None:
     """Show the public sets, with their tasks, credit and terms."""
     from hartool.train.data.public import layouts
@@ -40,7 +41,7 @@ def list_sets(as_json: JsonFlag = False) -> None:
     hint("data", "get", "hapt")
 
 
-@data.command()
+@data.command(cls=PlainCommand)
 def get(
     name: Annotated[
         str, typer.Argument(metavar="NAME", help="As in `hartool data list`.", show_default=False)

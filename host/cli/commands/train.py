@@ -1,7 +1,7 @@
 """`hartool train`"""
 
 from hartool.host.api.keywords import TrainKeywords
-from hartool.host.cli.console import JsonFlag, ReportOption, out, print_json
+from hartool.host.cli.console import JsonFlag, ReportOption, VerboseFlag, out, print_json
 from hartool.host.cli.flags import DEFAULT_MODEL, DataArgument, ModelOutput
 
 
@@ -11,6 +11,7 @@ def train(
     output: ModelOutput = DEFAULT_MODEL,
     report: ReportOption = None,
     as_json: JsonFlag = False,
+    verbose: VerboseFlag = False,
 ) -> None:
     """Train a model, quantize it, and test it on data that it has not seen."""
     from hartool.host.api.train import train_and_test
@@ -27,7 +28,7 @@ def train(
     if as_json:
         print_json({"path": str(output), **model_json(trained)})
     else:
-        print_model(trained)
+        print_model(trained, verbose=verbose)
         out.print(f"\nSaved {output}", soft_wrap=True)
     if report:
         report_training(report, trained, tested_on)

@@ -13,13 +13,10 @@ from hartool.model import Model
 
 
 def print_bench(found: Benchmark, model: Model) -> None:
-    if found.profile:
-        _print_profile(found.profile)
-        out.print()
     manner = f"on the device and {found.test.float_accuracy:.2%} in float"
-    facts = {"Device": found.device, **metrics_facts(found.test, model, manner)}
+    exact = f"{found.bit_exact:,} of {found.n:,} results equal the integer reference"
+    facts = {"Bit-exact": exact, "Device": found.device, **metrics_facts(found.test, model, manner)}
     facts["Agreement"] = f"{found.agreement:.2%} of the device's labels are float's"
-    facts["Bit-exact"] = f"{found.bit_exact:,} of {found.n:,} results equal the integer reference"
     if model.fixed.status_stage and not found.failure:
         changes = sum(run.status.changes[0] for run in found.runs if run.status and run.status.changes)
         facts["Bit-exact"] += f", as do its {changes:,} changes of status"
@@ -40,6 +37,9 @@ def print_bench(found: Benchmark, model: Model) -> None:
             f"estimated at {current.ua_per_mhz:g} µA/MHz, from {current.source}"
         )
     print_facts(facts | (_deadline_facts(found.deadlines) if found.deadlines else {}))
+    if found.profile:
+        out.print()
+        _print_profile(found.profile)
 
 
 def _deadline_facts(deadlines: Deadlines) -> dict[str, str]:

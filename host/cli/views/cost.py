@@ -18,7 +18,7 @@ def cost_facts(cost: Cost) -> dict[str, str]:
     if cost.cycles and cost.clock_hz:
         mean, worst = (1000 * cycles / cost.clock_hz for cycles in (cost.cycles.mean, cost.cycles.worst_call))
         facts["Latency"] = (
-            f"{mean:,.3f} ms {_each(cost.per)} (worst single call {worst:,.3f} ms); "
+            f"{mean:,.3f} ms per {cost.per} (worst single call {worst:,.3f} ms); "
             f"measured at {cost.clock_hz / 1e6:g} MHz"
         )
     counters = {"instructions": cost.instructions, "cycles": cost.cycles}
@@ -36,9 +36,5 @@ def cost_facts(cost: Cost) -> dict[str, str]:
 
 
 def _counted(count: Count, per: str) -> str:
-    text = f"{count.mean:,.0f} {_each(per)} (at most {count.max:,}; worst single call {count.worst_call:,})"
-    return f"{text}; {count.per_second:,.0f} a second of signal" if count.per_second else text
-
-
-def _each(noun: str) -> str:
-    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+    text = f"{count.mean:,.0f} per {per} (at most {count.max:,}; worst single call {count.worst_call:,})"
+    return f"{text}; {count.per_second:,.0f} per second of signal" if count.per_second else text

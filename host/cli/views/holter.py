@@ -6,6 +6,8 @@ from hartool.messages import shortened
 from hartool.monitor.watch import Thresholds
 from hartool.train.holter import Findings, Holter
 
+_MOST_RECORDS = 10
+
 
 def print_holter(found: Holter) -> None:
     print_facts(_facts(found))
@@ -39,7 +41,7 @@ def _facts(found: Findings) -> dict[str, str]:
         "Variability": "too few clean normal intervals",
     }
     if rate.mean is not None:
-        facts["Heart rate"] = f"{rate.mean:.0f} a minute, from {rate.min:.0f} to {rate.max:.0f}"
+        facts["Heart rate"] = f"{rate.mean:.0f} per minute, from {rate.min:.0f} to {rate.max:.0f}"
     if hrv.sdnn_ms is not None:
         facts["Variability"] = (
             f"SDNN {hrv.sdnn_ms:.0f} ms, RMSSD {hrv.rmssd_ms:.0f} ms, pNN50 {hrv.pnn50:.1%}, "
@@ -49,8 +51,15 @@ def _facts(found: Findings) -> dict[str, str]:
 
 
 def _print_records(found: Holter) -> None:
-    table = new_table("Record", "Readable", "Beats", "Heart rate", "SDNN", "RMSSD")
-    for source, own in found.records.items():
+    table = new_table(
+        "Record" if len(found.records) <= _MOST_RECORDS else "Least readable",
+        "Readable",
+        "Beats",
+        "Heart rate",
+        "SDNN",
+        "RMSSD",
+    )
+    for source, own in sorted(found.records.items(), key=lambda pair: pair[1].readable)[:_MOST_RECORDS]:
         figures = sum(own.beats.values()), own.heart_rate.mean, own.hrv.sdnn_ms, own.hrv.rmssd_ms
         table.add_row(source, f"{own.readable:.1%}", *("-" if x is None else f"{x:,.0f}" for x in figures))
     out.print(table)

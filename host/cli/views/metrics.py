@@ -18,12 +18,12 @@ _MOST_MISTAKES = 10
 
 
 def print_metrics(metrics: Metrics, model: AnyModel) -> None:
-    print_tables(metrics, model)
     manner = f"in fixed point and {metrics.float_accuracy:.2%} in float"
     facts = metrics_facts(metrics, model, model.manner if isinstance(model, Exported) else manner)
     if not isinstance(model, Exported):
         facts["Agreement"] = f"{metrics.agreement:.2%} of {metrics.results:,} results are the same in both"
     print_facts(facts)
+    print_tables(metrics, model)
     if metrics.enrolment:
         out.print()
         print_enrolment(metrics.enrolment, task_named(model.task).unit(model.front_end))
@@ -32,24 +32,17 @@ def print_metrics(metrics: Metrics, model: AnyModel) -> None:
 def print_tables(metrics: Metrics, model: AnyModel) -> None:
     if (metrics.af and not metrics.n) or len(model.classes) == 1:
         return
-    _print_confusion(*answerable(metrics, model))
     out.print()
+    _print_confusion(*answerable(metrics, model))
     _view_of(model).print_tables(metrics)
 
 
 def metrics_facts(metrics: Metrics, model: AnyModel, manner: str) -> dict[str, str]:
     """`manner` follows the accuracy, and says whose it is."""
-    facts = {"Tested on": metrics.protocol}
     unit = task_named(model.task).unit(model.front_end)
-    return (
-        facts
-        | (
-            _view_of(model).facts(metrics, unit, manner)
-            if metrics.n or metrics.results or metrics.events
-            else {}
-        )
-        | wearer_facts(metrics, unit)
-    )
+    scored = metrics.n or metrics.results or metrics.events
+    found = _view_of(model).facts(metrics, unit, manner) if scored else {}
+    return found | {"Tested on": metrics.protocol} | wearer_facts(metrics, unit)
 
 
 def _view_of(model: AnyModel) -> ModuleType:

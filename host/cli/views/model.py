@@ -11,9 +11,11 @@ from hartool.messages import listed, shortened
 from hartool.model import Model, Quantization
 from hartool.modelfile import load_model, model_hash
 from hartool.ops.adapt import adapt_of
-from hartool.quantize.losses import warn_of_loss
+from hartool.quantize.losses import excessive_loss, warn_of_loss
 from hartool.train.data.channels.sensors import motion_sensors
 from hartool.train.frontends import front_end_named
+
+_NOTABLE_AGREEMENT = 0.99
 
 
 def show_model(path: str | Path, as_json: bool) -> None:
@@ -48,12 +50,12 @@ def model_facts(model: Model, *, in_full: bool = False) -> dict[str, str]:
     facts["Path"] = " > ".join(
         [*(f"{name} {width}" for name, width in stages[:decision]), *(name for name, _ in stages[decision:])]
     )
-    facts["Our float"] = _network(training.get("network"))
+    facts["Conversion"] = _network(training.get("network"))
     facts["Decision"] = _decision(model)
     facts["Worn"], facts["Learns"] = _worn(model), _learns(model)
     if isinstance(cycles := training.get("counted"), dict):
         facts["Counts"] = "; ".join(
-            f"{shortened(name)}, about {_plain(own.get('per_second'))} a second in {_plain(own.get('channels'))}"
+            f"{shortened(name)}, about {_plain(own.get('per_second'))} per second in {_plain(own.get('channels'))}"
             for name, own in cycles.items()
             if isinstance(own, dict)
         )
@@ -61,7 +63,7 @@ def model_facts(model: Model, *, in_full: bool = False) -> dict[str, str]:
         facts["Runs on"] = "the host only; in fixed point too, its pursuit is in float"
     if in_full:
         facts["Classes"] = listed(model.classes, 30)
-        facts["Counts a unit"] = listed(f"{counts:g}" for counts in model.encoding.counts_per_unit)
+        facts["Counts per unit"] = listed(f"{counts:g}" for counts in model.encoding.counts_per_unit)
         facts |= {
             _heading(key): _plain(training[key])
             for key in ("settings", "features", "seed")
@@ -83,18 +85,22 @@ def _network(found: Any) -> str:
         return "not checked against the network's own runtime"
 
 
-def print_model(model: Model, *, in_full: bool = False) -> None:
-    print_facts(model_facts(model, in_full=in_full))
-    _print_findings(model.training.get("findings"))
-    out.print()
-    print_quantization(model.quantization)
+def print_model(model: Model, *, in_full: bool = False, verbose: bool = False) -> None:
+    """How well it does comes first."""
     if model.test:
-        out.print()
         print_metrics(model.test, model)
+        out.print()
+    facts, verbose = model_facts(model, in_full=in_full), verbose or in_full
+    print_facts({name: text for name, text in facts.items() if verbose or name != "Path"})
+    _print_findings(model.training.get("findings"))
+    if verbose or model.quantization.agreement < _NOTABLE_AGREEMENT or excessive_loss(model):
+        out.print()
+        print_quantization(model.quantization)
 
 
 def print_quantization(quantization: Quantization) -> None:
-    table = new_table("Fixed point up to", "Weight bits", "Error", "Agreement")
+    out.print("What fixed point loses, stage by stage:", style="bold")
+    table = new_table("After the stage", "Weight bits", "Error", "Agreement")
     for stage in quantization.stages:
         table.add_row(
             shortened(stage.stage), str(stage.bits or ""), f"{stage.error:.2%}", f"{stage.agreement:.2%}"

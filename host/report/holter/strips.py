@@ -39,7 +39,7 @@ def strips_of(found: Holter, tracings: Sequence[Tracing]) -> list[Strip]:
             tracing = by_source[worst.source]
             remark = f"{f'the {why} of {len(own):,}: ' * (len(own) > 1)}{duration_text(worst.seconds)}"
             remark += (
-                f", {worst.beats:,} beats at {worst.heart_rate:.0f} a minute" if worst.heart_rate else ""
+                f", {worst.beats:,} beats at {worst.heart_rate:.0f} per minute" if worst.heart_rate else ""
             )
             strips.append(_strip(tracing, _telling_start(tracing, worst), title, remark, worst))
     return [*strips, *_examples(found, tracings)]
@@ -67,7 +67,7 @@ def _examples(found: Holter, tracings: Sequence[Tracing]) -> Iterator[Strip]:
         merits = [np.nan_to_num(sign * rate, nan=-np.inf) for rate in rates]
         if best := _best(merits):
             tracing, at = tracings[best[0]], best[1]
-            remark = f"{rates[best[0]][at]:.0f} a minute over eight intervals"
+            remark = f"{rates[best[0]][at]:.0f} per minute over eight intervals"
             yield _around(tracing, float(tracing.time_s[max(at - 4, 0)]), title, remark)
     for name, count in list(found.beats.items())[1:]:
         if best := _best([np.where(t.label == name, t.quality, -np.inf) for t in tracings]):

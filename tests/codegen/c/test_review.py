@@ -20,7 +20,7 @@ from support.misra import findings
 from support.motion import motion_model
 from support.needs import tool
 
-PAGE = Path(__file__).parents[3] / "docs" / "misra.md"
+PAGE = Path(__file__).parents[3] / "docs" / "reference" / "misra.md"
 
 
 @pytest.mark.slow

@@ -240,7 +240,7 @@ def test_a_misspelt_board_gets_a_suggestion():
 
 
 def test_the_manual_lists_every_board():
-    manual = (Path(__file__).parents[3] / "docs" / "boards.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "reference" / "boards.md").read_text("utf-8")
     names = [board["name"] for board in hartool("boards", "--json").json["boards"]]
     assert len(names) == 13
     assert all(f"| `{name}` |" in manual for name in names)

@@ -160,7 +160,7 @@ def test_a_lower_rate_of_false_events_costs_recall(caplog):
         doubtful.append(replace(recording, labels=labels))
     data = replace(UNSEEN, recordings=tuple(doubtful))
     strict, lax = (hartool.train_model(data, events=GESTURES, false_per_hour=rate) for rate in (1, 300))
-    assert "too few to show 1 false events an hour" in caplog.text
+    assert "too few to show 1 false events per hour" in caplog.text
     assert (
         strict.training["trigger"]["false_per_hour"] == 0 < lax.training["trigger"]["false_per_hour"] <= 300
     )
@@ -193,7 +193,7 @@ def test_the_report_draws_the_curve_and_each_mistake(tmp_path):
     folder = write_csv(replace(UNSEEN, recordings=(replace(recording, labels=labels),)), tmp_path / "data")
     assert run("evaluate", model, folder, "--report", tmp_path / "r.html").code == 0
     page = (tmp_path / "r.html").read_text()
-    assert "Recall against false events an hour" in page
+    assert "Recall against false events per hour" in page
     assert (page.count("False <bdi>tap"), page.count("Missed <bdi>swing")) == (5, 1)
 
 

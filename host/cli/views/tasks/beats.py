@@ -8,6 +8,8 @@ from hartool.messages import shortened
 from hartool.metrics import Metrics
 from hartool.metrics.beats import BeatClassMetrics, BeatMetrics
 
+_MOST_RECORDS = 8
+
 
 def facts(metrics: Metrics, unit: str, manner: str) -> dict[str, str]:
     shown = classes.facts(metrics, unit, manner)
@@ -26,7 +28,7 @@ def print_tables(metrics: Metrics) -> None:
     headings = (heading for name in metrics.aami for heading in (name, "Se", "PPV", "FPR", "F1"))
     table = new_table("Record", "Beats", "Missed", "False", *headings)
     table.padding = (0, 0, 0, 1)
-    records = list(metrics.records.items()) if len(metrics.records) > 1 else []
+    records = list(metrics.worst_records(_MOST_RECORDS).items()) if len(metrics.records) > 1 else []
     records.append(("All", overall := BeatMetrics(metrics.detection, metrics.aami)))
     if differs := metrics.bxb and metrics.bxb != metrics.aami:
         records.append(("As bxb", BeatMetrics(metrics.detection, metrics.bxb or {})))
@@ -35,11 +37,13 @@ def print_tables(metrics: Metrics) -> None:
         cells = [cell for each in record.aami.values() for cell in _cells(each)]
         row = map(str, [found.beats, found.missed, found.false, *cells])
         table.add_row(Text(shortened(name, 24)), *row, style="bold" if record is overall else None)
-    out.print("Paired as in ANSI/AAMI EC57, in percent", style="bold")
+    few = f"; the {_MOST_RECORDS} records with most errors, of {len(metrics.records):,}" * (
+        len(metrics.records) > _MOST_RECORDS
+    )
+    out.print(f"\nPaired as in ANSI/AAMI EC57, in percent{few}", style="bold")
     out.print(table)
     if differs:
         out.print("Escape beats count as N, as in de Chazal et al. (2004). WFDB's bxb counts them as S.")
-    out.print()
 
 
 def _cells(each: BeatClassMetrics) -> list[str]:

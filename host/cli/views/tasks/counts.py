@@ -29,7 +29,7 @@ def facts(metrics: Metrics, unit: str, manner: str) -> dict[str, str]:
     shown["False counts"] = (
         "untested: the test data has no time with nothing to count"
         if counts.false_per_hour is None
-        else f"{counts.false_per_hour:,.1f} an hour: {counts.false:,} in {counts.idle_hours:.2g} h without cycles"
+        else f"{counts.false_per_hour:,.1f} per hour: {counts.false:,} in {counts.idle_hours:.2g} h without cycles"
     )
     return shown
 
@@ -43,5 +43,5 @@ def print_tables(metrics: Metrics) -> None:
         table.add_row(
             Text(name), f"{each.true:,}", f"{each.counted:,}", f"{each.counted / each.true - 1:+.1%}"
         )
-    out.print(table)
     out.print()
+    out.print(table)

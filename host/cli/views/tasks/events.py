@@ -12,7 +12,7 @@ def facts(metrics: Metrics, unit: str, manner: str) -> dict[str, str]:
             f"{events.f1:.2%}: {events.n - events.missed:,} of {events.n:,} events found (recall {events.recall:.1%}), "
             f"at a precision of {events.precision:.1%}"
         )
-    shown["False events"] = f"{events.false_per_hour:,.1f} an hour: {events.false:,} in {events.hours:.2g} h"
+    shown["False events"] = f"{events.false_per_hour:,.1f} per hour: {events.false:,} in {events.hours:.2g} h"
     if events.spliced:
         shown["False events"] += " of clips that were spliced, which says little of a real day"
     if events.delay_s is not None:

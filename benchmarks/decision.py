@@ -71,7 +71,7 @@ def confidence_row(streams: Sequence[Stream]) -> str:
             for start, stop in s.transitions
         ]
     )
-    cells = [f"{right.mean():.1%}", f"{confidence.mean():.1%}", f"{error:.1%}"]
+    cells = [f"{confidence.mean():.1%}", f"{error:.1%}"]
     for threshold in THRESHOLDS:
         kept = confidence >= threshold
         cells += [f"{1 - kept.mean():.1%}", f"{right[kept].mean():.1%}" if kept.any() else "-"]
@@ -130,7 +130,7 @@ def _streamed(name: str) -> tuple[Model, list[Stream]]:
 def confidence() -> str:
     each = chain(*([f"Unknown at {t}", "Right of the rest", "Transitions"] for t in THRESHOLDS))
     rows = [[f"`{name}`", confidence_row(_streamed(name)[1])] for name in MODELS]
-    return markdown(["Model", "Accuracy", "Mean confidence", "Calibration error", *each], rows)
+    return markdown(["Model", "Mean confidence", "Calibration error", *each], rows)
 
 
 def smoothing() -> str:

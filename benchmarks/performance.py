@@ -102,7 +102,6 @@ def reference() -> str:
     cores = ("cortex-m0plus", "cortex-m4", "cortex-m55", "rv32imc", "portable")
     choices = [
         *(("`--features lean --device-rate 25 --set vectors=24`", lean, target) for target in cores),
-        ("the default", hapt_model(), "cortex-m4"),
         ("`--decimate 2`", train_model(hapt(), decimate=2), "cortex-m4"),
         ("at 100 Hz", train_model(fast), "cortex-m4"),
         ("at 100 Hz, `--decimate 4`", train_model(fast, decimate=4), "cortex-m4"),

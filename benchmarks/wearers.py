@@ -253,8 +253,11 @@ def costs() -> str:
         found.check()
         block = found.learning.block_bytes if found.learning else 0
         numbers = found.cost.instructions.mean, found.cost.flash_bytes, found.cost.ram_bytes, block
-        rows.append([flags, *(f"{number:,.0f}" if number else "" for number in numbers)])
-    return markdown(("Options", "Instructions", "Flash", "RAM", "The wearer's block"), rows)
+        rows.append((flags, np.round(numbers)))
+    added = [
+        [flags, *(f"{more:+,.0f}" if more else "" for more in own - rows[0][1])] for flags, own in rows[1:]
+    ]
+    return markdown(("Options", "Instructions", "Flash", "RAM", "The wearer's block"), added)
 
 
 HEADINGS = ("Percent", *SETS, "Mean")

@@ -33,5 +33,10 @@ def table() -> str:
         test, aligned = model.test, trainer().test(model, aligned=True)
         rates = test.float_accuracy, test.fixed_accuracy, aligned.fixed_accuracy, test.agreement
         features = ", ".join(model.training["features"]) or "samples"
-        rows.append([f"`{name}`", features, *(percent(rate, 2) for rate in rates), *costs(model)])
+        cost = (
+            ["[the default's](performance.md#the-default-model)", "", ""]
+            if name == "hf-svm"
+            else costs(model)
+        )
+        rows.append([f"`{name}`", features, *(percent(rate, 2) for rate in rates), *cost])
     return markdown(["Model", "Features", "Float", "Fixed", "Fixed, aligned", "Agreement", *COSTS], rows, 2)

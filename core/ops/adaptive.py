@@ -25,7 +25,7 @@ class Adaptive(Op):
 
     kind = "adaptive"
     gains: Floats
-    """(references,), their counts a unit, which put them on one scale."""
+    """(references,), their counts per unit, which put them on one scale."""
     floor: float
     """Added to the references' energy on that scale, so that it does not adapt to their noise at rest."""
 

@@ -16,7 +16,7 @@ from hartool.graph import SAMPLE_BOUND, Backend, FixedOp, Port, Segmenter, Segme
 from hartool.graph.outputs import Output
 
 FEATURE_SETS: dict[str, type[Describer]] = {"template": Template, "fs1": FS1, "fs2": FS2}
-HEART_RATE = Output("heart_rate", "uint16_t", "beats a minute, over the last few; 0 if not yet known")
+HEART_RATE = Output("heart_rate", "uint16_t", "beats per minute, over the last few; 0 if not yet known")
 MIN_RATE_HZ, MAX_RATE_HZ = 100, 400
 MIN_FLOOR, MAX_HEIGHT = 64, 1 << 22
 BLOCK = 8

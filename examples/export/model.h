@@ -13,9 +13,9 @@
  * A sample is one int16_t for each channel, in this order. A count is (reading - zero) * counts per unit.
  *
  *     index  counts per unit  zero        channel and unit
- *     0      8192           0           "acc_x" in "g"
- *     1      8192           0           "acc_y" in "g"
- *     2      8192           0           "acc_z" in "g"
+ *     0      8192             0           "acc_x" in "g"
+ *     1      8192             0           "acc_y" in "g"
+ *     2      8192             0           "acc_z" in "g"
  *
  * The gravity filter starts from the first sample, so a sensor at rest is settled at once. One that starts in
  * motion is settled after MODEL_SETTLING_SAMPLES.

@@ -31,7 +31,7 @@ def choose_encoding(signature: Signature, counts_per_unit: Sequence[float] = ())
         largest: Floats = peaks(signature, zero) * counts
         if (clipped := np.maximum(-signature.low, signature.high) * counts > SAMPLE_BOUND).any():
             log.warning(
-                "At these counts a unit, %s reaches %.0f counts, and a sample holds 32,767. The rest is clipped.",
+                "At these counts per unit, %s reaches %.0f counts, and a sample holds 32,767. The rest is clipped.",
                 *(listed(names[clipped]), largest[clipped].max()),
             )
     else:

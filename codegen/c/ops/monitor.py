@@ -12,8 +12,8 @@ def _emit(op: FixedMonitor, stage: Stage) -> None:
     stage.include("hartool_monitor.h")
     meanings = (
         "beats are found, and none of the others holds",
-        f"under {given.slow_bpm:g} beats a minute",
-        f"over {given.fast_bpm:g} beats a minute",
+        f"under {given.slow_bpm:g} beats per minute",
+        f"over {given.fast_bpm:g} beats per minute",
         "atrial fibrillation",
         f"{given.run} ventricular beats in a row, or more",
         f"no beat for over {given.pause_s:g} s in a clean signal",

@@ -43,7 +43,7 @@ abstract class Classifier protected constructor(
         /** What else this model gives, by the names of the C result's members, such as `count`. */
         val outputs: Map<String, Int>,
     ) {
-        /** Of a heartbeat: beats a minute, once two are known. */
+        /** Of a heartbeat: beats per minute, once two are known. */
         val heartRate: Int? get() = outputs["heart_rate"]?.takeIf { it > 0 }
     }
 

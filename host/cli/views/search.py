@@ -11,6 +11,17 @@ def print_search(found: Search) -> None:
     best = found.best
     assert best.score is not None
     assert best.cost is not None
+    if found.model and found.model.test:
+        print_metrics(found.model.test, found.model)
+        out.print()
+        print_facts(
+            {
+                "Model": f"{best.candidate.classifier}, on the features: {best.candidate.features}",
+                "Device": f"emulated {found.target}",
+                **cost_facts(best.cost),
+            }
+        )
+        out.print()
     out.print(
         f"The front of {counted(len(found.trials), 'trial')}, on {best.score.protocol}",
         style="bold",
@@ -37,14 +48,3 @@ def print_search(found: Search) -> None:
         t.merit > best.merit and t.used(found.budget) <= 1 for t in found.trials
     ):
         out.print("The default stands: no trial beat it by more than its folds vary.", soft_wrap=True)
-    if found.model and found.model.test:
-        out.print()
-        print_metrics(found.model.test, found.model)
-        out.print()
-        print_facts(
-            {
-                "Model": f"{best.candidate.classifier}, on the features: {best.candidate.features}",
-                "Device": f"emulated {found.target}",
-                **cost_facts(best.cost),
-            }
-        )

@@ -19,6 +19,8 @@ class _Guarded:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
+        if text == "":  # Typer probes the stream so, and would swallow the error
+            return 0
         if self._stream is None:
             raise InputError("Cannot write to standard output: it is closed.", "Send it to a file.")
         with _explained(self._stream):

@@ -21,7 +21,7 @@ from hartool.host.search.pool import FeaturePool, Pools
 from hartool.host.search.prices import SLOWNESS
 from hartool.host.search.proposals import Proposer
 from hartool.host.search.rounds import METRICS, Rounds
-from hartool.host.search.signals import Signals, all_signals
+from hartool.host.search.signals import SignalChoice, all_signals
 from hartool.host.search.trial import Trial, beats, front, ranked
 from hartool.messages import counted, listed, log
 from hartool.model import Model
@@ -131,7 +131,7 @@ def find_best(read: Callable[[], tuple[Dataset, Dataset | None]], options: "Sear
         names = names or [name for name in dict.fromkeys(usual) if name in FAMILIES]
         folded = fold_dataset(split.training, folds, pipeline.gap_of(dataset, prepared))
 
-        def pool_of(signals: Signals) -> FeaturePool:
+        def pool_of(signals: SignalChoice) -> FeaturePool:
             own = signals.of(split.training)
             return FeaturePool(own, signals.options(prepared), folded, budget, SLOWNESS[core.kernels])
 

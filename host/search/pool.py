@@ -11,7 +11,7 @@ from hartool import __version__
 from hartool.arrays import Floats
 from hartool.host.search.budget import Budget
 from hartool.host.search.prices import Prices
-from hartool.host.search.signals import Signals
+from hartool.host.search.signals import SignalChoice
 from hartool.ops.describe import Describe
 from hartool.recording import Dataset
 from hartool.train import pipeline
@@ -40,7 +40,7 @@ _LEAST_PRICE = 1 / 128
 
 
 class FeaturePool:
-    """Of one choice of `Signals`. A fold of None is all of the training data."""
+    """Of one choice of `SignalChoice`. A fold of None is all of the training data."""
 
     def __init__(
         self, dataset: Dataset, options: TrainOptions, folds: Folds, budget: Budget, slowness: float
@@ -128,10 +128,10 @@ class FeaturePool:
 class Pools:
     """A pool is computed when a trial first needs it."""
 
-    def __init__(self, signals: Sequence[Signals], make: Callable[[Signals], FeaturePool]) -> None:
+    def __init__(self, signals: Sequence[SignalChoice], make: Callable[[SignalChoice], FeaturePool]) -> None:
         self.signals, self._make = signals, cache(make)
 
-    def __getitem__(self, signals: Signals) -> FeaturePool:
+    def __getitem__(self, signals: SignalChoice) -> FeaturePool:
         return self._make(signals)
 
 

@@ -20,7 +20,7 @@ _MOST_RATES = 3
 
 
 @dataclass(frozen=True)
-class Signals:
+class SignalChoice:
     window: float | None = None
     """In seconds, where several are tried."""
     decimate: int = 1
@@ -41,20 +41,20 @@ class Signals:
         return keep_channels(dataset, _channels(dataset, self.sensors)) if self.sensors else dataset
 
 
-def all_signals(dataset: Dataset, options: TrainOptions, windows: Sequence[float]) -> list[Signals]:
+def all_signals(dataset: Dataset, options: TrainOptions, windows: Sequence[float]) -> list[SignalChoice]:
     """The first is the data as it is."""
     lengths: Sequence[float | None] = list(dict.fromkeys(windows)) or [None]
     if options.segment != "windows":
-        return [Signals(window) for window in lengths]
+        return [SignalChoice(window) for window in lengths]
     kinds: dict[tuple[int, ...], str] = {}
     for name in _KEPT:
         # Scales that are given for each channel or sensor fit only all of them.
         if (channels := _channels(dataset, name)) and (not name or len(options.counts_per_unit) < 2):
             kinds.setdefault(tuple(channels), name)
     return [
-        Signals(window, decimate, name)
+        SignalChoice(window, decimate, name)
         for window in lengths
-        for decimate in _decimations(dataset, Signals(window).options(options))
+        for decimate in _decimations(dataset, SignalChoice(window).options(options))
         for name in kinds.values()
     ]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hartool.host.bench.cost import Cost
 from hartool.host.search.budget import Budget
-from hartool.host.search.signals import Signals
+from hartool.host.search.signals import SignalChoice
 from hartool.train.comparison import Score
 from hartool.train.settings import spell
 
@@ -21,7 +21,7 @@ class Candidate:
     """A set of features that is taken whole."""
     selected: int = 0
     """How many more features are selected."""
-    signals: Signals = field(default_factory=Signals)
+    signals: SignalChoice = field(default_factory=SignalChoice)
 
     @property
     def window(self) -> float | None:

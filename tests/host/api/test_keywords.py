@@ -32,6 +32,7 @@ FUNCTIONS = {
     "get": download,
     "list": layouts,
     "boards": board_names,
+    "models": lambda: None,
 }
 READERS = {
     "read_data": hartool.read_data,
@@ -60,7 +61,7 @@ def test_a_commands_flags_are_its_functions_keywords(name):
     given = COMMANDS[name].params
     arguments = {each.name for each in given if each.param_type_name == "argument"}
     flags = {each.opts[0] for each in given if each.param_type_name == "option"}
-    named_otherwise = {"sources", "layout", "path"}
+    named_otherwise = {"sources", "path", *["layout"] * (name != "convert")}
     parameters = set(inspect.signature(FUNCTIONS.get(name) or getattr(hartool, name)).parameters)
     wanted = set(map(flag_of, parameters - arguments - PYTHON_ONLY - named_otherwise))
     assert flags - (COMMAND_ONLY - wanted) == wanted
@@ -163,9 +164,9 @@ def test_a_wrong_keyword_or_type_is_named_before_anything_is_read(given, message
     assert message in str(raised.value)
 
 
-def test_a_path_is_not_taken_for_a_model():
-    with pytest.raises(InputError, match="load_model"):
-        hartool.evaluate("model.hartool", motion())
+def test_a_path_without_a_model_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"model\.hartool does not exist"):
+        hartool.evaluate(tmp_path / "model.hartool", motion())
 
 
 def test_a_repeated_flag_of_names_adds_to_them(folder, tmp_path):

@@ -70,7 +70,7 @@ def test_one_changed_weight_fails_and_its_stage_is_named(files, monkeypatch):
 
 
 def test_a_device_that_always_answers_class_0_fails(files, monkeypatch):
-    edit_firmware(monkeypatch, "model.c", r"result->label = .*;", "result->label = 0;")
+    edit_firmware(monkeypatch, "model.c", r"&result->label\);", "&result->label); result->label = 0;")
     outcome = hartool("bench", *files)
     assert outcome.code == 1
     assert "It always answers 'rest'" in outcome.err

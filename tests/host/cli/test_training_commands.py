@@ -26,13 +26,20 @@ def trained(data, tmp_path_factory):
     return path, hartool("train", data, "-o", path, "--test-subjects", "4")
 
 
-def test_train_shows_the_stages_the_confusion_and_the_next_command(trained):
+def test_train_shows_the_answer_the_confusion_and_the_next_command(trained):
     path, outcome = trained
     assert outcome.code == 0
-    for expected in ("describe", "Agreement", "Recall", "unseen subject 4", "100.00% in fixed point"):
+    assert outcome.out.startswith("Macro F1")
+    for expected in ("Agreement", "Recall", "unseen subject 4", "100.00% in fixed point"):
         assert expected in outcome.out
     assert "hartool export" in outcome.err
     assert set(load_model(path).classes) == {"rest", "run", "walk"}
+
+
+@pytest.mark.parametrize(("flags", "shown"), [([], False), (["--verbose"], True)])
+def test_the_stages_errors_are_shown_on_request(data, tmp_path, flags, shown):
+    outcome = hartool("train", data, "--model", "linear", "-o", tmp_path / "model.hartool", *flags)
+    assert ("What fixed point loses" in outcome.out) == ("describe" in outcome.out) == shown
 
 
 def test_evaluate_repeats_the_figures_of_training(trained, data, capsys):

@@ -11,7 +11,7 @@ from hartool.host.search.budget import RESOURCES, Budget
 from hartool.host.search.families import FAMILIES
 from hartool.host.search.pool import FeaturePool, Pools
 from hartool.host.search.proposals import Proposer
-from hartool.host.search.signals import Signals
+from hartool.host.search.signals import SignalChoice
 from hartool.host.search.trial import Candidate
 from hartool.train.data.splits import fold_dataset
 from hartool.train.features.separation import Separation
@@ -31,7 +31,7 @@ def pool():
     "candidate", [Candidate("linear", base="lean"), Candidate("mlp", (("epochs", 1),), "full", 40)]
 )
 def test_an_estimate_is_near_what_the_emulator_measures(pool, candidate):
-    proposer = Proposer(Pools([Signals()], lambda _: pool), [candidate.model], OPTIONS, Budget({}))
+    proposer = Proposer(Pools([SignalChoice()], lambda _: pool), [candidate.model], OPTIONS, Budget({}))
     columns = pool.columns(candidate.base, candidate.selected)
     found = jobs.measure(
         proposer.estimator(candidate), pool.featurized, columns, TARGETS["cortex-m4"], Budget({})

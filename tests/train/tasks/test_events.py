@@ -104,9 +104,8 @@ def test_a_wrong_device_is_caught_even_where_it_gives_no_result(idle, monkeypatc
 
     def edited(*given, **named):
         made = generate(*given, **named)
-        return replace(
-            made, files=made.files | {"model.c": made.files["model.c"].replace("= in[i];", "= in[i] + 1;")}
-        )
+        code = made.files["model.c"].replace("&result->label);", "&result->label); result->scores[0]++;")
+        return replace(made, files=made.files | {"model.c": code})
 
     monkeypatch.setattr(opening, "generate", edited)
     assert "between results" in str(hartool.bench(gesture_model(), idle).failure)

@@ -109,7 +109,7 @@ def network_model(network: Network, dataset: Dataset, options: NetworkOptions) -
         reference, classes = replace(scoring, stages=(*scoring.stages, *decision)), options.outputs
         protocol, chosen = (
             Protocol(subjects=tuple(subjects_of(dataset)), maybe_seen=True),
-            {"calibrated_on": "the network's own"},
+            {"calibrated_on": "the network's own scores"},
         )
     fixed, quantization = quantize_graph(
         reference, encoding, [r.samples for r in dataset.recordings], options.bits

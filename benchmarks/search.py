@@ -64,7 +64,6 @@ TABLES = {
     "hapt": hapt,
     "watch": lambda: _against_default(read_data(str(files("hartool.host.demo") / "watch" / "watch.zip"))),
     "wisdm": lambda: _against_default(public_set("wisdm")),
-    "dsads": lambda: _against_default(public_set("dsads"), 9),
 }
 
 if __name__ == "__main__":

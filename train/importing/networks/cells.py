@@ -42,12 +42,15 @@ def last_of(outputs: Tensor) -> Tensor:
     return cut(outputs, lambda each: each[-1:])
 
 
-def through_loop(loop: Loop, signal: Traced, variables: Sequence[Tensor]) -> list[Tensor | None]:
+def through_loop(loop: Loop, variables: Sequence[Tensor]) -> list[Tensor | None]:
     """The outputs of a loop that is an LSTM or a GRU. Those that are not the layer's own are None.
 
     Converters spell these in many ways. So the loop's gates are measured on unit vectors, and each way to give them
     their parts is tried against a run of the loop on random samples.
     """
+    if len(signals := [each for each in variables if isinstance(each, Traced)]) != 1:
+        raise Unconvertible("it is a loop over more than one signal")
+    (signal,) = signals
     steps = next((size for size in signal.shape if size > 1), 1)
     samples = np.random.default_rng(0).standard_normal((steps, signal.size // steps))
     wanted = loop(samples.reshape(signal.shape), variables, None)

@@ -25,6 +25,7 @@ from hartool.train.importing.networks.tracing import (
     joined,
     moved,
     padded,
+    parted,
     reshaped,
     transposed,
     whole,
@@ -217,11 +218,7 @@ def _gather(own: Attributes, x: Tensor, at: Tensor) -> Tensor:
 
 def _split(own: Attributes, x: Tensor, sizes: Tensor | None = None) -> list[Tensor]:
     axis, given = own.get("axis", 0), _given(own, "split", sizes)
-    ends = np.cumsum(given or [-(-x.shape[axis] // own["outputs"])] * own["outputs"])
-    return [
-        moved(x, partial(np.take, indices=part, axis=axis))
-        for part in np.split(np.arange(x.shape[axis]), ends[:-1])
-    ]
+    return parted(x, axis, given or [-(-x.shape[axis] // own["outputs"])] * own["outputs"])
 
 
 def _pad(
@@ -335,9 +332,7 @@ def _loop(
             scanned.append(outputs[carried:])
         return [*values[:carried], *(np.stack(each) for each in zip(*scanned, strict=True))]
 
-    if len(signals := [each for each in variables if isinstance(each, Traced)]) != 1:
-        raise Unconvertible("it is a loop over more than one signal")
-    return cells.through_loop(loop, signals[0], variables)
+    return cells.through_loop(loop, variables)
 
 
 def _constant(own: Attributes) -> Tensor:

@@ -24,6 +24,7 @@ from hartool.train.importing.networks.tracing import (
     joined,
     moved,
     padded,
+    parted,
     reshaped,
     transposed,
     whole,
@@ -203,11 +204,7 @@ def _slice(own: Any, x: Tensor, begins: Tensor, sizes: Tensor) -> Tensor:
 
 def _split(x: Tensor, axis: Tensor, sizes: Sequence[int]) -> list[Tensor]:
     (along,) = whole(axis)
-    ends = np.cumsum([x.shape[along] - sum(sizes) - 1 if size < 0 else size for size in sizes])
-    return [
-        moved(x, partial(np.take, indices=part, axis=along))
-        for part in np.split(np.arange(x.shape[along]), ends[:-1])
-    ]
+    return parted(x, along, [x.shape[along] - sum(sizes) - 1 if size < 0 else size for size in sizes])
 
 
 def _space_to_batch(own: Any, x: Tensor, blocks: Tensor, widths: Tensor) -> Tensor:
@@ -261,9 +258,7 @@ def _while(
             values = run_graph(own.bodySubgraphIndex, values)
         return values
 
-    if len(signals := [each for each in variables if isinstance(each, Traced)]) != 1:
-        raise Unconvertible("it is a loop over more than one signal")
-    return cells.through_loop(loop, signals[0], variables)
+    return cells.through_loop(loop, variables)
 
 
 def _updated(own: Any, whole_array: Tensor, part: Tensor, starts: Tensor) -> Tensor:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -142,6 +143,12 @@ def padded(x: Tensor, widths: Sequence[Sequence[int]], value: float = 0.0) -> Te
     parts = ((x.index, -1), (x.gain, 0.0), (x.offset, value))
     arrays: list[Array] = [np.pad(each, np.array(widths), constant_values=fill) for each, fill in parts]
     return Traced(x.chain, *arrays)
+
+
+def parted(x: Tensor, axis: int, sizes: Sequence[int]) -> list[Tensor]:
+    """The last part has all that the others leave."""
+    parts = np.split(np.arange(x.shape[axis]), np.cumsum(sizes)[:-1])
+    return [moved(x, partial(np.take, indices=part, axis=axis)) for part in parts]
 
 
 def joined(parts: Sequence[Tensor], join: Callable[[list[Array]], Array]) -> Tensor:
